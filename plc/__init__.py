@@ -1,0 +1,1 @@
+"""The controller: compiler, model, runtime, field bus and services."""

@@ -1,0 +1,62 @@
+"""A per-user cache of compiled code, keyed by everything that went into it."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from importlib import metadata
+from pathlib import Path
+from typing import TypeVar
+
+import platformdirs
+
+T = TypeVar("T")
+
+KEPT_ENTRIES = 500
+
+
+def directory() -> Path:
+    return Path(os.environ.get("NASMYTH_CACHE") or platformdirs.user_cache_dir("nasmyth"))
+
+
+def cached(inputs: Iterable[str], make: Callable[[], T]) -> T:
+    """Return what `make` gave for these inputs and this version of the code, calling it if need be.
+
+    A damaged entry is made again, and a cache that cannot be written only costs time.
+    """
+    key = hashlib.sha256(repr([_code_version(), *inputs]).encode()).hexdigest()
+    path = directory() / f"{key}.bin"
+    with contextlib.suppress(OSError):
+        stored = path.read_bytes()
+        if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+            found: T = pickle.loads(stored[32:])
+            return found
+    made = make()
+    with contextlib.suppress(OSError, RecursionError):
+        _store(path, pickle.dumps(made))
+    return made
+
+
+def _store(path: Path, data: bytes) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+        file.write(hashlib.sha256(data).digest() + data)
+    Path(file.name).replace(path)
+    for old in sorted(path.parent.glob("*.bin"), key=lambda entry: entry.stat().st_mtime)[:-KEPT_ENTRIES]:
+        old.unlink()
+
+
+@functools.cache
+def _code_version() -> str:
+    package = Path(__file__).parent
+    digest = hashlib.sha256(f"{package} {sys.version} {metadata.version('llvmlite')}".encode())
+    for path in sorted(package.rglob("*")):
+        if path.suffix in {".py", ".lark", ".ll", ".st", ".yaml"}:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,28 @@
+"""How the checker gives up on one construct and goes on with the next."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+from plc.diagnostics import CheckError, Diagnostic, Location, Report
+
+
+class Invalid(CheckError):
+    def __init__(self, at: Location, code: str, message: str) -> None:
+        self.diagnostics = [Diagnostic(at, code, message)]
+
+
+class AlreadyReported(CheckError):
+    """The construct uses something whose declaration was wrong."""
+
+    def __init__(self) -> None:
+        self.diagnostics = []
+
+
+@contextlib.contextmanager
+def recovering(report: Report) -> Iterator[None]:
+    try:
+        yield
+    except CheckError as error:
+        report.extend(error.diagnostics)

@@ -1,0 +1,186 @@
+"""Builds the text of LLVM IR: `Module` holds what is shared, and `Function` the instructions."""
+
+from __future__ import annotations
+
+import struct
+from typing import NamedTuple
+
+from plc.compiler import executable, types
+from plc.compiler.executable import FaultSite, Site
+from plc.compiler.typed import Routine
+from plc.compiler.types import DataType, Kind, Record
+from plc.compiler.values import Raw
+from plc.diagnostics import Location
+
+
+class Text(NamedTuple):
+    """A string while it is worked on: where its characters are, and how many."""
+
+    start: str
+    length: str
+
+
+def ir_type(type: DataType) -> str:
+    """A scalar's type in a register. BOOL is one bit there, and a byte in memory."""
+    if type.kind is Kind.REAL:
+        return "float" if type.size == 4 else "double"
+    return "i1" if type.kind is Kind.BOOL else f"i{type.bits}"
+
+
+def ir_constant(type: DataType, value: Raw) -> str:
+    if type.kind is Kind.REAL:
+        return "0x" + struct.pack(">d", value).hex()
+    return str(int(value))
+
+
+class Module:
+    def __init__(self, globals: Record) -> None:
+        self.sites: list[Site] = []
+        self.blocks: list[Record] = []
+        self.symbols: dict[Routine, str] = {}
+        self.frames: dict[Routine, int] = {}
+        self.costs: dict[Routine, int] = {}
+        self.arena_size = executable.GLOBALS + globals.size
+        self.definitions: list[str] = []
+        self.declarations: dict[str, str] = {}
+        self._data: dict[bytes, str] = {}
+
+    def reserve(self, size: int) -> int:
+        """The offset of new scratch space in the arena."""
+        offset = types.align(self.arena_size, 8)
+        self.arena_size = offset + size
+        return offset
+
+    def site(self, site: Site) -> int:
+        self.sites.append(site)
+        return len(self.sites) - 1
+
+    def data(self, content: bytes) -> str:
+        if content not in self._data:
+            self._data[content] = name = f"@data.{len(self._data)}"
+            escaped = "\\" + content.hex("\\") if content else ""
+            self.definitions.append(f'{name} = private constant [{len(content)} x i8] c"{escaped}", align 8')
+        return self._data[content]
+
+
+class Function:
+    """The body of one function. `%arena` is the arena's address, and `%failed` the way out after a fault."""
+
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.cost = 0  # a rough count of the operations on the way here, for the watchdog
+        self.slots: list[str] = []
+        self.lines: list[str] = []
+        self._names = 0
+
+    def name(self, prefix: str) -> str:
+        self._names += 1
+        return f"{prefix}{self._names}"
+
+    def do(self, instruction: str) -> None:
+        self.lines.append(f"  {instruction}")
+
+    def let(self, instruction: str) -> str:
+        result = self.name("%v")
+        self.lines.append(f"  {result} = {instruction}")
+        self.cost += 1
+        return result
+
+    def slot(self, type: str) -> str:
+        """Room on the stack, which LLVM turns into a register."""
+        slot = self.name("%s")
+        self.slots.append(f"  {slot} = alloca {type}")
+        return slot
+
+    def label(self) -> str:
+        return self.name("b")
+
+    def start(self, label: str) -> None:
+        self.lines.append(f"{label}:")
+
+    def jump(self, label: str, then: str | None = None) -> None:
+        """Go to `label`, and carry on writing at `then`."""
+        self.do(f"br label %{label}")
+        self.start(then or label)
+
+    def branch(self, condition: str, if_true: str, if_false: str, then: str | None = None) -> None:
+        self.do(f"br i1 {condition}, label %{if_true}, label %{if_false}")
+        self.start(then or if_true)
+
+    def select(self, condition: str, type: str, if_true: str, if_false: str) -> str:
+        return self.let(f"select i1 {condition}, {type} {if_true}, {type} {if_false}")
+
+    def call(self, result: str, name: str, *arguments: str) -> str:
+        """Call an intrinsic or a C library function. Each argument is a type and a value."""
+        signature = ", ".join(argument.split()[0] for argument in arguments)
+        self.module.declarations[name] = f"declare {result} @{name}({signature})"
+        instruction = f"call {result} @{name}({', '.join(arguments)})"
+        if result != "void":
+            return self.let(instruction)
+        self.do(instruction)
+        return ""
+
+    # Memory
+
+    def offset(self, address: str, distance: int | str) -> str:
+        return self.let(f"getelementptr inbounds i8, ptr {address}, i64 {distance}") if distance else address
+
+    def arena(self, offset: int | str) -> str:
+        return self.offset("%arena", offset)
+
+    def offset_of(self, address: str) -> str:
+        here, arena = (self.let(f"ptrtoint ptr {pointer} to i64") for pointer in (address, "%arena"))
+        return self.let(f"sub i64 {here}, {arena}")
+
+    def scratch(self, type: DataType) -> str:
+        return self.arena(self.module.reserve(type.size))
+
+    def load(self, type: DataType, address: str) -> str:
+        if type.kind is Kind.BOOL:
+            return self.let(f"icmp ne i8 {self.let(f'load i8, ptr {address}')}, 0")
+        return self.let(f"load {ir_type(type)}, ptr {address}, align 1")
+
+    def store(self, type: DataType, address: str, value: str) -> None:
+        if type.kind is Kind.BOOL:
+            self.do(f"store i8 {self.let(f'zext i1 {value} to i8')}, ptr {address}")
+        else:
+            self.do(f"store {ir_type(type)} {value}, ptr {address}, align 1")
+
+    def copy(self, target: str, source: str, size: int | str) -> None:
+        self.cost += size // 8 if isinstance(size, int) else 10
+        self.call(
+            "void", "llvm.memmove.p0.p0.i64", f"ptr {target}", f"ptr {source}", f"i64 {size}", "i1 false"
+        )
+
+    def initialise(self, target: str, size: int, image: bytes) -> None:
+        if any(image):
+            self.copy(target, self.module.data(image.ljust(size, b"\0")), size)
+        else:
+            self.cost += size // 8
+            self.call("void", "llvm.memset.p0.i64", f"ptr {target}", "i8 0", f"i64 {size}", "i1 false")
+
+    # Faults
+
+    def require(self, condition: str, at: Location, message: str, value: str = "0") -> None:
+        """Stop the program unless `condition` holds. `value` is an i64 for the message."""
+        holds, fails = self.label(), self.label()
+        self.branch(condition, holds, fails, then=fails)
+        self.do(f"call void @fault(ptr %arena, i64 {self.module.site(FaultSite(at, message))}, i64 {value})")
+        self.jump("failed", then=holds)
+
+    def pass_fault_on(self, status: str) -> None:
+        self.branch(self.let(f"icmp eq i32 {status}, 0"), self.label(), "failed")
+
+    def call_host(self, site: Site, offset: int | str) -> None:
+        self.cost += 20_000
+        host = self.let("load ptr, ptr @host")
+        self.pass_fault_on(self.let(f"call i32 {host}(i64 {self.module.site(site)}, i64 {offset})"))
+
+    def charge(self, cost: int, at: Location) -> None:
+        """Spend some of the watchdog's budget."""
+        budget = self.arena(executable.BUDGET)
+        left = self.let(f"sub i64 {self.load(types.LINT, budget)}, {min(cost, 2**62)}")
+        self.store(types.LINT, budget, left)
+        self.require(
+            self.let(f"icmp sge i64 {left}, 0"), at, "the scan ran past its watchdog; is this loop endless?"
+        )

@@ -1,0 +1,126 @@
+"""Routines and entry points. A routine is `i32 (arena, instance)` and gives 0, or 1 after a fault."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from string import Template
+
+from plc.compiler import executable, typed, values
+from plc.compiler.codegen.emitter import Function, Module, ir_constant
+from plc.compiler.codegen.expressions import Expressions
+from plc.compiler.codegen.statements import Statements
+from plc.compiler.types import Variable
+
+_SUPPORT = f"""
+@host = global ptr null
+
+define internal void @fault(ptr %arena, i64 %site, i64 %value) cold noinline {{
+  %site_address = getelementptr i8, ptr %arena, i64 {executable.FAULT_SITE}
+  store i64 %site, ptr %site_address
+  %value_address = getelementptr i8, ptr %arena, i64 {executable.FAULT_VALUE}
+  store i64 %value, ptr %value_address
+  ret void
+}}
+
+; On the way out of a fault, the innermost instance leaves its name.
+define internal void @blame(ptr %arena, ptr %this, i64 %block) cold noinline {{
+  %instance_address = getelementptr i8, ptr %arena, i64 {executable.FAULT_INSTANCE}
+  %blamed = load i64, ptr %instance_address
+  %first = icmp eq i64 %blamed, 0
+  br i1 %first, label %record, label %done
+record:
+  %here = ptrtoint ptr %this to i64
+  %origin = ptrtoint ptr %arena to i64
+  %offset = sub i64 %here, %origin
+  store i64 %offset, ptr %instance_address
+  %block_address = getelementptr i8, ptr %arena, i64 {executable.FAULT_BLOCK}
+  store i64 %block, ptr %block_address
+  br label %done
+done:
+  ret void
+}}
+"""
+
+
+def generate(program: typed.Program) -> tuple[str, Module]:
+    """Return the IR, and the module that knows its sites and the size of its arena."""
+    module = Module(program.globals)
+    for routine in program.routines:
+        _define_routine(module, routine)
+    for number, (name, routine) in enumerate(program.entries.items()):
+        _define_entry(module, number, routine, program.globals.variables[name.upper()])
+    loops = Template(Path(__file__).with_name("strings.ll").read_text(encoding="utf-8"))
+    parts = [
+        _SUPPORT,
+        f"@arena_size = private constant i64 {module.arena_size}",
+        *(loops.substitute(width=width, character=f"i{width * 8}") for width in (1, 2)),
+        *module.declarations.values(),
+        *module.definitions,
+    ]
+    return "\n".join(parts), module
+
+
+def _define_routine(module: Module, routine: typed.Routine) -> None:
+    f = Function(module)
+    module.frames[routine] = frame = module.reserve(routine.frame.size)
+    module.symbols[routine] = symbol = f"@{routine.name}.{len(module.symbols)}"
+    expressions = Expressions(f, frame)
+    _open_frame(expressions, routine, frame)
+    if routine.external:
+        site = executable.ExternalSite(
+            routine.at, routine.name, routine.owner or routine.frame, routine.result
+        )
+        f.call_host(site, f.offset_of("%this") if routine.owner else frame)
+    Statements(expressions).block(routine.body)
+    f.jump("return")
+    for variable, slot in expressions.slots.items():
+        if variable.section in ("VAR_OUTPUT", "RESULT"):
+            f.store(variable.type, f.arena(frame + variable.offset), f.load(variable.type, slot))
+    f.do("ret i32 0")
+    f.start("failed")
+    if routine.owner:
+        module.blocks.append(routine.owner)
+        f.do(f"call void @blame(ptr %arena, ptr %this, i64 {len(module.blocks) - 1})")
+    module.costs[routine] = f.cost
+    _finish(f, f"internal i32 {symbol}(ptr %arena, ptr %this)")
+
+
+def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) -> None:
+    """Start the locals afresh. Scalars that nothing points at live in registers."""
+    f = expressions.f
+    for variable in routine.frame.variables.values():
+        type, home = variable.storage, f.arena(frame + variable.offset)
+        given = variable.section in ("VAR_INPUT", "VAR_IN_OUT")
+        if type.is_scalar and (variable.by_reference or not variable.addressed) and not routine.external:
+            initial = ir_constant(type, values.unpack(type, variable.initial.ljust(type.size, b"\0")))
+            slot = expressions.slots[variable] = f.slot("i64")
+            f.store(type, slot, f.load(type, home) if given else initial)
+        elif not given:
+            f.initialise(home, type.size, variable.initial)
+
+
+def _define_entry(module: Module, number: int, routine: typed.Routine, instance: Variable) -> None:
+    """Runs a program `count` times, `cycle` nanoseconds apart, with the same watchdog budget each time."""
+    f = Function(module)
+    scan = f.slot("i64")
+    f.do(f"store i64 0, ptr {scan}")
+    f.jump("test")
+    done = f.let(f"load i64, ptr {scan}")
+    f.branch(f.let(f"icmp slt i64 {done}, %count"), "scan", "return")
+    f.do(f"store i64 {f.let(f'add i64 {done}, 1')}, ptr {scan}")
+    now = f.let(f"add i64 %start, {f.let(f'mul i64 {done}, %cycle')}")
+    f.do(f"store i64 {now}, ptr {f.arena(executable.NOW)}")
+    f.do(f"store i64 %budget, ptr {f.arena(executable.BUDGET)}")
+    f.charge(module.costs[routine], routine.at)
+    Expressions(f, 0).invoke(routine, f.arena(executable.GLOBALS + instance.offset))
+    f.jump("test", then="return")
+    f.do("ret i32 0")
+    f.start("failed")
+    _finish(f, f"i32 @entry.{number}(ptr %arena, i64 %start, i64 %cycle, i64 %count, i64 %budget)")
+
+
+def _finish(f: Function, signature: str) -> None:
+    f.do("ret i32 1")
+    f.module.definitions.append(
+        "\n".join([f"define {signature} nounwind {{", "entry:", *f.slots, *f.lines, "}"])
+    )

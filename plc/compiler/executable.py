@@ -1,0 +1,63 @@
+"""What the compiler hands to the runtime: machine code, and a map of the arena it works on.
+
+The arena is a header, the globals (programs among them), then the frames of functions and scratch space.
+It holds offsets and never addresses, so its bytes can be copied anywhere and run on from there.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from plc.compiler.types import DataType, Record, Variable
+from plc.diagnostics import Diagnostic, Location
+
+# The header: 64-bit words. Offset 0 is left empty, so that it can mean null.
+NOW, BUDGET, FAULT_SITE, FAULT_VALUE, FAULT_INSTANCE, FAULT_BLOCK = range(8, 56, 8)
+GLOBALS = 64
+
+
+@dataclass(frozen=True)
+class FaultSite:
+    """A run-time check. `{}` in the message stands for the offending value."""
+
+    at: Location
+    message: str
+
+
+@dataclass(frozen=True)
+class ExternalSite:
+    """A unit implemented in Python. It is called with the offset of its variables."""
+
+    at: Location
+    name: str
+    variables: Record
+    result: Variable | None
+
+
+@dataclass(frozen=True)
+class TextSite:
+    """A conversion to or from text, which Python does: from `source` at the offset, to `target` after it."""
+
+    at: Location
+    source: DataType
+    target: DataType
+    target_offset: int
+
+
+Site = FaultSite | ExternalSite | TextSite
+
+
+@dataclass
+class Executable:
+    code: bytes = field(repr=False)
+    globals: Record
+    programs: list[str]  # program n's entry point is the symbol `entry.n`
+    sites: list[Site] = field(repr=False)
+    blocks: list[Record] = field(repr=False)
+    arena_size: int
+    warnings: list[Diagnostic]
+
+    @property
+    def state_size(self) -> int:
+        """How much of the arena carries over from one scan to the next."""
+        return GLOBALS + self.globals.size

@@ -1,0 +1,118 @@
+"""Splits Structured Text into the tokens of grammar.lark."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from lark import Token
+
+from plc.compiler import literals, syntax
+from plc.diagnostics import Location, Report, Source
+
+_NUMBER = r"\d[\d_]*(?:\#\w*|(?:\.\d[\d_]*)?(?:[eE][-+]?\d+)?)"
+_STRING = r"""'(?:\$.|[^'$\n])*'|"(?:\$.|[^"$\n])*" """
+_TOKEN = re.compile(
+    rf"""[ \t\f\v\xa0\x1a\ufeff]*(?:
+      (?P<word>[A-Za-z_]\w*+(?!\#))
+    | (?P<newline>\n)
+    | (?P<comment>\(\*|/\*)
+    | (?P<ignored>//[^\n]*|\Z)
+    | (?P<bit>(?<=[\w\])^]\.)\d+)
+    | (?P<symbol>:=|=>|<=|>=|<>|\*\*|\.\.|[-+*/<>=&^.,:;()\[\]])
+    | (?P<number>{_NUMBER})
+    | (?P<temporal>(?i:T|LT|L?TIME)\#[-+]?(?:\w|\.(?=\d))*
+        | (?i:L?D|L?DATE|L?TOD|L?TIME_OF_DAY|L?DT|L?DATE_AND_TIME)\#(?:\d|[-:.](?=\d))+)
+    | (?P<typed>[A-Za-z_]\w*\#(?:[-+]?{_NUMBER}|{_STRING}|\w+))
+    | (?P<string>{_STRING})
+    | (?P<pragma>\{{[^}}]*\}})
+    | (?P<stray>.))""",
+    re.VERBOSE | re.ASCII,
+)
+_COMMENT_MARKS = {"(*": re.compile(r"\(\*|\*\)"), "/*": re.compile(r"/\*|\*/")}
+_UNCLOSED = {"'": "string", '"': "string", "{": "pragma"}
+
+
+class Lexer:
+    """The tokens of one source, and the pragmas between them."""
+
+    def __init__(self, source: Source, terminals: Mapping[str, str], report: Report) -> None:
+        self.tokens: list[Token] = []
+        self.pragmas: list[tuple[Location, str]] = []
+        self._source = source
+        self._terminals = terminals
+        self._report = report
+        self._scan()
+
+    def _scan(self) -> None:
+        text, position, line, line_start = self._source.text, 0, 1, 0
+        while position < len(text):
+            match = _TOKEN.match(text, position)
+            assert match and match.lastgroup
+            kind, position = match.lastgroup, match.end()
+            start = match.start(kind)
+            at = Location(self._source, line, start - line_start + 1)
+            if kind == "comment":
+                position = self._skip_comment(match[kind], position, at)
+            elif kind == "pragma":
+                self.pragmas.append((at, match[kind][1:-1].strip()))
+            elif kind == "stray":
+                position = self._skip_stray(match[kind], position, at)
+            elif kind not in ("newline", "ignored"):
+                self._add(kind, match[kind], at)
+                continue
+            if breaks := text.count("\n", start, position):
+                line, line_start = line + breaks, text.rfind("\n", start, position) + 1
+
+    def _skip_comment(self, opening: str, position: int, at: Location) -> int:
+        depth = 1
+        for mark in _COMMENT_MARKS[opening].finditer(self._source.text, position):
+            depth += 1 if mark[0] == opening else -1
+            if depth == 0:
+                return mark.end()
+        self._report.error(at, "syntax", "this comment is never closed")
+        return len(self._source.text)
+
+    def _skip_stray(self, character: str, position: int, at: Location) -> int:
+        if character in _UNCLOSED:
+            self._report.error(at, "syntax", f"this {_UNCLOSED[character]} is never closed")
+        else:
+            self._report.error(at, "syntax", f"{character!r} is not part of the language")
+        line_end = self._source.text.find("\n", position)
+        return line_end if line_end >= 0 else len(self._source.text)
+
+    def _add(self, kind: str, text: str, at: Location) -> None:
+        upper = text.upper()
+        value: object = text
+        if kind in ("word", "symbol") and upper not in ("TRUE", "FALSE"):
+            terminal = self._terminals.get(upper, "NAME")
+        else:
+            try:
+                value = _literal(kind, text, at)
+            except ValueError as error:
+                self._report.error(at, "bad-literal", f"{text[:40]} is not valid: {error}")
+                value = syntax.Literal(at, 0)
+            terminal = "TYPED_NAME" if isinstance(value, syntax.TypedName) else "LITERAL"
+        token = Token(terminal, text, 0, at.line, at.column)
+        token.value = value
+        self.tokens.append(token)
+
+
+def _literal(kind: str, text: str, at: Location) -> syntax.Expression:
+    if kind == "word":
+        return syntax.Literal(at, text.upper() == "TRUE", "BOOL")
+    if kind in ("number", "bit"):
+        return syntax.Literal(at, literals.number(text))
+    if kind == "string":
+        return syntax.Literal(at, literals.string(text), "WSTRING" if text[0] == '"' else "STRING")
+    prefix, _, body = text.partition("#")
+    if kind == "temporal":
+        type_name = literals.TEMPORAL_PREFIXES[prefix.upper()]
+        return syntax.Literal(at, literals.TEMPORAL[type_name](body), type_name)
+    if body[0] in "'\"":
+        return syntax.Literal(at, literals.string(body), prefix)
+    if body.upper() in ("TRUE", "FALSE"):
+        return syntax.Literal(at, body.upper() == "TRUE", prefix)
+    if body[0] in "+-0123456789":
+        return syntax.Literal(at, literals.number(body), prefix)
+    return syntax.TypedName(at, prefix, body)

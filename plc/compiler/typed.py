@@ -1,0 +1,219 @@
+"""The checked program: names resolved, every conversion explicit. Code generation reads only this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from plc.compiler.types import DataType, Record, Variable
+from plc.compiler.values import Raw
+from plc.diagnostics import Diagnostic, Location
+
+
+@dataclass(eq=False)
+class Routine:
+    """A function, a method, or the body of a block as compiled for one type of instance.
+
+    Nothing recurses, so each routine has one frame, at a fixed place in the arena.
+    """
+
+    name: str
+    at: Location
+    owner: Record | None
+    frame: Record
+    result: Variable | None = None
+    external: bool = False
+    body: list[Statement] = field(default_factory=list, repr=False)
+    calls: dict[Routine, Location] = field(default_factory=dict, repr=False)
+
+
+@dataclass(eq=False)
+class Program:
+    globals: Record  # the instance of each PROGRAM is one of them
+    entries: dict[str, Routine]  # each PROGRAM's body, by its declared name
+    routines: list[Routine]  # callees before their callers
+    warnings: list[Diagnostic]
+
+
+@dataclass(eq=False, slots=True)
+class Expression:
+    at: Location
+    type: DataType
+
+
+@dataclass(eq=False, slots=True)
+class Constant(Expression):
+    value: Raw
+
+
+@dataclass(eq=False, slots=True)
+class Global(Expression):
+    variable: Variable
+
+
+@dataclass(eq=False, slots=True)
+class Local(Expression):
+    """A variable in the frame of the routine that is running."""
+
+    variable: Variable
+
+
+@dataclass(eq=False, slots=True)
+class This(Expression):
+    """The instance that is running."""
+
+
+@dataclass(eq=False, slots=True)
+class Member(Expression):
+    base: Expression
+    variable: Variable
+
+
+@dataclass(eq=False, slots=True)
+class Element(Expression):
+    base: Expression
+    indices: list[Expression]
+
+
+@dataclass(eq=False, slots=True)
+class Pointee(Expression):
+    pointer: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Bit(Expression):
+    base: Expression
+    number: int
+
+
+@dataclass(eq=False, slots=True)
+class Address(Expression):
+    place: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Convert(Expression):
+    operand: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Operation(Expression):
+    """An operator or a standard function, under the function's name: ADD, LT, SQRT, CONCAT.
+
+    `written` is the type that the operands had before they were widened to 32 bits.
+    """
+
+    name: str
+    operands: list[Expression]
+    written: DataType | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Returned(Expression):
+    """An output of the call that this expression belongs to."""
+
+    variable: Variable
+
+
+@dataclass(eq=False, slots=True)
+class Call(Expression):
+    """Sets the inputs, runs the routine, and copies the outputs.
+
+    The parameters of a block's body are in its instance; any other routine's are in its frame.
+    """
+
+    routine: Routine
+    instance: Expression | None
+    parameters: Record
+    inputs: list[tuple[Variable, Expression]]
+    outputs: list[Assign]
+
+
+@dataclass(eq=False, slots=True)
+class Statement:
+    at: Location
+
+
+@dataclass(eq=False, slots=True)
+class Assign(Statement):
+    target: Expression
+    value: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Perform(Statement):
+    call: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Jump(Statement):
+    keyword: str
+
+
+@dataclass(eq=False, slots=True)
+class If(Statement):
+    branches: list[tuple[Expression, list[Statement]]]
+    otherwise: list[Statement]
+
+
+@dataclass(eq=False, slots=True)
+class Case(Statement):
+    selector: Expression
+    branches: list[tuple[list[tuple[int, int]], list[Statement]]]
+    otherwise: list[Statement]
+
+
+@dataclass(eq=False, slots=True)
+class For(Statement):
+    counter: Expression
+    start: Expression
+    end: Expression
+    step: Expression
+    body: list[Statement]
+    steady: bool  # only the loop itself can change the counter, and only its own text reads it
+
+
+@dataclass(eq=False, slots=True)
+class Loop(Statement):
+    """WHILE, or REPEAT: the condition to go on is tested before each pass, or after."""
+
+    condition: Expression
+    body: list[Statement]
+    test_first: bool
+
+
+def variable_of(expression: Expression) -> Variable | None:
+    """The variable that a plain name stands for."""
+    if isinstance(expression, Local | Global):
+        return expression.variable
+    if isinstance(expression, Member) and isinstance(expression.base, This):
+        return expression.variable
+    return None
+
+
+def is_place(expression: Expression) -> bool:
+    """Whether this stands for memory that lasts, rather than for a result."""
+    while isinstance(expression, Member | Element | Bit):
+        expression = expression.base
+    return isinstance(expression, Local | Global | This | Pointee)
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """The expression and its parts, without entering calls."""
+    yield expression
+    parts: list[Expression] = []
+    match expression:
+        case (
+            Member(base=part)
+            | Bit(base=part)
+            | Pointee(pointer=part)
+            | Address(place=part)
+            | Convert(operand=part)
+        ):
+            parts = [part]
+        case Element():
+            parts = [expression.base, *expression.indices]
+        case Operation():
+            parts = expression.operands
+    for part in parts:
+        yield from walk(part)

@@ -1,0 +1,159 @@
+"""Source text, places in it, and the errors that point at them."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+MAX_FILE_BYTES = 16 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The text of one file. Generated text maps its lines to the places they came from."""
+
+    name: str
+    text: str = field(repr=False)
+    origins: Mapping[int, Origin] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def read(cls, path: Path) -> Source:
+        """Read UTF-8, UTF-16 or Windows-1252 with any line ends. Raises `InputError`."""
+        try:
+            with path.open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return cls(str(path), _decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+
+    def at(self, line: int = 1, column: int = 1) -> Location:
+        return Location(self, line, column)
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    head = data[:200]
+    if head.count(0) * 3 > len(head):  # UTF-16 without a mark: every other byte of ASCII is zero
+        little = head[1::2].count(0) > head[0::2].count(0)
+        return data.decode("utf-16-le" if little else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+class Location(NamedTuple):
+    """A place in a source; lines and columns count from 1."""
+
+    source: Source
+    line: int
+    column: int
+
+    def original(self) -> Location:
+        """The place that a person wrote, where this one is generated."""
+        origin = self.source.origins.get(self.line)
+        if origin is None:
+            return self
+        shift = self.column - origin.column if origin.column else 0
+        return origin.at._replace(column=origin.at.column + (shift if 0 <= shift < origin.length else 0))
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+
+class Origin(NamedTuple):
+    """Where a generated line came from, and which of its columns were copied from there."""
+
+    at: Location
+    column: int = 0
+    length: int = 0
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One error or warning. Its code names the rule; docs/diagnostics.md lists them."""
+
+    at: Location
+    code: str
+    message: str
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        at = self.at.original()
+        heading = f"{at}: {self.severity}: {self.message} [{self.code}]"
+        lines = at.source.text.split("\n")
+        if at.line > len(lines) or not lines[at.line - 1].strip():
+            return heading
+        start = max(0, at.column - 120)
+        shown = "".join(c if c.isprintable() else " " for c in lines[at.line - 1][start : start + 200])
+        return f"{heading}\n    {shown}\n    {' ' * (at.column - 1 - start)}^"
+
+
+class InputError(Exception):
+    """Something a person wrote or typed is wrong. The text is ready to be shown to them."""
+
+
+class CheckError(InputError):
+    """One or more errors at known places."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__("\n".join(map(str, self.diagnostics)))
+
+    @classmethod
+    def single(cls, at: Location, code: str, message: str) -> CheckError:
+        return cls([Diagnostic(at, code, message)])
+
+
+class UnknownName(InputError, LookupError):
+    """A path or name that does not exist; the text lists near matches."""
+
+    def __init__(self, what: str, name: str, known: Iterable[str]) -> None:
+        known = list(known)
+        hint = suggest(name, known, 3)
+        if not hint and 0 < len(known) <= 16:
+            hint = f"; choose from {', '.join(known)}"
+        super().__init__(f"unknown {what} '{name}'{hint}")
+
+
+class Report:
+    """Collects diagnostics, so that one run shows them all."""
+
+    def __init__(self) -> None:
+        self._found: dict[Diagnostic, None] = {}
+
+    def error(self, at: Location, code: str, message: str) -> None:
+        self.extend([Diagnostic(at, code, message)])
+
+    def warn(self, at: Location, code: str, message: str) -> None:
+        self.extend([Diagnostic(at, code, message, "warning")])
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self._found.update(dict.fromkeys(diagnostics))
+
+    def finish(self) -> list[Diagnostic]:
+        """Return the warnings in file order. Raises `CheckError` if there was any error."""
+        by_place = {(str(d.at.original()), d.message): d for d in self._found}
+        found = sorted(by_place.values(), key=_file_order)
+        if any(d.severity == "error" for d in found):
+            raise CheckError(found)
+        return found
+
+
+def _file_order(diagnostic: Diagnostic) -> tuple[str, int, int]:
+    at = diagnostic.at.original()
+    return at.source.name, at.line, at.column
+
+
+def suggest(name: str, known: Iterable[str], most: int = 1) -> str:
+    """Return "; did you mean ...?" for the closest of `known`, or nothing."""
+    spellings = {candidate.lower(): candidate for candidate in known}
+    close = difflib.get_close_matches(name.lower(), spellings, most, cutoff=0.7)
+    return f"; did you mean {' or '.join(repr(spellings[c]) for c in close)}?" if close else ""

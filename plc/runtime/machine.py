@@ -1,0 +1,89 @@
+"""A compiled program loaded into this process, with an arena of its own."""
+
+from __future__ import annotations
+
+import ctypes
+import struct
+from ctypes import c_int32, c_int64, c_void_p
+
+from plc.compiler import conversion, executable, native, values
+from plc.compiler.executable import Executable, ExternalSite, FaultSite, Site, TextSite
+from plc.diagnostics import Location
+from plc.runtime import external
+from plc.runtime.memory import Place, apply
+
+# The watchdog's budget is counted in operations, not in time: this many take about a second.
+DEFAULT_WATCHDOG = 3_000_000_000
+
+_Entry = ctypes.PYFUNCTYPE(c_int32, c_void_p, c_int64, c_int64, c_int64, c_int64)
+_Host = ctypes.PYFUNCTYPE(c_int32, c_int64, c_int64)
+
+
+class ProgramFault(Exception):
+    """The program broke a rule at run time, and has stopped."""
+
+    def __init__(self, at: Location, cause: str, instance: str) -> None:
+        super().__init__(f"{at.original()}: fault: {cause} (in {instance})")
+        self.at, self.cause, self.instance = at, cause, instance
+
+
+class Machine:
+    def __init__(self, program: Executable, watchdog: int = DEFAULT_WATCHDOG) -> None:
+        self.program = program
+        self.globals = Place.of_globals(program.globals)
+        self.arena = bytearray(program.arena_size)
+        self.arena[self.globals.span] = program.globals.initial
+        self._watchdog = watchdog
+        self._pinned = (ctypes.c_char * len(self.arena)).from_buffer(self.arena)
+        self._address = ctypes.addressof(self._pinned)
+        self._code = native.Loaded(program.code)
+        self._entries = {
+            name: _Entry(self._code.address(f"entry.{n}")) for n, name in enumerate(program.programs)
+        }
+        self._externals = {
+            s: external.implementation(s) for s in program.sites if isinstance(s, ExternalSite)
+        }
+        self._failure: tuple[Site, BaseException] | None = None
+        self._host = _Host(self._serve)
+        c_void_p.from_address(self._code.address("host")).value = ctypes.cast(self._host, c_void_p).value
+
+    def run(self, program: str, now: int, scans: int = 1, cycle: int = 0) -> None:
+        """Run a program `scans` times, from `now` and `cycle` nanoseconds apart. Raises `ProgramFault`."""
+        if self._entries[program](self._address, now, cycle, scans, self._watchdog):
+            raise self._fault(program)
+
+    def _serve(self, number: int, offset: int) -> int:
+        """Do in Python what the compiled code asks for. No exception may cross its frames."""
+        site = self.program.sites[number]
+        try:
+            if isinstance(site, TextSite):
+                value = conversion.convert(
+                    values.unpack(site.source, self.arena, offset), site.source, site.target
+                )
+                apply(self.arena, [(site.target_offset, values.pack(site.target, value))])
+            elif isinstance(site, ExternalSite):
+                view = external.View(self.arena, site.variables, offset)
+                result = self._externals[site](view)
+                if site.result and result is not None:
+                    setattr(view, site.result.name, result)
+        except BaseException as error:
+            self._failure = site, error
+            return 1
+        return 0
+
+    def _fault(self, program: str) -> BaseException:
+        number, value, offset, block = struct.unpack_from("=4q", self.arena, executable.FAULT_SITE)
+        struct.pack_into("=q", self.arena, executable.FAULT_INSTANCE, 0)
+        place = self.globals.locate(offset, self.program.blocks[block]) if offset else None
+        instance = place.path if place else program
+        failure, self._failure = self._failure, None
+        if failure is None:
+            site = self.program.sites[number]
+            assert isinstance(site, FaultSite)
+            return ProgramFault(site.at, site.message.format(value), instance)
+        site, error = failure
+        if isinstance(error, KeyboardInterrupt):
+            return error
+        fault = ProgramFault(site.at, f"Python raised {type(error).__name__}: {error}", instance)
+        fault.__cause__ = error
+        return fault
