@@ -97,8 +97,11 @@ def _call_member(
         known = [member.name for member in scope.resolver.pou_of(lookup).members]
         raise Invalid(node.at, "unknown-name", f"{lookup} has no method '{name}'{suggest(name, known)}")
     block, member = found
+    overrides_own = (
+        scope.block and _descends(block, scope.block) and scope.resolver.find_member(scope.block, name)
+    )
     if ("PRIVATE" in member.modifiers and scope.block is not block) or (
-        "PROTECTED" in member.modifiers and not _descends(scope.block, block)
+        "PROTECTED" in member.modifiers and not _descends(scope.block, block) and not overrides_own
     ):
         raise Invalid(node.at, "bad-call", f"'{member.name}' is for the use of {block} only")
     routine = scope.resolver.routine(member, _block(instance), block)

@@ -1,0 +1,99 @@
+// The behaviour of the devices in devices.yaml.
+
+FUNCTION_BLOCK Device EXTENDS Device_Model
+VAR
+    seen : BOOL;         // It has answered since it was given power
+    setups : UDINT;
+    overdue : TON;
+END_VAR
+SUPER^();
+online := powered AND link.valid AND TIME() - link.sample_time <= patience;
+restarted.raised := online AND seen AND link.setups <> setups;
+IF online THEN setups := link.setups; END_IF
+seen := powered AND (seen OR online);
+overdue(IN := powered, PT := start_time);
+silent.raised := NOT online AND (seen OR overdue.Q);
+END_FUNCTION_BLOCK
+
+// The rollover of a 32-bit counter, taken out.
+FUNCTION_BLOCK CounterExtension
+VAR_INPUT word : UDINT; valid : BOOL; END_VAR
+VAR_OUTPUT count : LINT; END_VAR
+VAR previous : UDINT; counting : BOOL; END_VAR
+IF valid THEN
+    IF counting THEN count := count + UDINT_TO_DINT(word - previous); END_IF
+    previous := word;
+    counting := TRUE;
+END_IF
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK FaulhaberDrive EXTENDS FaulhaberDrive_Model
+VAR counter : CounterExtension; END_VAR
+SUPER^();
+counter(word := DINT_TO_UDINT(inputs.counts), valid := online);
+position := LINT_TO_LREAL(counter.count) / 3000.0 / turns_per_unit;
+ready := online AND inputs.enabled AND outputs.enable AND NOT inputs.tripped;
+
+// Tell an axis how this drive stands.
+METHOD report_to
+    VAR_IN_OUT axis : AXIS_REF; END_VAR
+    axis.drive_ready := ready;
+    axis.drive_fault := online AND inputs.tripped;
+END_METHOD
+
+// Do what an axis asks, within a current limit in amperes.
+METHOD obey
+    VAR_IN_OUT axis : AXIS_REF; END_VAR
+    VAR_INPUT current_limit : LREAL; END_VAR
+    outputs.enable := axis.drive_enable AND online;
+    outputs.speed := axis.drive_velocity * turns_per_unit * 60.0;
+    outputs.current_limit := current_limit;
+END_METHOD
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK Encoder EXTENDS Encoder_Model
+VAR count : LREAL; counted_at : TIME; counting : BOOL; END_VAR
+VAR_TEMP latest : LREAL; END_VAR
+SUPER^();
+IF valid THEN
+    latest := decode();
+    jumped.raised := counting AND ABS((latest - count) * resolution) > slack + top_speed * InSeconds(sample_time - counted_at);
+    count := latest;
+    counted_at := sample_time;
+    position := (count - origin()) * resolution;
+END_IF
+counting := valid;
+
+METHOD decode : LREAL decode := UDINT_TO_LREAL(word); END_METHOD
+METHOD origin : LREAL origin := 0.0; END_METHOD
+
+METHOD report_to
+    VAR_IN_OUT axis : AXIS_REF; END_VAR
+    axis.feedback := position;
+    axis.feedback_time := sample_time;
+    axis.feedback_valid := valid AND NOT jumped.raised;
+END_METHOD
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK GrayEncoder EXTENDS GrayEncoder_Model
+SUPER^();
+METHOD decode : LREAL
+    VAR binary : UDINT; places : UINT := 1; END_VAR
+    binary := word;
+    WHILE places < 32 DO
+        binary := binary XOR SHR(binary, places);
+        places := places * 2;
+    END_WHILE
+    decode := UDINT_TO_LREAL(binary);
+END_METHOD
+METHOD origin : LREAL origin := zero; END_METHOD
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CountingEncoder EXTENDS CountingEncoder_Model
+VAR counter : CounterExtension; END_VAR
+SUPER^();
+METHOD decode : LREAL
+    counter(word := word, valid := TRUE);
+    decode := LINT_TO_LREAL(counter.count);
+END_METHOD
+END_FUNCTION_BLOCK

@@ -1,0 +1,67 @@
+format: 1
+
+structures:
+  LinkStatus:
+    description: How a device's inputs stand
+    fields:
+      valid: {type: BOOL, description: The device is set up and answers}
+      sequence: {type: UDINT, description: Counts the samples}
+      setups: {type: UDINT, description: Counts the times that the device has been set up}
+      errors: {type: UDINT, description: Counts missing and bad replies}
+      sample_time: {type: TIME, unit: s, description: When the inputs were sampled; on the scan's clock}
+
+components:
+  Device:
+    description: Something at the far end of a link
+    variables:
+      link: {type: LinkStatus, description: Kept by the runtime}
+      powered: {type: BOOL, default: true, set_by: parent, description: It should be answering}
+      patience: {type: TIME, unit: s, default: 0.15, set_by: parent, description: The age at which its inputs are stale}
+      start_time: {type: TIME, unit: s, default: 2, set_by: parent, description: How long it may take to start}
+      online: {type: BOOL, description: Its inputs can be trusted}
+    alarms:
+      silent: {message: it does not answer; check its power and its cable}
+      restarted: {message: it lost its set-up; its power or its link was interrupted}
+
+  FaulhaberDrive:
+    description: A Faulhaber MCBL motion controller in velocity mode
+    extends: Device
+    inputs:
+      counts: {type: DINT, description: Motor position; 3000 a turn}
+      current: {unit: A, description: Size of the motor current}
+      enabled: {type: BOOL, description: The power stage is on}
+      tripped: {type: BOOL, description: It has switched itself off}
+    outputs:
+      enable: {type: BOOL, description: Switch the power stage on}
+      speed: {unit: rpm, description: Velocity setpoint}
+      current_limit: {unit: A, description: Peak and continuous current limit}
+    variables:
+      turns_per_unit: {default: 1, set_by: parent, description: Motor turns for each degree or millimetre of the load}
+      position: {unit: "{unit}", description: Motor position; in the load's unit and from where it had power}
+      ready: {type: BOOL, description: It follows its setpoint}
+    alarms:
+      tripped: {when: online AND inputs.tripped, message: the drive has tripped; it may be too hot or its voltage too high}
+
+  Encoder:
+    description: A position sensor that is read through another device
+    variables:
+      word: {type: UDINT, set_by: parent, description: The raw reading}
+      sample_time: {type: TIME, unit: s, set_by: parent, description: When it was sampled}
+      valid: {type: BOOL, set_by: parent, description: The reading can be trusted}
+      resolution: {unit: "{unit}", default: 1, set_by: parent, description: The size of a count}
+      top_speed: {unit: "{unit}/s", set_by: parent, description: The load is never faster than this}
+      slack: {unit: "{unit}", set_by: parent, description: The most that the load can fall through its backlash}
+      position: {unit: "{unit}", description: The reading}
+    alarms:
+      jumped: {message: its reading jumped further than the load can move}
+      frozen: {message: its reading does not change while the motor turns freely}
+
+  GrayEncoder:
+    description: An absolute encoder that gives Gray code
+    extends: Encoder
+    variables:
+      zero: {set_by: parent, description: The count at position 0}
+
+  CountingEncoder:
+    description: An incremental encoder on a 32-bit counter
+    extends: Encoder

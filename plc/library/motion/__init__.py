@@ -1,0 +1,1 @@
+"""PLCopen motion control."""

@@ -1,0 +1,115 @@
+"""Every type that a project's models and the library's declare, checked against each other.
+
+Names in guards and conditions are left to the compiler, whose errors point back into the model.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from plc import library, yamlfile
+from plc.compiler.types import ELEMENTARY
+from plc.diagnostics import Report, suggest
+from plc.model import schema
+from plc.yamlfile import Text
+
+
+@functools.cache
+def library_models() -> tuple[schema.Model, ...]:
+    return tuple(yamlfile.load(source, schema.Model) for source in library.component_sources(".yaml"))
+
+
+class Catalogue:
+    def __init__(self, models: Sequence[schema.Model]) -> None:
+        """Raises `CheckError`."""
+        self.models = list(models)
+        every = [*library_models(), *models]
+        self.enumerations = {str(n): e for model in every for n, e in model.enumerations.items()}
+        self.structures = {str(n): s for model in every for n, s in model.structures.items()}
+        self.components = {str(n): c for model in every for n, c in model.components.items()}
+        self._report = Report()
+        self._check_unique(n for m in every for n in (*m.enumerations, *m.structures, *m.components))
+        for name, structure in self.structures.items():
+            self._check_fields(structure.fields)
+            self._check_acyclic(name, [name])
+        for name in self.components:
+            self._check_acyclic(name, [name])
+        self._report.finish()
+        for name in self.components:
+            self._check_component(name)
+        self._report.finish()
+
+    def lineage(self, name: str) -> list[tuple[str, schema.Component]]:
+        """A component's ancestors, the oldest first, and then itself."""
+        component = self.components[name]
+        return [*(self.lineage(component.extends) if component.extends else []), (name, component)]
+
+    def conditions(self, name: str) -> dict[str, schema.Condition]:
+        return {n: c for _, component in self.lineage(name) for n, c in component.conditions.items()}
+
+    def machines(self, name: str) -> dict[str, tuple[str, schema.Machine]]:
+        """A component's machines, each with the name of the component that declares it."""
+        return {n: (owner, m) for owner, c in self.lineage(name) for n, m in c.machines.items()}
+
+    def extends(self, name: str, ancestor: str) -> bool:
+        return any(found == ancestor for found, _ in self.lineage(name))
+
+    def _known(self, name: Text, what: str, known: Iterable[str]) -> bool:
+        if name not in known:
+            self._report.error(name.at, "unknown-name", f"unknown {what} '{name}'{suggest(name, known)}")
+        return name in known
+
+    def _check_unique(self, names: Iterable[Text]) -> None:
+        seen: dict[str, Text] = {}
+        for name in names:
+            first = seen.setdefault(name.upper(), name)
+            if first is not name:
+                self._report.error(name.at, "duplicate-name", f"'{name}' is already declared at {first.at}")
+
+    def _contained(self, name: str) -> Iterator[Text]:
+        if name in self.structures:
+            yield from (f.type for f in self.structures[name].fields.values() if f.type in self.structures)
+            return
+        component = self.components[name]
+        for used in [component.extends, *(part.type for part in component.parts.values())]:
+            if used and self._known(used, "component", self.components):
+                yield used
+
+    def _check_acyclic(self, name: str, path: list[str]) -> None:
+        for used in self._contained(name):
+            if used in path:
+                self._report.error(used.at, "recursion", f"'{used}' contains or extends itself")
+            else:
+                self._check_acyclic(used, [*path, used])
+
+    def _check_fields(self, fields: Mapping[Text, schema.Field]) -> None:
+        for field in fields.values():
+            kind = field.type.partition("(")[0].upper()
+            if kind not in ELEMENTARY and kind not in ("STRING", "WSTRING"):
+                self._known(field.type, "type", [*ELEMENTARY, *self.enumerations, *self.structures])
+
+    def _check_component(self, name: str) -> None:
+        component, lineage = self.components[name], [c for _, c in self.lineage(name)]
+        self._check_unique(
+            member for c in lineage for member in (*c.parts, *c.variables, *c.methods, *c.alarms, *c.machines)
+        )
+        for fields in (component.config, component.inputs, component.outputs, component.variables):
+            self._check_fields(fields)
+        for key, base in (("config", "Mechanism"), ("inputs", "Device"), ("outputs", "Device")):
+            if getattr(component, key) and not self.extends(name, base):
+                self._report.error(component.at(key), "bad-declaration", f"only a {base} has {key}")
+        machines = self.machines(name)
+        for method in component.methods.values():
+            self._check_fields(method.arguments)
+            for condition in method.requires:
+                self._known(condition, "condition", self.conditions(name))
+            for machine_name, state in method.enters.items():
+                if self._known(machine_name, "machine", machines):
+                    self._known(state, "state", machines[machine_name][1].states)
+        for machine in component.machines.values():
+            targets = [transition.to for transition in machine.always]
+            for declared in machine.states.values():
+                targets += [t.to for t in declared.transitions] + ([declared.next] if declared.next else [])
+            for target in targets:
+                self._known(target, "state", machine.states)

@@ -1,0 +1,226 @@
+"""YAML files, validated by pydantic, with every error at its file, line and column.
+
+Scalars follow YAML 1.2, so `1e-3` is a number and `ON`, `OFF` and `NO` are words. Keys are always text.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+import pydantic
+import yaml
+from pydantic_core import ErrorDetails
+
+from plc.diagnostics import CheckError, Diagnostic, Location, Source, suggest
+
+MAX_DEPTH = 50
+MAX_VALUES = 200_000  # after aliases are expanded
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SCALARS: list[tuple[re.Pattern[str], Callable[[str], object]]] = [
+    (re.compile(r"true|True|TRUE|false|False|FALSE"), lambda text: text.lower() == "true"),
+    (re.compile(r"|~|null"), lambda text: None),
+    (re.compile(r"[-+]?\d[\d_]{0,40}(?<!_)"), lambda text: int(text.replace("_", ""))),
+    (re.compile(r"0x[\da-fA-F]{1,16}"), lambda text: int(text, 16)),
+    (re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"), float),
+]
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
+
+
+class Text(str):
+    """Text that remembers where it was written."""
+
+    at: Location
+
+    @classmethod
+    def placed(cls, text: str, at: Location) -> Text:
+        placed = cls(text)
+        placed.at = at
+        return placed
+
+
+class Table(dict[str, Any]):
+    """A mapping that remembers where it and its values were written."""
+
+    at: Location
+    places: dict[str, Location]
+
+
+class Row(list[Any]):
+    """A sequence that remembers where its items were written."""
+
+    places: list[Location]
+
+
+def _as_text(value: object) -> Text:
+    if isinstance(value, Text):
+        return value
+    if isinstance(value, str | int | float):
+        return Text.placed(str(value), Source("<given>", "").at())
+    raise ValueError("text is needed here")
+
+
+def _as_name(value: object) -> Text:
+    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", value):
+        raise ValueError(f"{value!r} is not a name: use letters, digits and _, and start with a letter")
+    return _as_text(value)
+
+
+Placed = Annotated[Text, pydantic.PlainValidator(_as_text, json_schema_input_type=str | bool | float)]
+Name = Annotated[Text, pydantic.PlainValidator(_as_name, json_schema_input_type=str)]
+Untouched = Annotated[Any, pydantic.SkipValidation]
+
+
+class Entry(pydantic.BaseModel):
+    """A mapping in a file. It takes no keys but its own."""
+
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    _table: Table | None = None
+
+    @pydantic.model_validator(mode="wrap")
+    @classmethod
+    def _remember(cls, data: Any, validate: pydantic.ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(data, Table):
+            return validate(data)
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data:
+            if key not in known and cls.model_config["extra"] == "forbid":
+                raise _UnknownKey(key, suggest(key, known) or f"; choose from {', '.join(known)}")
+        entry = validate(data)
+        entry._table = data
+        return entry
+
+    def at(self, key: str = "") -> Location:
+        """Where this entry, or the value of one of its keys, was written."""
+        if self._table is None:
+            return Source("<given>", "").at()
+        return self._table.places.get(key, self._table.at)
+
+
+class Document(Entry):
+    """A whole file. `format` is the version of its layout."""
+
+    format: Literal[1]
+
+
+class _UnknownKey(ValueError):
+    def __init__(self, key: str, hint: str) -> None:
+        cause = "; write decimals with a point" if key.isdigit() else hint
+        super().__init__(f"unknown key '{key}'{cause}")
+        self.key = key
+
+
+E = TypeVar("E", bound=Entry)
+
+
+def load(source: Source, schema: type[E]) -> E:
+    """Raises `CheckError` with all that is wrong."""
+    return validate(read(source), schema)
+
+
+def read(source: Source) -> Table:
+    """The file's top mapping, not yet validated. Raises `CheckError`."""
+    try:
+        _check_depth(source)
+        node = yaml.compose(source.text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(source, error) from None
+    except yaml.reader.ReaderError as error:
+        line = source.text.count("\n", 0, source.text.find(chr(int(error.character)))) + 1
+        raise CheckError.single(source.at(line), "yaml", "a control character is not allowed") from None
+    if not isinstance(node, yaml.MappingNode):
+        raise CheckError.single(
+            source.at(), "yaml", "the file must hold keys and values, from `format: 1` on"
+        )
+    table: Table = _build(node, source, 0, iter(range(MAX_VALUES)))
+    return table
+
+
+def validate(table: Table, schema: type[E]) -> E:
+    try:
+        return schema.model_validate(table)
+    except pydantic.ValidationError as error:
+        found = {str(d.at): d for d in reversed([_explain(e, table) for e in error.errors()])}
+        raise CheckError(sorted(found.values(), key=lambda d: d.at[1:])) from None
+
+
+def _check_depth(source: Source) -> None:
+    """libyaml composes by recursion, so the depth is checked on its events first."""
+    depth = 0
+    for event in yaml.parse(source.text, _Loader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_DEPTH:
+            raise CheckError.single(
+                _place(source, event.start_mark), "limit", "the file is nested too deeply"
+            )
+
+
+def _place(source: Source, mark: Any) -> Location:
+    return source.at(mark.line + 1, mark.column + 1)
+
+
+def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> CheckError:
+    at = _place(source, error.problem_mark)
+    line = "".join(source.text.split("\n")[at.line - 1 : at.line])
+    tabbed = "\t" in line[: len(line) - len(line.lstrip())]
+    message = "indent with spaces, not with a tab" if tabbed else f"{error.problem} {error.context or ''}"
+    return CheckError.single(at, "yaml", message.strip())
+
+
+def _build(node: yaml.Node, source: Source, depth: int, budget: Iterator[int]) -> Any:
+    at = _place(source, node.start_mark)
+    if depth > MAX_DEPTH or next(budget, None) is None:
+        raise CheckError.single(at, "limit", "the file's aliases expand to too much")
+    if isinstance(node, yaml.SequenceNode):
+        row = Row(_build(item, source, depth + 1, budget) for item in node.value)
+        row.places = [_place(source, item.start_mark) for item in node.value]
+        return row
+    if isinstance(node, yaml.MappingNode):
+        table, merged = Table(), Table()
+        table.at, table.places = at, {}
+        for key_node, value_node in node.value:
+            key_at, value = _place(source, key_node.start_mark), _build(value_node, source, depth + 1, budget)
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise CheckError.single(key_at, "yaml", "a key must be plain text")
+            if key_node.value in table:
+                message = (
+                    f"'{key_node.value}' is given twice; first on line {table.places[key_node.value].line}"
+                )
+                raise CheckError.single(key_at, "duplicate-name", message)
+            if key_node.value == "<<" and isinstance(value, Table):
+                merged = value
+                continue
+            table[Text.placed(key_node.value, key_at)] = value
+            scalar = isinstance(value_node, yaml.ScalarNode)
+            table.places[key_node.value] = _place(source, value_node.start_mark) if scalar else key_at
+        for key in merged.keys() - table.keys():
+            table[key], table.places[key] = merged[key], merged.places[key]
+        return table
+    assert isinstance(node, yaml.ScalarNode)
+    if node.style:
+        return Text.placed(node.value, at._replace(column=at.column + 1))
+    read_as = next((convert for pattern, convert in _SCALARS if pattern.fullmatch(node.value)), None)
+    return read_as(node.value) if read_as else Text.placed(node.value, at)
+
+
+def _explain(error: ErrorDetails, table: Table) -> Diagnostic:
+    at, name = table.at, ""
+    value: Any = table
+    for step in error["loc"]:  # the names of a union's members are among the steps, and are skipped
+        if isinstance(value, Table) and isinstance(step, str) and step in value:
+            at, value, name = value.places[step], value[step], step
+        elif isinstance(value, Row) and isinstance(step, int) and step < len(value):
+            at, value = value.places[step], value[step]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, _UnknownKey):
+        return Diagnostic(_as_text(cause.key).at, "unknown-key", str(cause))
+    if error["type"] == "missing":
+        return Diagnostic(at, "missing-key", f"'{error['loc'][-1]}' is missing")
+    message = str(cause or error["msg"]).replace("Input should", "it should")
+    if error["type"] in ("model_type", "dict_type"):
+        message = "it should hold keys and values"
+    if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value):
+        message = f"write {value} with a decimal point, not a comma"
+    return Diagnostic(at, "bad-value", f"{name}: {message}" if name else message)
