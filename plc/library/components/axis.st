@@ -100,3 +100,9 @@ METHOD PRIVATE obey_engineer
     IF moving.Done THEN move.finish(DONE, ''); END_IF
 END_METHOD
 END_FUNCTION_BLOCK
+
+// What the ranges of its fields cannot say of a configuration.
+FUNCTION IsWorkable : BOOL
+VAR_INPUT axis : AxisConfig; END_VAR
+IsWorkable := axis.minimum < axis.maximum AND axis.velocity <= axis.drive_limit;
+END_FUNCTION

@@ -41,6 +41,14 @@ METHOD report_to
     axis.drive_fault := online AND inputs.tripped;
 END_METHOD
 
+// For an axis that has no encoder but the motor's.
+METHOD report_position_to
+    VAR_IN_OUT axis : AXIS_REF; END_VAR
+    axis.feedback := position;
+    axis.feedback_time := link.sample_time;
+    axis.feedback_valid := online;
+END_METHOD
+
 // Do what an axis asks, within a current limit in amperes.
 METHOD obey
     VAR_IN_OUT axis : AXIS_REF; END_VAR

@@ -1,0 +1,84 @@
+"""What the commands share: exit statuses, the log, and values as people type and read them."""
+
+from __future__ import annotations
+
+import json
+import logging
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from plc.diagnostics import InputError
+
+BAD_INPUT, PROGRAM_FAULT = 1, 3
+
+ProjectArgument = Annotated[str, typer.Argument(metavar="PROJECT", help="A folder, or a shipped name.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def application(help: str) -> typer.Typer:
+    return typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def execute(app: typer.Typer, name: str) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    logging.getLogger("plc").setLevel(logging.INFO)
+    for library in ("asyncua", "pymodbus"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+    try:
+        app(prog_name=name)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)
+
+
+def fail(message: object, status: int = BAD_INPUT) -> typer.Exit:
+    """Print the message, and give the exception to raise."""
+    print(message, file=sys.stderr)
+    return typer.Exit(status)
+
+
+def parse_value(text: str) -> object:
+    """A truth value, a number, a JSON list, quoted text, or else the text as it is."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if len(text) >= 2 and text[0] == text[-1] == "'":
+        return text[1:-1]
+    for convert in (int, float, json.loads):
+        try:
+            return convert(text)
+        except (ValueError, RecursionError):
+            continue
+    return text
+
+
+def assignments(texts: Sequence[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise typer.BadParameter(f"'{text}' is not NAME=VALUE")
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+def as_json(value: Any) -> str:
+    """JSON has no NaN or infinity, so those are the texts "NaN", "Infinity" and "-Infinity"."""
+
+    def strict(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {name: strict(item) for name, item in part.items()}
+        if isinstance(part, list):
+            return [strict(item) for item in part]
+        return json.dumps(part) if isinstance(part, float) and not math.isfinite(part) else part
+
+    return json.dumps(strict(value))
+
+
+def as_lines(value: Any, path: str = "") -> Iterator[str]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from as_lines(item, f"{path}.{name}" if path else name)
+    else:
+        shown = value if isinstance(value, str) else as_json(value)
+        yield f"{path} = {shown}" if path else shown

@@ -1,0 +1,123 @@
+"""Commands that need no running controller: check, build and eval."""
+
+from __future__ import annotations
+
+import enum
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plc.cli import common
+from plc.cli.common import JsonOption, ProjectArgument
+from plc.diagnostics import Diagnostic, InputError, Source
+
+app = typer.Typer()
+
+
+class Emit(enum.StrEnum):
+    ST = "st"
+    DIAGRAM = "diagram"
+
+
+def _warn(warnings: Sequence[Diagnostic]) -> None:
+    for warning in warnings:
+        print(warning, file=sys.stderr)
+
+
+@app.command()
+def check(
+    targets: Annotated[list[str], typer.Argument(metavar="PROJECT | FILE...")],
+    syntax: Annotated[bool, typer.Option("--syntax", help="Only parse.")] = False,
+) -> None:
+    """Report every error in a project, or in files that are compiled together."""
+    from plc import compiler
+
+    first = Path(targets[0])
+    if len(targets) == 1 and (
+        first.is_dir() or first.name == "project.yaml" or not (first.suffix or first.exists())
+    ):
+        from plc import project
+
+        if syntax:
+            compiler.parse_sources(project.written_sources(targets[0]))
+        else:
+            _warn(project.load(targets[0]).program.warnings)
+    elif syntax:
+        compiler.parse_sources([Source.read(Path(target)) for target in targets])
+    else:
+        _warn(compiler.check_sources([Source.read(Path(target)) for target in targets]).warnings)
+    print("No errors.")
+
+
+@app.command()
+def build(
+    project: ProjectArgument,
+    emit: Annotated[Emit | None, typer.Option(help="What to write, beside compiling.")] = None,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")] = Path("build"),
+) -> None:
+    """Compile a project into the cache, and write out what is generated from its model."""
+    from plc import project as projects
+    from plc.model import diagram
+
+    loaded = projects.load(project)
+    _warn(loaded.program.warnings)
+    print(
+        f"{loaded.name}: {len(loaded.program.code):,} bytes of code, {loaded.program.state_size:,} of variables"
+    )
+    files: dict[str, str] = {}
+    if emit is Emit.ST:
+        files = {f"generated_{Path(source.name).name}": source.text for source in loaded.generated}
+    elif emit is Emit.DIAGRAM:
+        files = diagram.diagrams(loaded.catalogue, set(loaded.interface.components.values()))
+    try:
+        for name, text in files.items():
+            output.mkdir(parents=True, exist_ok=True)
+            (output / name).write_text(text, encoding="utf-8")
+            print(output / name)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
+
+
+@app.command("eval")
+def evaluate(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    program: Annotated[str | None, typer.Option(help="Which PROGRAM, if there are several.")] = None,
+    scans: Annotated[int, typer.Option(min=0, max=2**62)] = 1,
+    cycle: Annotated[str, typer.Option(help="The time from one scan to the next.")] = "10ms",
+    set: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Before the first scan.")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Run a program with no I/O in virtual time, and print its variables."""
+    from plc import compiler
+    from plc.runtime.evaluation import Evaluation
+    from plc.runtime.machine import ProgramFault
+
+    period = _duration(cycle)
+    compiled = compiler.compile_sources([Source.read(path) for path in files])
+    _warn(compiled.warnings)
+    evaluation = Evaluation(compiled, program)
+    for name, text in common.assignments(set or []).items():
+        evaluation.set(name, text, common.parse_value(text))
+    try:
+        evaluation.run(scans, period)
+    except ProgramFault as fault:
+        raise common.fail(fault, common.PROGRAM_FAULT) from None
+    variables = evaluation.variables()
+    print(common.as_json(variables) if json else "\n".join(common.as_lines(variables)))
+
+
+def _duration(text: str) -> int:
+    from plc.compiler import literals
+
+    try:
+        nanoseconds = literals.TEMPORAL["TIME"](text.rpartition("#")[2])
+    except ValueError:
+        nanoseconds = 0
+    if nanoseconds <= 0:
+        raise typer.BadParameter(f"'{text}' is not a duration such as 10ms or 1s", param_hint="--cycle")
+    return nanoseconds

@@ -1,0 +1,102 @@
+"""What every driver has in common. Times are nanoseconds on the scan's clock."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple
+
+import transitions
+
+MILLISECOND = 1_000_000
+
+
+class BadReply(Exception):
+    """The reply is missing, is corrupt, or cannot be the answer to the request."""
+
+
+class Exchange(NamedTuple):
+    """A request, and how to find its answer.
+
+    `parse` takes what it has used out of the received bytes, and returns None until the answer is whole.
+    """
+
+    request: bytes
+    parse: Callable[[bytearray], Any]
+    patience: int = 100 * MILLISECOND
+
+
+# It yields exchanges and is sent their answers. A missing answer is thrown in as `BadReply`.
+Dialogue = Generator[Exchange, Any, None]
+
+
+class Driver(abc.ABC):
+    """Keeps one device's part of the process image. It is `offline` until the device has been set up."""
+
+    LAPSE = 250 * MILLISECOND  # unheard for so long, a device may have restarted, and is set up again
+
+    state: str
+    trigger: Callable[[str], bool]
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.inputs: dict[str, float] = {}
+        self.outputs: dict[str, float] = {}
+        self.valid = False
+        self.sequence = self.setups = self.errors = self.sample_time = 0
+        self.problem = ""  # what went wrong last
+        self.asked_at = self.answered_at = 0  # of the latest exchange; kept by the link
+        transitions.Machine(
+            self,
+            states=["offline", "online", "faltering"],
+            initial="offline",
+            transitions=[
+                ["succeed", "*", "online"],
+                ["falter", "online", "faltering"],
+                ["lose", "*", "offline"],
+            ],
+            auto_transitions=False,
+            ignore_invalid_triggers=True,
+        )
+
+    def turn(self, now: int) -> Dialogue:
+        """All that is said to the device in one cycle."""
+        if self.state != "offline" and now - self.sample_time > self.LAPSE:
+            self.disconnected()
+        try:
+            if self.state == "offline":
+                yield from self.set_up()
+                self.setups += 1
+            elif self.state == "faltering":
+                yield from self.resynchronise()
+            yield from self.exchange()
+        except BadReply as error:
+            self.errors += 1
+            self.problem = str(error)
+            if self.state == "online":
+                self.trigger("falter")
+            return
+        self.sequence += 1
+        if self.state != "online":
+            self.trigger("succeed")
+            self.valid = True
+
+    def disconnected(self) -> None:
+        self.valid = False
+        self.trigger("lose")
+
+    def sampled(self) -> None:
+        """The latest exchange has brought the inputs; they were read about halfway through it."""
+        self.sample_time = (self.asked_at + self.answered_at) // 2
+
+    @abc.abstractmethod
+    def set_up(self) -> Dialogue:
+        """Bring the device from any state to a known one, at rest."""
+
+    def resynchronise(self) -> Dialogue:
+        """Make sure that a late reply is not taken for the next answer."""
+        yield from ()
+
+    @abc.abstractmethod
+    def exchange(self) -> Dialogue:
+        """Write the outputs, read the inputs, and call `sampled`."""

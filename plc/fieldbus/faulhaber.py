@@ -1,0 +1,120 @@
+"""A Faulhaber MCBL 300x in velocity mode, alone on its RS-232 line.
+
+Replies have no checksum and do not name their request. So every command is acknowledged (ANSW2), every
+number is checked for plausibility, and after any doubt the answer to GTYP marks where the line stands.
+"""
+
+from __future__ import annotations
+
+import math
+
+from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
+
+INPUTS = ("counts", "current", "enabled", "tripped")
+OUTPUTS = ("enable", "speed", "current_limit")
+
+TOP_SPEED = 30_000  # rpm
+TOP_CURRENT = 12_000  # mA
+RAMP = 30_000  # rev/s²: the steepest, since the PLC shapes the motion
+SLOW_CYCLES = 10  # the status is read, and an unchanged speed repeated, once in so many
+
+_COUNTS_A_NANOSECOND = TOP_SPEED / 60 * 3000 / 1e9
+_TRIPPED = 0b1100_0000  # of OST: overvoltage, overtemperature
+_ENABLED = 1 << 10  # of CST
+_UNSOLICITED = frozenset(bytes([letter]) for letter in b"prhftwxv")
+
+
+def _line(received: bytearray) -> bytes | None:
+    while (end := received.find(b"\r\n")) >= 0:
+        line = bytes(received[:end])
+        del received[: end + 2]
+        if line not in _UNSOLICITED:
+            return line
+    return None
+
+
+def _acknowledgement(received: bytearray) -> bytes | None:
+    line = _line(received)
+    if line is None or line == b"OK" or line.startswith(b"Overtemperature"):
+        return line
+    raise BadReply(f"{line!r} came in place of OK")
+
+
+def _number(received: bytearray) -> int | None:
+    line = _line(received)
+    if line is None:
+        return None
+    if not line.removeprefix(b"-").isdigit() or len(line) > 11:
+        raise BadReply(f"{line!r} came in place of a number")
+    return int(line)
+
+
+def _identity(received: bytearray) -> bytes | None:
+    while (line := _line(received)) is not None:
+        if line.startswith(b"MC"):
+            return line
+    return None
+
+
+def _command(text: str) -> Exchange:
+    return Exchange(f"{text}\r".encode(), _acknowledgement)
+
+
+def _whole(value: float, limit: int) -> int:
+    return round(max(-limit, min(value, limit))) if math.isfinite(value) else 0
+
+
+_POS, _GRC, _OST, _CST = (Exchange(query + b"\r", _number) for query in (b"POS", b"GRC", b"OST", b"CST"))
+
+
+class FaulhaberDriver(Driver):
+    def __init__(self, path: str) -> None:
+        super().__init__(path)
+        self._enable = False
+        self._speed: int | None = None  # as last acknowledged
+        self._limit: int | None = None
+        self._cycles = 0
+
+    def set_up(self) -> Dialogue:
+        yield Exchange(b"\rANSW2\rGTYP\r", _identity)
+        for text in ("V0", "DI", "SOR0", "CONTMOD", f"AC{RAMP}", f"DEC{RAMP}"):
+            yield _command(text)
+        self._enable = bool(self.outputs["enable"])  # it takes a new rising edge to enable it
+        self._speed, self._limit, self._cycles = 0, None, 0
+
+    def resynchronise(self) -> Dialogue:
+        self._speed, self._cycles = None, 0
+        yield Exchange(b"\rGTYP\r", _identity)
+
+    def exchange(self) -> Dialogue:
+        enable = bool(self.outputs["enable"])
+        speed = _whole(self.outputs["speed"], TOP_SPEED) if enable else 0
+        limit = max(0, _whole(self.outputs["current_limit"] * 1000, TOP_CURRENT))
+        if limit != self._limit:
+            yield _command(f"LPC{limit}")
+            yield _command(f"LCC{limit}")
+            self._limit = limit
+        if speed != self._speed or self._cycles % SLOW_CYCLES == 1:
+            yield _command(f"V{speed}")
+            self._speed = speed
+        if enable != self._enable:
+            yield _command("EN" if enable else "DI")
+            self._enable, self._cycles = enable, 0
+        if self._cycles % SLOW_CYCLES == 0:
+            self.inputs["tripped"] = bool((yield _OST) & _TRIPPED)
+            self.inputs["enabled"] = bool((yield _CST) & _ENABLED)
+        if self._cycles % 2 == 0:
+            current = yield _GRC
+            if abs(current) > TOP_CURRENT:
+                raise BadReply(f"a current of {current} mA is not plausible")
+            self.inputs["current"] = abs(current) / 1000
+        self._take_position((yield _POS))
+        self._cycles += 1
+
+    def _take_position(self, counts: int) -> None:
+        moved = (counts - self.inputs.get("counts", 0) + 2**31) % 2**32 - 2**31
+        possible = (self.answered_at - self.sample_time) * _COUNTS_A_NANOSECOND
+        if abs(counts) > 2**31 or (self.valid and abs(moved) > possible):
+            raise BadReply(f"a position of {counts} is not plausible")
+        self.inputs["counts"] = counts
+        self.sampled()

@@ -1,0 +1,162 @@
+"""Register maps. A profile file says where a Modbus device keeps each input and output."""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import pydantic
+
+from plc import yamlfile
+from plc.diagnostics import CheckError, Source, suggest
+from plc.yamlfile import Document, Entry, Name, Placed, Text
+
+SHIPPED = Path(__file__).parent / "profiles"
+MAX_BLOCK = 120  # registers in one request
+
+_CODES = {
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "int64": "q",
+    "float32": "f",
+    "float64": "d",
+}
+
+Word = Annotated[int, pydantic.Field(ge=0, le=0xFFFF)]
+
+
+class Register(Entry):
+    """A value is its raw number times `scale`; with `bit`, it is that bit of the register."""
+
+    address: Word
+    type: Literal["int16", "uint16", "int32", "uint32", "int64", "float32", "float64"] = "uint16"
+    bit: int | None = pydantic.Field(None, ge=0, le=15)
+    inverted: bool = pydantic.Field(False, description="The bit is 0 for true")
+    scale: float = 1
+    description: str = ""
+
+    @pydantic.model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.scale == 0:
+            raise ValueError("the scale cannot be 0")
+        if self.bit is not None and self.words > 1:
+            raise ValueError("a bit belongs to one 16-bit register")
+        if self.address + self.words > 0x10000:
+            raise ValueError("it ends beyond the last address")
+        return self
+
+    @property
+    def words(self) -> int:
+        return struct.calcsize(">" + _CODES[self.type]) // 2
+
+
+class SetupWrite(Entry):
+    address: Word
+    value: Word
+    description: str = ""
+
+
+class Profile(Document):
+    description: str
+    extends: Placed | None = pydantic.Field(None, description="A profile that this one adds to")
+    word_order: Literal["high_first", "low_first"] = "high_first"
+    read_function: Literal[3, 4] = 3
+    read_write: bool = pydantic.Field(False, description="The device has function 23")
+    setup: list[SetupWrite] = pydantic.Field([], description="Written in order, whenever it is set up")
+    inputs: dict[Name, Register] = {}
+    outputs: dict[Name, Register] = {}
+
+
+def load_profile(name: Text, folder: Path, depth: int = 0) -> Profile:
+    """A file below `folder`, or else a shipped profile by name. Raises `CheckError`."""
+    path = next((p for p in (folder / name, SHIPPED / f"{name}.yaml") if p.is_file()), None)
+    if path is None:
+        known = [*(p.stem for p in SHIPPED.glob("*.yaml")), *(p.name for p in folder.glob("*.yaml"))]
+        raise CheckError.single(
+            name.at, "unknown-name", f"there is no profile '{name}'{suggest(name, known)}"
+        )
+    if depth > 8:
+        raise CheckError.single(name.at, "recursion", f"the profile '{name}' extends itself")
+    profile = yamlfile.load(Source.read(path), Profile)
+    if profile.extends:
+        base = load_profile(profile.extends, path.parent, depth + 1)
+        own = {key: getattr(profile, key) for key in profile.model_fields_set}
+        own.update(inputs=base.inputs | profile.inputs, outputs=base.outputs | profile.outputs)
+        profile = base.model_copy(update=own | {"setup": base.setup + profile.setup})
+    _check_overlaps(profile.outputs)
+    return profile
+
+
+def _check_overlaps(registers: Mapping[Text, Register]) -> None:
+    owners: dict[int, str] = {}
+    for name, register in registers.items():
+        for bit in range(16 * register.words) if register.bit is None else [register.bit]:
+            if (owner := owners.setdefault(16 * register.address + bit, name)) != name:
+                raise CheckError.single(name.at, "bad-value", f"'{name}' overlaps '{owner}'")
+
+
+class Block:
+    """Adjacent registers, which one request reads or writes."""
+
+    def __init__(self, registers: Mapping[str, Register], high_first: bool) -> None:
+        self.address = min(r.address for r in registers.values())
+        self.count = max(r.address + r.words for r in registers.values()) - self.address
+        # With the low word first, a value is little-endian once each register is.
+        order = ">" if high_first else "<"
+        self._words = struct.Struct(f"{order}{self.count}H")
+        self._numbers = [
+            (name, 2 * (r.address - self.address), struct.Struct(order + _CODES[r.type]), r.scale)
+            for name, r in registers.items()
+            if r.bit is None
+        ]
+        self._bits = [
+            (name, r.address - self.address, 1 << r.bit, r.inverted)
+            for name, r in registers.items()
+            if r.bit is not None
+        ]
+
+    def decode(self, words: Sequence[int], values: dict[str, float]) -> None:
+        data = self._words.pack(*words)
+        for name, offset, codec, scale in self._numbers:
+            raw = codec.unpack_from(data, offset)[0]
+            values[name] = raw if scale == 1 else raw * scale
+        for name, index, mask, inverted in self._bits:
+            values[name] = bool(words[index] & mask) != inverted
+
+    def encode(self, values: Mapping[str, float]) -> list[int]:
+        """A value beyond its register's range is clamped to it; one that is not finite becomes 0."""
+        data = bytearray(self._words.size)
+        for name, offset, codec, scale in self._numbers:
+            codec.pack_into(data, offset, _fitted(values[name] / scale, codec))
+        words = list(self._words.unpack(data))
+        for name, index, mask, inverted in self._bits:
+            words[index] |= mask * (bool(values[name]) != inverted)
+        return words
+
+
+def _fitted(value: float, codec: struct.Struct) -> float:
+    code, span = codec.format[1], 1 << 8 * codec.size
+    if not math.isfinite(value):
+        return 0
+    if code in "fd":
+        return value if code == "d" else max(-3.4e38, min(value, 3.4e38))
+    low = -span // 2 if code.islower() else 0
+    return max(low, min(round(value), low + span - 1))
+
+
+def blocks(registers: Mapping[Text, Register], high_first: bool) -> list[Block]:
+    """Split wherever there is a gap, since a device may refuse an address that it does not have."""
+    runs: list[dict[str, Register]] = []
+    start = end = -1
+    for name, register in sorted(registers.items(), key=lambda item: item[1].address):
+        if register.address > end or register.address + register.words - start > MAX_BLOCK:
+            runs.append({})
+            start = register.address
+        runs[-1][str(name)] = register
+        end = max(end, register.address + register.words)
+    return [Block(run, high_first) for run in runs]

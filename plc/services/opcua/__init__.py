@@ -1,0 +1,3 @@
+"""OPC UA: the server, generated from the model, and a client of it."""
+
+NAMESPACE = "urn:nasmyth:plc"

@@ -1,0 +1,5 @@
+"""A controller and its plant together, in virtual time."""
+
+from twin.bench.bench import Bench
+
+__all__ = ["Bench"]

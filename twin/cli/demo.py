@@ -1,0 +1,63 @@
+"""The command that shows a project at work."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plc import project as projects
+from plc.cli import common
+from plc.diagnostics import InputError
+from plc.runtime.requests import Failed, Rejected
+from twin.cli.serve import SeedOption
+from twin.cli.stack import Stack, free_port, running
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(
+    project: Annotated[str, typer.Argument(help="A folder, or a shipped name.")] = "m3",
+    state: Annotated[
+        Path | None, typer.Option(help="The folder for retained data; else a temporary one.")
+    ] = None,
+    opcua_port: Annotated[int | None, typer.Option(min=1, max=65535, help="4840 if that is free.")] = None,
+    stay: Annotated[bool, typer.Option("--stay", help="Skip the tour, and serve until signalled.")] = False,
+    seed: SeedOption = 0,
+) -> None:
+    """Start the twin and the controller on loopback, and drive a short tour over OPC UA."""
+    from twin.cli.tour import drive_tour
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    print(f"Compiling {project} and starting its twin...", flush=True)
+    loaded = projects.load(project)
+    with contextlib.suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="nasmyth-") as scratch:
+        options = ["--demo", "--state", str(state or Path(scratch, "state"))]
+        with running(project, Path(scratch), opcua_port or free_port(4840), options, seed) as stack:
+            for name, address in (*stack.site.links.items(), ("twin control", stack.site.twin)):
+                print(f"  {name}: {address}")
+            print(f"OPC UA: {stack.url}", flush=True)
+            try:
+                if not stay:
+                    asyncio.run(drive_tour(loaded, stack))
+            except (Rejected, Failed) as error:
+                raise common.fail(error) from None
+            if stay or sys.stdout.isatty():
+                print(f"Serving until Ctrl-C. Try: plc status --url {stack.url}", flush=True)
+                _serve(stack, Path(scratch))
+
+
+def _serve(stack: Stack, logs: Path) -> None:
+    while True:
+        time.sleep(0.2)
+        for name, child in (("plc", stack.controller), ("twin", stack.plant)):
+            if child.poll() is not None:
+                raise InputError(f"{name} has ended:\n{(logs / f'{name}.log').read_text()}")

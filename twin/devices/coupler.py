@@ -1,0 +1,116 @@
+"""A Beckhoff BK9000 bus coupler. That its watchdog clears the outputs is assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pydantic
+
+from plc.yamlfile import Entry, Name
+from twin.devices.modbus import DEVICE_FAILURE, ILLEGAL_ADDRESS, ModbusDevice, ModbusSpec, Refusal
+from twin.devices.relay import Actuator
+from twin.mechanics.sensors import Sensor
+
+OUTPUTS, STATUS, WATCHDOG_TIME, WATCHDOG_RESET = 0x0800, 0x100C, 0x1120, 0x1121
+RESET_KEY = (0xBECF, 0xAFFE)
+
+
+class Terminal(Entry):
+    """One bit of a register, or whole registers with the low word first."""
+
+    address: int = pydantic.Field(ge=0, lt=0x1000)
+    bit: int | None = pydantic.Field(None, ge=0, le=15)
+    words: int = pydantic.Field(1, ge=1, le=4)
+
+    def field(self, first: int) -> tuple[int, int]:
+        """Its shift and its mask in an image, taken as one number, that starts at address `first`."""
+        return 16 * (self.address - first) + (self.bit or 0), (
+            1 << 16 * self.words
+        ) - 1 if self.bit is None else 1
+
+
+class Input(Terminal):
+    address: int = pydantic.Field(ge=0, lt=OUTPUTS)
+
+
+class Output(Terminal):
+    address: int = pydantic.Field(ge=OUTPUTS, lt=0x1000)
+
+
+class CouplerSpec(ModbusSpec):
+    inputs: dict[Name, Input] = pydantic.Field({}, description="By the sensor that is wired there")
+    outputs: dict[Name, Output] = {}
+
+
+class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
+    def assemble(self) -> None:
+        spec, part = self.spec, self.scope.part
+        sensor: Any = Sensor
+        actuator: Any = Actuator
+        self._sensors = [(part(name, sensor), *terminal.field(0)) for name, terminal in spec.inputs.items()]
+        self._actuators = [(part(name, actuator), *t.field(OUTPUTS)) for name, t in spec.outputs.items()]
+        self._inputs_end = max((t.address + t.words for t in spec.inputs.values()), default=0)
+        self._outputs_end = max((t.address + t.words for t in spec.outputs.values()), default=0)
+        self._outputs, self._timing = 0, False
+        super().assemble()
+
+    def lose_power(self) -> None:
+        self._set_outputs(0)
+        self._watchdog_ms, self._last_key, self._expired = 1000, 0, False
+        self._deadline: float | None = None  # None while the watchdog is not armed
+
+    def read(self, address: int, count: int) -> list[int]:
+        if address + count <= self._inputs_end:
+            image = sum((sensor.word() & mask) << shift for sensor, shift, mask in self._sensors)
+            return [image >> 16 * (address + n) & 0xFFFF for n in range(count)]
+        if address >= OUTPUTS and address + count <= self._outputs_end:
+            return [self._outputs >> 16 * (address - OUTPUTS + n) & 0xFFFF for n in range(count)]
+        if count == 1 and address in (STATUS, WATCHDOG_TIME):
+            return [self._expired << 15 if address == STATUS else self._watchdog_ms]
+        raise Refusal(ILLEGAL_ADDRESS)
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        if address >= OUTPUTS and address + len(words) <= self._outputs_end:
+            if self._expired:
+                raise Refusal(DEVICE_FAILURE)
+            image = self._outputs
+            for n, word in enumerate(words, address - OUTPUTS):
+                image = image & ~(0xFFFF << 16 * n) | word << 16 * n
+            self._set_outputs(image)
+            self._feed_watchdog()
+        elif address == WATCHDOG_TIME and len(words) == 1:
+            if self._deadline is not None or self._expired:
+                raise Refusal(DEVICE_FAILURE)
+            self._watchdog_ms = words[0]
+        elif address == WATCHDOG_RESET and len(words) == 1:
+            if (self._last_key, words[0]) == RESET_KEY:
+                self._deadline, self._expired = None, False
+            self._last_key = words[0]
+        else:
+            raise Refusal(ILLEGAL_ADDRESS)
+
+    def _set_outputs(self, image: int) -> None:
+        changed, self._outputs = image ^ self._outputs, image
+        for actuator, shift, mask in self._actuators if changed else ():
+            if changed >> shift & mask:
+                actuator.drive(image >> shift & mask)
+
+    def _feed_watchdog(self) -> None:
+        if self._watchdog_ms:
+            self._deadline = self.scope.clock.now + self._watchdog_ms / 1000
+            if not self._timing:
+                self._watch()
+
+    def _watch(self) -> None:
+        """One timer runs at a time. It looks at least every 50 ms, in case the time has been shortened."""
+        self._timing = False
+        if self._deadline is None:
+            return
+        left = self._deadline - self.scope.clock.now
+        if left > 1e-9:
+            self._timing = True
+            self.scope.after(min(left, 0.05), self._watch)
+        else:
+            self._deadline, self._expired = None, True
+            self._set_outputs(0)

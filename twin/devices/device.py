@@ -1,0 +1,104 @@
+"""What every device on a line has in common: its power, and the faults of its port."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Callable
+from typing import ClassVar, TypeVar
+
+import pydantic
+import transitions
+
+from plc.yamlfile import Name
+from twin.devices.relay import Relay
+from twin.part import Part, Spec
+from twin.units import NotNegative
+
+LATE = 0.3  # seconds that the fault `late` adds to each reply
+OUTAGE = 0.2  # seconds without power in the fault `power_cycle`
+
+
+class DeviceSpec(Spec):
+    supply: Name | None = pydantic.Field(None, description="A relay; with none it always has power")
+    boot_time: NotNegative = 0.3
+    reply_time: NotNegative = pydantic.Field(0.0003, description="From a request's end to its reply's start")
+
+
+D = TypeVar("D", bound=DeviceSpec)
+
+
+class Device(Part[D], abc.ABC):
+    FAULTS: ClassVar[tuple[str, ...]] = ("silent", "garbled", "late", "power_cycle")
+
+    state: str
+    trigger: Callable[[str], bool]
+
+    def assemble(self) -> None:
+        self.on_power_loss: list[Callable[[], None]] = []
+        self._outages = self._boots = 0
+        self._supply = self.scope.part(self.spec.supply, Relay) if self.spec.supply else None
+        transitions.Machine(
+            self,
+            states=[
+                {"name": "off", "on_enter": "_go_dark"},
+                {"name": "booting", "on_enter": "_boot"},
+                "running",
+            ],
+            initial="off" if self._supply else "running",
+            transitions=[
+                ["power_on", "off", "booting"],
+                ["booted", "booting", "running"],
+                ["power_off", ["booting", "running"], "off"],
+            ],
+            auto_transitions=False,
+            ignore_invalid_triggers=True,
+        )
+        if self._supply:
+            self._supply.watchers.append(lambda _: self._follow_supply())
+        self.lose_power()
+
+    @abc.abstractmethod
+    def lose_power(self) -> None:
+        """Forget all that is not kept without power. It starts like this too."""
+
+    @abc.abstractmethod
+    def answer(self, received: bytearray) -> bytes:
+        """Take the whole requests out of `received`, obey them, and give the replies."""
+
+    def hear(self, received: bytearray) -> tuple[bytes, float]:
+        """What it sends back, and after how many seconds."""
+        if self.state != "running" or "silent" in self.faults:
+            received.clear()
+            return b"", 0
+        reply = self.answer(received)
+        if reply and "garbled" in self.faults:
+            reply = self.garble(bytearray(reply))
+        return reply, self.spec.reply_time + LATE * ("late" in self.faults)
+
+    def garble(self, reply: bytearray) -> bytes:
+        reply[self.random.randrange(len(reply))] ^= 1 << self.random.randrange(8)
+        return bytes(reply)
+
+    def inject(self, fault: str) -> None:
+        if fault == "power_cycle":
+            self._interrupt(+1)
+            self.scope.after(OUTAGE, lambda: self._interrupt(-1))
+        else:
+            super().inject(fault)
+
+    def _interrupt(self, change: int) -> None:
+        self._outages += change
+        self._follow_supply()
+
+    def _follow_supply(self) -> None:
+        supplied = not self._outages and (self._supply is None or self._supply.closed)
+        self.trigger("power_on" if supplied else "power_off")
+
+    def _boot(self) -> None:
+        self._boots = boot = self._boots + 1
+        self.scope.after(self.spec.boot_time, lambda: boot == self._boots and self.trigger("booted"))
+
+    def _go_dark(self) -> None:
+        self.lose_power()
+        for watcher in self.on_power_loss:
+            watcher()

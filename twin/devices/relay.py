@@ -1,0 +1,39 @@
+"""What a coupler's outputs can switch."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Callable, Mapping
+
+import pydantic
+
+from twin.part import Part, S, Signal, Spec
+from twin.units import NotNegative
+
+
+class Actuator(Part[S], abc.ABC):
+    @abc.abstractmethod
+    def drive(self, word: int) -> None:
+        """Its output has changed to `word`."""
+
+
+class RelaySpec(Spec):
+    delay: NotNegative = pydantic.Field(0.01, description="From its coil to its contacts: s")
+
+
+class Relay(Actuator[RelaySpec], kind="relay", spec=RelaySpec):
+    def assemble(self) -> None:
+        self.closed = False
+        self.watchers: list[Callable[[bool], None]] = []
+
+    def drive(self, word: int) -> None:
+        self.scope.after(self.spec.delay, lambda: self._switch(bool(word)))
+
+    def _switch(self, closed: bool) -> None:
+        if closed != self.closed:
+            self.closed = closed
+            for watcher in self.watchers:
+                watcher(closed)
+
+    def signals(self) -> Mapping[str, Signal]:
+        return {"": lambda: self.closed}

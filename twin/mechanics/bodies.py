@@ -1,0 +1,134 @@
+"""Things with one coordinate and an inertia, and the loads on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import ClassVar, TypeVar
+
+import pydantic
+
+from plc.yamlfile import Entry, Name, Placed
+from twin.mechanics.system import System
+from twin.part import Part, Signal, Spec
+from twin.units import DEGREE, MILLIMETRE, Degrees, NotNegative, Positive
+
+
+class Stops(Entry):
+    """Rigid ends of travel, in the body's unit."""
+
+    low: float
+    high: float
+    safe_speed: NotNegative = pydantic.Field(0, description="A faster hit is damage")
+    at_low: str = pydantic.Field("", description="If given, any touch is damage, and this says what")
+    at_high: str = ""
+
+
+class BodySpec(Spec):
+    inertia: Positive = pydantic.Field(description="kg·m², or kg for a slide")
+    friction: NotNegative = pydantic.Field(0, description="Running friction: N·m, or N")
+    breakaway: NotNegative | None = pydantic.Field(None, description="Starting friction")
+    viscous: NotNegative = pydantic.Field(0, description="N·m·s/rad, or N·s/m")
+    start: tuple[float, float] = pydantic.Field((0, 0), description="The seed draws its position from this")
+    stops: Stops | None = None
+
+
+B = TypeVar("B", bound=BodySpec)
+
+
+class Body(Part[B]):
+    FAULTS = ("jam",)
+    UNIT: ClassVar[float] = DEGREE  # of its position in files and in the truth
+
+    def assemble(self) -> None:
+        spec, self.system = self.spec, self.scope.shared(System)
+        self.index, self.record = self.system.add_body(
+            position=self.random.uniform(*spec.start) * self.UNIT,
+            inertia=spec.inertia,
+            friction=spec.friction,
+            breakaway=spec.friction if spec.breakaway is None else spec.breakaway,
+            viscous=spec.viscous,
+        )
+        if spec.stops:
+            self.record["low"], self.record["high"] = spec.stops.low * self.UNIT, spec.stops.high * self.UNIT
+
+    def position(self) -> float:
+        """In SI, as of now."""
+        ahead = self.system.advance()
+        return float(self.record["position"] + self.record["velocity"] * ahead)
+
+    def velocity(self) -> float:
+        self.system.advance()
+        return float(self.record["velocity"])
+
+    def signals(self) -> Mapping[str, Signal]:
+        return {"": lambda: self.position() / self.UNIT, "velocity": lambda: self.velocity() / self.UNIT}
+
+    def damage(self) -> Iterator[str]:
+        self.system.advance()
+        if stops := self.spec.stops:
+            for end, harm in (("low", stops.at_low), ("high", stops.at_high)):
+                speed = self.record[f"{end}_impact"] / self.UNIT
+                if speed > (0 if harm else stops.safe_speed):
+                    yield (
+                        harm
+                        or f"it hit its {end} stop at {speed:.3g} {'°' if self.UNIT == DEGREE else 'mm'}/s"
+                    )
+
+    def inject(self, fault: str) -> None:
+        super().inject(fault)
+        self._set_jammed(True)
+
+    def clear(self, fault: str) -> None:
+        super().clear(fault)
+        self._set_jammed(False)
+
+    def _set_jammed(self, jammed: bool) -> None:
+        self.system.advance()
+        self.record["jammed"] = jammed
+
+
+class Rotor(Body[BodySpec], kind="rotor", spec=BodySpec):
+    """A body that turns; its positions are in degrees."""
+
+
+class Slide(Body[BodySpec], kind="slide", spec=BodySpec):
+    """A body that moves along a line; its positions are in millimetres."""
+
+    UNIT = MILLIMETRE
+
+
+class LoadSpec(Spec):
+    on: Name
+    size: float | tuple[tuple[float, float], tuple[float, float]] = pydantic.Field(
+        description="N·m or N; or two pairs of a position of `varies_with` and the size there"
+    )
+    varies_with: Name | None = None
+    elevation: Placed | None = pydantic.Field(None, description="A condition; the load goes with its cosine")
+    peak_at: Degrees | None = pydantic.Field(None, description="An imbalance is greatest at this angle")
+
+
+class Load(Part[LoadSpec], kind="load", spec=LoadSpec):
+    """Gravity, or any steady force. It is positive towards greater positions."""
+
+    def assemble(self) -> None:
+        spec, self._system = self.spec, self.scope.shared(System)
+        body = self.scope.part(spec.on, Body)
+        other = self.scope.part(spec.varies_with or spec.on, Body)
+        (x0, y0), (x1, y1) = spec.size if isinstance(spec.size, tuple) else ((0, spec.size), (1, spec.size))
+        slope = (y1 - y0) / (x1 - x0) if x1 != x0 else 0
+        self._record = self._system.add_load(
+            body=body.index,
+            other=other.index,
+            scale=1,
+            constant=y0 - slope * x0,
+            slope=slope / other.UNIT,
+            wavenumber=spec.peak_at is not None,
+            phase=-(spec.peak_at or 0),
+        )
+        if spec.elevation:
+            self.scope.condition(spec.elevation).watch(self._tilt)
+
+    def _tilt(self, elevation: float) -> None:
+        self._system.advance()
+        self._record["scale"] = math.cos(elevation * DEGREE)

@@ -1,0 +1,62 @@
+"""A motor, with the velocity loop and the current limit of the drive that feeds it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import pydantic
+
+from twin.mechanics import kernel
+from twin.mechanics.bodies import Body, BodySpec
+from twin.part import Signal
+from twin.units import RPM, Positive
+
+
+class MotorSpec(BodySpec):
+    torque_constant: Positive = pydantic.Field(description="N·m/A")
+    bandwidth: Positive = pydantic.Field(400, description="Of the velocity loop on the bare motor: rad/s")
+    integral_time: Positive = pydantic.Field(0.01, description="Of the velocity loop: s")
+    brake_time: Positive = pydantic.Field(0.011, description="Time constant with its windings shorted: s")
+
+
+class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
+    def assemble(self) -> None:
+        super().assemble()
+        spec = self.spec
+        gain = spec.inertia * spec.bandwidth / spec.torque_constant
+        self.loop = self.system.add_motor(
+            body=self.index,
+            mode=kernel.COASTING,
+            torque_constant=spec.torque_constant,
+            gain=gain,
+            integral_gain=gain / spec.integral_time,
+            brake_time=spec.brake_time,
+        )
+
+    def run(self, speed: float, current_limit: float, feed_forward: float = 0) -> None:
+        """Hold `speed` rad/s. The other two are amperes."""
+        self.system.advance()
+        loop = self.loop
+        loop["mode"], loop["setpoint"] = kernel.VELOCITY_LOOP, speed
+        loop["current_limit"], loop["feed_forward"] = current_limit, feed_forward
+
+    def switch_off(self, shorted: bool = False) -> None:
+        self.system.advance()
+        self.loop["mode"] = kernel.SHORTED if shorted else kernel.COASTING
+
+    def current(self) -> float:
+        self.system.advance()
+        return float(self.loop["current"])
+
+    def turns(self) -> float:
+        return self.position() / math.tau
+
+    def signals(self) -> Mapping[str, Signal]:
+        return {
+            **super().signals(),
+            "speed": lambda: self.velocity() / RPM,
+            "current": self.current,
+            "torque": lambda: self.current() * self.spec.torque_constant,
+            "on": lambda: int(self.loop["mode"] == kernel.VELOCITY_LOOP),
+        }

@@ -1,0 +1,144 @@
+"""What a plant is composed of: parts, and the surroundings in which they find each other."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import simpy
+
+from plc import yamlfile
+from plc.diagnostics import CheckError, UnknownName, suggest
+from plc.yamlfile import Entry, Placed, Table, Text
+
+Signal = Callable[[], float]
+
+
+class Spec(Entry):
+    """A part's entry in plant.yaml."""
+
+    kind: Placed
+    description: str = ""
+
+
+S = TypeVar("S", bound=Spec)
+P = TypeVar("P")
+
+KINDS: dict[str, tuple[type[Part[Any]], type[Spec]]] = {}
+
+
+class Part(Generic[S]):
+    """A subclass that is declared with `kind=` and `spec=` can be used in plant files."""
+
+    FAULTS: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, kind: str = "", spec: type[Spec] = Spec) -> None:
+        super().__init_subclass__()
+        if kind:
+            KINDS[kind] = cls, spec
+
+    def __init__(self, path: str, spec: S, scope: Scope) -> None:
+        self.path, self.spec, self.scope = path, spec, scope
+        self.faults: set[str] = set()
+        self.random = random.Random(f"{scope.seed} {path}")
+        self.assemble()
+
+    def assemble(self) -> None:
+        """Find the parts that this one needs, and draw what the seed decides."""
+
+    def signals(self) -> Mapping[str, Signal]:
+        """Its truth, by what follows its path. The one named "" is read by the path alone."""
+        return {}
+
+    def damage(self) -> Iterable[str]:
+        """The harm that it has suffered so far."""
+        return ()
+
+    def inject(self, fault: str) -> None:
+        self.faults.add(fault)
+
+    def clear(self, fault: str) -> None:
+        self.faults.discard(fault)
+
+
+class Condition:
+    """Something outside the mechanism, such as the telescope's elevation, in the unit of plant files."""
+
+    def __init__(self, value: float, bounds: tuple[float, float]) -> None:
+        self.value, self.bounds = value, bounds
+        self._watchers: list[Callable[[float], None]] = []
+
+    def watch(self, watcher: Callable[[float], None]) -> None:
+        """Have `watcher` told the value, now and at each change."""
+        self._watchers.append(watcher)
+        watcher(self.value)
+
+    def set(self, value: float) -> None:
+        self.value = value
+        for watcher in self._watchers:
+            watcher(value)
+
+
+class Scope:
+    """One mechanism's parts. Each is made when it is first asked for, so their order in a file is free."""
+
+    def __init__(
+        self,
+        name: str,
+        clock: simpy.Environment,
+        seed: int,
+        step: float,
+        conditions: Mapping[str, Condition],
+        entries: Mapping[Text, Table],
+    ) -> None:
+        self.name, self.clock, self.seed, self.step = name, clock, seed, step
+        self._conditions, self._entries = conditions, entries
+        self._parts: dict[str, Part[Any] | None] = {}
+        self._shared: dict[type, Any] = {}
+
+    def part(self, name: Text, wanted: type[P]) -> P:
+        """Raises `CheckError`."""
+        if name not in self._entries:
+            raise CheckError.single(
+                name.at, "unknown-name", f"unknown part '{name}'{suggest(name, self._entries)}"
+            )
+        if name not in self._parts:
+            self._parts[name] = None
+            self._parts[name] = self._make(name, self._entries[name])
+        part = self._parts[name]
+        if part is None:
+            raise CheckError.single(name.at, "recursion", f"'{name}' needs itself")
+        if not isinstance(part, wanted):
+            kinds = ", ".join(kind for kind, (cls, _) in KINDS.items() if issubclass(cls, wanted))
+            raise CheckError.single(
+                name.at, "bad-value", f"'{name}' is a {part.spec.kind}; this needs one of {kinds}"
+            )
+        return part
+
+    def condition(self, name: Text) -> Condition:
+        if name not in self._conditions:
+            raise CheckError.single(
+                name.at, "unknown-name", str(UnknownName("condition", name, self._conditions))
+            )
+        return self._conditions[name]
+
+    def shared(self, kind: Callable[[Scope], P]) -> P:
+        """The one object of this class that the mechanism's parts have in common."""
+        assert isinstance(kind, type)
+        if kind not in self._shared:
+            self._shared[kind] = kind(self)
+        found: P = self._shared[kind]
+        return found
+
+    def after(self, seconds: float, action: Callable[[], object]) -> None:
+        self.clock.timeout(seconds).callbacks.append(lambda _: action())  # type: ignore[arg-type]
+
+    def _make(self, name: Text, entry: object) -> Part[Any]:
+        kind = entry.get("kind") if isinstance(entry, Table) else None
+        if not isinstance(entry, Table) or not isinstance(kind, Text):
+            raise CheckError.single(name.at, "missing-key", f"'{name}' needs a kind")
+        if kind not in KINDS:
+            raise CheckError.single(kind.at, "unknown-name", f"unknown kind '{kind}'{suggest(kind, KINDS)}")
+        cls, spec = KINDS[kind]
+        return cls(f"{self.name}.{name}", yamlfile.validate(entry, spec), self)

@@ -1,0 +1,99 @@
+"""The plant as a test sees it: conditions to set, faults to inject, truth and damage to read."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import pkgutil
+from pathlib import Path
+from typing import Any
+
+import simpy
+
+from plc import yamlfile
+from plc.diagnostics import CheckError, InputError, Source, UnknownName, suggest
+from twin import devices, mechanics
+from twin.part import Condition, Part, Scope, Signal
+from twin.plant.lines import Line
+from twin.plant.schema import PlantFile
+
+PLANT_FILE = "plant.yaml"
+
+
+@functools.cache
+def register_kinds() -> None:
+    for package in (mechanics, devices):
+        for module in pkgutil.iter_modules(package.__path__):
+            importlib.import_module(f"{package.__name__}.{module.name}")
+
+
+class Plant:
+    def __init__(self, seed: int = 0, start: float = 0) -> None:
+        self.seed = seed
+        self.clock = simpy.Environment(start)
+        self.conditions: dict[str, Condition] = {}
+        self.parts: dict[str, Part[Any]] = {}
+        self.lines: dict[str, Line] = {}
+        self.signals: dict[str, Signal] = {}
+
+    def add(self, name: str, folder: Path) -> None:
+        """Add the mechanism that a project's plant.yaml describes. Raises `InputError`."""
+        register_kinds()
+        file = yamlfile.load(Source.read(folder / PLANT_FILE), PlantFile)
+        for path, spec in file.conditions.items():
+            self.conditions.setdefault(str(path), Condition(spec.value, spec.range))
+        scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts)
+        for part in (scope.part(entry, Part) for entry in file.parts):
+            self.parts[part.path] = part
+            self.signals |= {f"{part.path}.{n}".rstrip("."): signal for n, signal in part.signals().items()}
+        self.lines |= {f"{name}.{line}": Line(spec, scope) for line, spec in file.lines.items()}
+        for alias, terms in file.truth.items():
+            self.signals[f"{name}.{alias}"] = self._sum(name, terms if isinstance(terms, list) else [terms])
+
+    def set(self, path: str, value: float) -> None:
+        if path not in self.conditions:
+            raise UnknownName("condition", path, self.conditions)
+        low, high = self.conditions[path].bounds
+        if isinstance(value, str) or not low <= value <= high:
+            raise InputError(f"{path} cannot be {value!r}: its range is {low:g} to {high:g}")
+        self.conditions[path].set(float(value))
+
+    def truth(self, path: str) -> float:
+        if path in self.conditions:
+            return self.conditions[path].value
+        if path not in self.signals:
+            raise UnknownName("truth signal", path, [*self.signals, *self.conditions])
+        return self.signals[path]()
+
+    def inject(self, path: str, fault: str) -> None:
+        self._fallible(path, fault).inject(fault)
+
+    def clear(self, path: str, fault: str | None = None) -> None:
+        """Clear one fault of a part, or all of them."""
+        part = self._fallible(path, fault)
+        for present in sorted(part.faults & {fault} if fault else part.faults):
+            part.clear(present)
+
+    @property
+    def damage(self) -> list[str]:
+        return [f"{path}: {harm}" for path, part in self.parts.items() for harm in part.damage()]
+
+    def _fallible(self, path: str, fault: str | None) -> Part[Any]:
+        part = self.parts.get(path)
+        if part is None or not part.FAULTS:
+            raise UnknownName(
+                "part that can fail", path, [p for p, each in self.parts.items() if each.FAULTS]
+            )
+        if fault is not None and fault not in part.FAULTS:
+            raise UnknownName(f"fault of {path}", fault, part.FAULTS)
+        return part
+
+    def _sum(self, name: str, terms: list[yamlfile.Text]) -> Signal:
+        own = {path.removeprefix(f"{name}."): signal for path, signal in self.signals.items()}
+        for term in terms:
+            if term not in own:
+                raise CheckError.single(
+                    term.at, "unknown-name", f"unknown signal '{term}'{suggest(term, own)}"
+                )
+        signals = [own[term] for term in terms]
+        return lambda: sum(signal() for signal in signals)

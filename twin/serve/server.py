@@ -1,0 +1,123 @@
+"""Keeps the plant's clock with the wall's, and joins its lines to real ports."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import selectors
+import socket
+import time
+import tty
+from collections.abc import Callable
+from typing import Any
+
+from twin.plant import Line, Plant
+from twin.serve.control import ControlSession
+
+HOST = "127.0.0.1"
+INSPECTION_PERIOD = 0.25  # seconds between looks for damage, which also keep the mechanics up to date
+MAX_CLIENTS = 200
+
+log = logging.getLogger("plc")
+
+Send = Callable[[bytes], None]
+# Given how to send to a client and how to drop it, gives how to receive from it and what to do once it has gone.
+Acceptor = Callable[[Send, Callable[[], None]], tuple[Send, Callable[[], None]] | None]
+
+
+class PlantServer:
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
+        self._reported: set[str] = set()
+        self._terminals: list[int] = []
+        self.stopping = False
+        self.addresses: dict[str, dict[str, Any]] = {
+            name: self._open_terminal(line) if line.spec.kind == "serial" else self._listen(_acceptor(line))
+            for name, line in plant.lines.items()
+        }
+        self.control = self._listen(
+            lambda send, drop: (ControlSession(plant, send, drop).receive, lambda: None)
+        )
+        plant.clock.run(plant.clock.now + INSPECTION_PERIOD)
+        self._inspect()  # this compiles the kernel, before there is a deadline
+
+    def run(self) -> None:
+        """Serve until `stopping` is set."""
+        clock = self._plant.clock
+        start = time.monotonic() - clock.now
+        while not self.stopping:
+            ready = self._selector.select(max(0, clock.peek() - (time.monotonic() - start)))
+            clock.run(max(time.monotonic() - start, clock.now + 1e-9))
+            for key, _ in ready:
+                if key.fd in self._selector.get_map():
+                    key.data()
+
+    def _inspect(self, _: object = None) -> None:
+        for harm in self._plant.damage:
+            if (kind := harm.translate(dict.fromkeys(b"0123456789."))) not in self._reported:
+                self._reported.add(kind)
+                log.warning("damage: %s", harm)
+        self._plant.clock.timeout(INSPECTION_PERIOD).callbacks.append(self._inspect)
+
+    def _open_terminal(self, line: Line) -> dict[str, Any]:
+        near, far = os.openpty()
+        tty.setraw(far)
+        os.set_blocking(near, False)
+        self._terminals.append(far)  # kept open, so that the near end stays usable between clients
+
+        def deliver(data: bytes) -> None:
+            with contextlib.suppress(BlockingIOError):  # nobody is listening
+                os.write(near, data)
+
+        connection = line.connect(deliver, lambda: None)
+        assert connection
+        self._selector.register(near, selectors.EVENT_READ, lambda: connection.send(os.read(near, 4096)))
+        return {"port": os.ttyname(far), "baud": line.spec.baud}
+
+    def _listen(self, acceptor: Acceptor) -> dict[str, Any]:
+        listener = socket.create_server((HOST, 0))
+        self._selector.register(listener, selectors.EVENT_READ, lambda: self._accept(listener, acceptor))
+        return {"host": HOST, "port": listener.getsockname()[1]}
+
+    def _accept(self, listener: socket.socket, acceptor: Acceptor) -> None:
+        client, _ = listener.accept()
+        client.setblocking(False)
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+        def drop() -> None:
+            if client.fileno() >= 0:
+                self._selector.unregister(client)
+                client.close()
+                gone()
+
+        def send(data: bytes) -> None:
+            try:
+                client.sendall(data)
+            except OSError:
+                drop()
+
+        def read() -> None:
+            data = b""
+            with contextlib.suppress(OSError):
+                data = client.recv(4096)
+            if data:
+                receive(data)
+            else:
+                drop()
+
+        accepted = acceptor(send, drop) if len(self._selector.get_map()) < MAX_CLIENTS else None
+        if accepted is None:
+            client.close()
+            return
+        receive, gone = accepted
+        self._selector.register(client, selectors.EVENT_READ, read)
+
+
+def _acceptor(line: Line) -> Acceptor:
+    def accept(send: Send, drop: Callable[[], None]) -> tuple[Send, Callable[[], None]] | None:
+        connection = line.connect(send, drop)
+        return (connection.send, connection.close) if connection else None
+
+    return accept
