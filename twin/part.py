@@ -62,6 +62,19 @@ class Part(Generic[S]):
         self.faults.discard(fault)
 
 
+class Shared:
+    """Something of which a mechanism's parts have one in common, such as its integrator."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+
+    def start(self) -> None:
+        """All the parts have been assembled."""
+
+
+C = TypeVar("C", bound=Shared)
+
+
 class Condition:
     """Something outside the mechanism, such as the telescope's elevation, in the unit of plant files."""
 
@@ -123,13 +136,18 @@ class Scope:
             )
         return self._conditions[name]
 
-    def shared(self, kind: Callable[[Scope], P]) -> P:
-        """The one object of this class that the mechanism's parts have in common."""
-        assert isinstance(kind, type)
+    def shared(self, kind: type[C]) -> C:
         if kind not in self._shared:
             self._shared[kind] = kind(self)
-        found: P = self._shared[kind]
+        found: C = self._shared[kind]
         return found
+
+    def assemble(self) -> list[Part[Any]]:
+        """Make all the parts. Raises `CheckError`."""
+        parts = [self.part(name, Part) for name in self._entries]
+        for shared in self._shared.values():
+            shared.start()
+        return parts
 
     def after(self, seconds: float, action: Callable[[], object]) -> None:
         self.clock.timeout(seconds).callbacks.append(lambda _: action())  # type: ignore[arg-type]

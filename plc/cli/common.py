@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import importlib
 import json
 import logging
 import math
+import pkgutil
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
@@ -19,17 +21,22 @@ ProjectArgument = Annotated[str, typer.Argument(metavar="PROJECT", help="A folde
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def application(help: str) -> typer.Typer:
-    return typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+def application(name: str, help: str = "") -> typer.Typer:
+    """The command `name`, with the subcommands of every module in the package `name.cli`."""
+    app = typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    for found in pkgutil.iter_modules(importlib.import_module(f"{name}.cli").__path__):
+        if commands := getattr(importlib.import_module(f"{name}.cli.{found.name}"), "app", None):
+            app.add_typer(commands)
+    return app
 
 
-def execute(app: typer.Typer, name: str) -> None:
+def execute(name: str, help: str) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("plc").setLevel(logging.INFO)
     for library in ("asyncua", "pymodbus"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
-        app(prog_name=name)
+        application(name, help)(prog_name=name)
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -64,9 +64,8 @@ def build(
 
     loaded = projects.load(project)
     _warn(loaded.program.warnings)
-    print(
-        f"{loaded.name}: {len(loaded.program.code):,} bytes of code, {loaded.program.state_size:,} of variables"
-    )
+    code, variables = len(loaded.program.code), loaded.program.state_size
+    print(f"{loaded.name}: {code:,} bytes of code, {variables:,} of variables")
     files: dict[str, str] = {}
     if emit is Emit.ST:
         files = {f"generated_{Path(source.name).name}": source.text for source in loaded.generated}

@@ -43,7 +43,7 @@ class Driver(abc.ABC):
         self.inputs: dict[str, float] = {}
         self.outputs: dict[str, float] = {}
         self.valid = False
-        self.sequence = self.setups = self.errors = self.sample_time = 0
+        self.sequence = self.setups = self.errors = self.sample_time = self.round_trip = 0
         self.problem = ""  # what went wrong last
         self.asked_at = self.answered_at = 0  # of the latest exchange; kept by the link
         transitions.Machine(
@@ -88,6 +88,7 @@ class Driver(abc.ABC):
     def sampled(self) -> None:
         """The latest exchange has brought the inputs; they were read about halfway through it."""
         self.sample_time = (self.asked_at + self.answered_at) // 2
+        self.round_trip = self.answered_at - self.asked_at
 
     @abc.abstractmethod
     def set_up(self) -> Dialogue:

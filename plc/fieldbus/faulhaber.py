@@ -113,7 +113,7 @@ class FaulhaberDriver(Driver):
 
     def _take_position(self, counts: int) -> None:
         moved = (counts - self.inputs.get("counts", 0) + 2**31) % 2**32 - 2**31
-        possible = (self.answered_at - self.sample_time) * _COUNTS_A_NANOSECOND
+        possible = (self.answered_at - self.sample_time + self.round_trip) * _COUNTS_A_NANOSECOND
         if abs(counts) > 2**31 or (self.valid and abs(moved) > possible):
             raise BadReply(f"a position of {counts} is not plausible")
         self.inputs["counts"] = counts

@@ -20,7 +20,7 @@ class Field(Entry):
     """A named value. Its type is an elementary one, an enumeration or a structure."""
 
     description: str
-    type: Placed = pydantic.Field("LREAL", validate_default=True)  # type: ignore[assignment]
+    type: Placed = pydantic.Field("LREAL", validate_default=True)
     count: int | None = pydantic.Field(None, ge=1, le=10_000, description="Makes it an array, from 1")
     unit: str = ""
     range: tuple[float, float] | None = None

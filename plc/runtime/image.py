@@ -67,7 +67,7 @@ class ProcessImage:
         """The inputs of the drivers of all links, which are given in the project's order."""
         parts = []
         for d, (status, inputs, _) in zip(drivers, self._devices, strict=True):
-            parts.append(status.pack((d.valid, d.sequence, d.setups, d.errors, d.sample_time)))
+            parts.append(status.pack((d.valid, d.sequence, d.setups, d.errors, d.sample_time, d.round_trip)))
             parts.append(inputs.pack([d.inputs.get(name, 0) for name in inputs.names]))
         return b"".join(parts)
 

@@ -152,7 +152,7 @@ def _to_raw(value: object, type: DataType) -> values.Raw:
         if isinstance(type, Enumeration) and value in type.names:
             return int(float(value))
         if type.is_integer and math.isfinite(value) and value == math.floor(value):
-            return _whole(math.floor(value), type)
+            return _whole(int(value), type)  # type: ignore[call-overload]
     raise ValueError(_expected(type))
 
 

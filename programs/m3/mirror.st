@@ -28,10 +28,10 @@ METHOD PRIVATE read_devices
     positioning_drive(powered := io.outputs.drive_power AND io.online, turns_per_unit := ROTATION_TURNS);
     antibacklash_drive(powered := positioning_drive.powered, turns_per_unit := ROTATION_TURNS);
     tilt_drive(powered := positioning_drive.powered, turns_per_unit := TILT_TURNS);
-    rotation_encoder(word := io.inputs.rotation_word, sample_time := io.link.sample_time, valid := io.online,
+    rotation_encoder(word := io.inputs.rotation_word, link := io.link, valid := io.online,
                      zero := config.current.rotation.encoder_zero, resolution := ROTATION_COUNT,
                      top_speed := 3.2, slack := 0.3);
-    tilt_encoder(word := io.inputs.tilt_word, sample_time := io.link.sample_time, valid := io.online,
+    tilt_encoder(word := io.inputs.tilt_word, link := io.link, valid := io.online,
                  resolution := TILT_COUNT, top_speed := 1.8, slack := 0.05);
     recovered := positioning_drive.online AND antibacklash_drive.online AND tilt_drive.online;
 END_METHOD

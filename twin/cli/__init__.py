@@ -1,14 +1,9 @@
-"""The `twin` command. Each module adds its own subcommands."""
+"""The `twin` command. Each module with an `app` adds subcommands."""
 
 from __future__ import annotations
 
-from plc.cli.common import application, execute
-from twin.cli import demo, serve
-
-app = application("The physics twin of a Nasmyth project.")
-app.add_typer(demo.app)
-app.add_typer(serve.app)
+from plc.cli.common import execute
 
 
 def main() -> None:
-    execute(app, "twin")
+    execute("twin", "The physics twin of a Nasmyth project.")

@@ -1,1 +1,1 @@
-"""Emulated drives and couplers, which speak their protocols byte for byte. Each module registers its kinds."""
+"""Emulated drives and couplers, speaking their protocols byte for byte. Each module registers its kinds."""

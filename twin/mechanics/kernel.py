@@ -40,6 +40,9 @@ MOTOR = _record(
 )
 # scale × (constant + slope × the other body's position) × cos(wavenumber × this body's position + phase)
 LOAD = _record("scale constant slope wavenumber phase", "body other")
+# What damage is judged by
+BODY_MARKS = ("low_impact", "high_impact", "top_speed")
+COUPLING_MARKS = ("longest_slip", "unjammed_slip")
 
 
 @numba.njit(cache=True, inline="always")

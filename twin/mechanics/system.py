@@ -9,9 +9,10 @@ import numpy as np
 
 from plc.diagnostics import InputError
 from twin.mechanics import kernel
-from twin.part import Scope
+from twin.part import Scope, Shared
 
 CAPACITY = 128
+SETTLING = 1.0  # seconds
 
 Record = Any  # one element of a table: `record["position"]` reads and writes the kernel's memory
 
@@ -33,7 +34,7 @@ class _Table:
         return record
 
 
-class System:
+class System(Shared):
     """Get it with `scope.shared(System)`. Call `advance` before reading or changing any record."""
 
     def __init__(self, scope: Scope) -> None:
@@ -54,6 +55,14 @@ class System:
 
     def add_load(self, **fields: float) -> Record:
         return self._loads.add(fields)
+
+    def start(self) -> None:
+        """Let the springs and loads find their rest. That is before the plant's time, and harms nothing."""
+        tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
+        kernel.integrate(*tables, self.step, round(SETTLING / self.step))
+        for table, marks in ((tables[0], kernel.BODY_MARKS), (tables[1], kernel.COUPLING_MARKS)):
+            for mark in marks:
+                table[mark] = 0
 
     def advance(self) -> float:
         """Integrate to the last whole step, and give the seconds from there to now."""

@@ -43,7 +43,7 @@ class Plant:
         for path, spec in file.conditions.items():
             self.conditions.setdefault(str(path), Condition(spec.value, spec.range))
         scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts)
-        for part in (scope.part(entry, Part) for entry in file.parts):
+        for part in scope.assemble():
             self.parts[part.path] = part
             self.signals |= {f"{part.path}.{n}".rstrip("."): signal for n, signal in part.signals().items()}
         self.lines |= {f"{name}.{line}": Line(spec, scope) for line, spec in file.lines.items()}

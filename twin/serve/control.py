@@ -1,6 +1,7 @@
 """The twin's control port, for truth, conditions and faults. The controller's scan never sees it.
 
-A request is a line of JSON, `["inject", "m3.io", "silent"]`. Its reply is `{"value": ...}` or `{"error": ...}`.
+A request is a line of JSON, such as `["inject", "m3.io", "silent"]`.
+Its reply is `{"value": ...}` or `{"error": ...}`.
 """
 
 from __future__ import annotations

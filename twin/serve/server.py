@@ -22,7 +22,7 @@ MAX_CLIENTS = 200
 log = logging.getLogger("plc")
 
 Send = Callable[[bytes], None]
-# Given how to send to a client and how to drop it, gives how to receive from it and what to do once it has gone.
+# Takes how to send to a client and how to drop it. Gives how to receive from it and how to forget it.
 Acceptor = Callable[[Send, Callable[[], None]], tuple[Send, Callable[[], None]] | None]
 
 
@@ -40,8 +40,7 @@ class PlantServer:
         self.control = self._listen(
             lambda send, drop: (ControlSession(plant, send, drop).receive, lambda: None)
         )
-        plant.clock.run(plant.clock.now + INSPECTION_PERIOD)
-        self._inspect()  # this compiles the kernel, before there is a deadline
+        self._inspect()
 
     def run(self) -> None:
         """Serve until `stopping` is set."""

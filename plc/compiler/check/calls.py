@@ -147,7 +147,8 @@ def _match(
     given: dict[str, syntax.Argument] = {}
     for number, argument in enumerate(node.arguments):
         if argument.name is None and number >= len(positional):
-            message = f"{what} takes {len(positional)} input{'s' * (len(positional) != 1)}, not {len(node.arguments)}"
+            most = len(positional)
+            message = f"{what} takes {most} input{'s' * (most != 1)}, not {len(node.arguments)}"
             raise Invalid(argument.at, "bad-call", message)
         name = argument.name or positional[number]
         if name.upper() not in map(str.upper, known):

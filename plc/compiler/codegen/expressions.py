@@ -84,9 +84,8 @@ class Expressions:
         f = self.f
         what = "the pointer is" if isinstance(e, typed.Pointee) else "the VAR_IN_OUT is not connected: it is"
         room = f.let(f"sub i64 {f.let('load i64, ptr @arena_size')}, {e.type.size}")
-        inside = f.let(
-            f"and i1 {f.let(f'icmp sge i64 {offset}, {executable.GLOBALS}')}, {f.let(f'icmp sle i64 {offset}, {room}')}"
-        )
+        above = f.let(f"icmp sge i64 {offset}, {executable.GLOBALS}")
+        inside = f.let(f"and i1 {above}, {f.let(f'icmp sle i64 {offset}, {room}')}")
         f.require(inside, e.at, f"{what} null or stray (offset {{}})", offset)
         return f.arena(offset)
 

@@ -61,13 +61,14 @@ END_FUNCTION_BLOCK
 
 FUNCTION_BLOCK Encoder EXTENDS Encoder_Model
 VAR count : LREAL; counted_at : TIME; counting : BOOL; END_VAR
-VAR_TEMP latest : LREAL; END_VAR
+VAR_TEMP latest : LREAL; elapsed : TIME; END_VAR
 SUPER^();
 IF valid THEN
     latest := decode();
-    jumped.raised := counting AND ABS((latest - count) * resolution) > slack + top_speed * InSeconds(sample_time - counted_at);
+    elapsed := link.sample_time + link.round_trip / 2 - counted_at;    // At the most
+    jumped.raised := counting AND ABS((latest - count) * resolution) > slack + top_speed * InSeconds(elapsed);
     count := latest;
-    counted_at := sample_time;
+    counted_at := link.sample_time - link.round_trip / 2;
     position := (count - origin()) * resolution;
 END_IF
 counting := valid;
@@ -78,7 +79,7 @@ METHOD origin : LREAL origin := 0.0; END_METHOD
 METHOD report_to
     VAR_IN_OUT axis : AXIS_REF; END_VAR
     axis.feedback := position;
-    axis.feedback_time := sample_time;
+    axis.feedback_time := link.sample_time;
     axis.feedback_valid := valid AND NOT jumped.raised;
 END_METHOD
 END_FUNCTION_BLOCK

@@ -9,6 +9,7 @@ structures:
       setups: {type: UDINT, description: Counts the times that the device has been set up}
       errors: {type: UDINT, description: Counts missing and bad replies}
       sample_time: {type: TIME, unit: s, description: When the inputs were sampled; on the scan's clock}
+      round_trip: {type: TIME, unit: s, description: Of that exchange; the sample time is within half of this}
 
 components:
   Device:
@@ -46,7 +47,7 @@ components:
     description: A position sensor that is read through another device
     variables:
       word: {type: UDINT, set_by: parent, description: The raw reading}
-      sample_time: {type: TIME, unit: s, set_by: parent, description: When it was sampled}
+      link: {type: LinkStatus, set_by: parent, description: Of the device that reads it}
       valid: {type: BOOL, set_by: parent, description: The reading can be trusted}
       resolution: {unit: "{unit}", default: 1, set_by: parent, description: The size of a count}
       top_speed: {unit: "{unit}/s", set_by: parent, description: The load is never faster than this}

@@ -22,7 +22,7 @@ class AddressSpace:
         self._enumerations: dict[str, ua.NodeId] = {}
 
     def id(self, path: str) -> ua.NodeId:
-        return ua.NodeId(path, self._namespace)  # type: ignore[arg-type]
+        return ua.NodeId(path, self._namespace)
 
     async def build(self, memory: bytes, handler: Callable[[str], Handler]) -> None:
         interface = self._access.interface

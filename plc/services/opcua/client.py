@@ -121,7 +121,7 @@ class Remote:
                 yield str(node.nodeid.Identifier), await self._named(node, value)
 
     def _id(self, path: str) -> ua.NodeId:
-        return ua.NodeId(path, self._namespace)  # type: ignore[arg-type]
+        return ua.NodeId(path, self._namespace)
 
     async def _find(self, path: str) -> Node:
         node = self._client.get_node(self._id(path))
@@ -156,7 +156,7 @@ def _plain(value: ua.DataValue) -> Any:
 
 
 def _variant(value: object) -> ua.Variant:
-    items = value if isinstance(value, list) else [value]
+    items: list[Any] = value if isinstance(value, list) else [value]
     numbers = all(type(item) in (int, float) for item in items)
     if numbers and any(isinstance(item, float) or abs(item) >= 2**63 for item in items):
         return ua.Variant(

@@ -53,7 +53,7 @@ class Service:
             (self._access.place(path), self._space.id(path)) for path in self._access.interface.tags
         ]
         self._own_write = server.iserver.attribute_service.write
-        server.iserver.attribute_service.write = self._write  # type: ignore[assignment]
+        server.iserver.attribute_service.write = self._write
 
     async def publish(self) -> None:
         """Bring the nodes up to the latest snapshot."""
@@ -63,7 +63,7 @@ class Service:
         stamp = datetime.datetime.fromtimestamp(self._access.place("plc.time").read(memory), datetime.UTC)
         for place, node in self._nodes:
             if memory[place.span] != shown[place.span]:
-                value = ua.DataValue(to_variant(place.read(memory), place.type), SourceTimestamp=stamp)  # type: ignore[arg-type]
+                value = ua.DataValue(to_variant(place.read(memory), place.type), SourceTimestamp=stamp)
                 await self.server.write_attribute_value(node, value)
 
     async def _ask(self, request: Request) -> Answer:
@@ -77,7 +77,7 @@ class Service:
         return answers[0]
 
     def _handler(self, path: str) -> Handler:
-        names = list(self._access.interface.methods[path].arguments)
+        names = [str(name) for name in self._access.interface.methods[path].arguments]
 
         async def call(parent: ua.NodeId, *given: ua.Variant) -> ua.CallMethodResult:
             if not self._may_operate:
@@ -97,7 +97,7 @@ class Service:
 
     async def _write(self, parameters: ua.WriteParameters, user: User) -> list[ua.StatusCode]:
         if user.role is UserRole.Admin:  # the server itself
-            return await self._own_write(parameters, user)
+            return list(await self._own_write(parameters, user))
         return [_status(await self._write_one(item)) for item in parameters.NodesToWrite]
 
     async def _write_one(self, item: ua.WriteValue) -> str:

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: demo test test-all lint bench wheel
+
+demo: $(READY)  ## Home M3 and change focus, against its twin in real time
+	$(BIN)/twin demo
+
+test: $(READY)
+	$(BIN)/pytest -n auto --dist worksteal
+
+test-all: $(READY)  ## With the checks that `make test` only samples
+	$(BIN)/pytest -n auto --dist worksteal -m ""
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)  ## All benchmarks, or ONLY=name. MATIEC=folder adds matiec to the compiler's
+	@set -e; for file in tests/benchmarks/bench_$(or $(ONLY),*).py; do \
+		echo "== $$file"; MATIEC="$(MATIEC)" $(BIN)/python -m tests.benchmarks.$$(basename $$file .py); \
+	done
+
+wheel: $(READY)
+	$(BIN)/python -m build --wheel
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,cluster]'
+	touch $@
