@@ -1,27 +1,236 @@
-"""The units of plant files. A field of one of these types is written in that unit, and held in SI."""
+"""The quantities of plant files.
+
+A field of one of these types takes a bare number in its usual unit (degrees, millimetres, rpm, or else SI),
+or a number and any unit of the same dimension, such as `187 in` or `56 kip`. It holds the value in SI.
+Angle counts as a dimension, so a torque is no torsional stiffness, and hertz are not radians a second.
+"""
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import Annotated
+import re
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import pydantic
+
+from plc.diagnostics import CheckError
+from plc.yamlfile import Text
+
+if TYPE_CHECKING:
+    import pint
 
 DEGREE = math.pi / 180
 ARCSECOND = DEGREE / 3600
 MILLIMETRE = 1e-3
 RPM = math.pi / 30
+GRAVITY = 9.80665
+
+_QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,_].*)")
+_FACTOR = r"(?:[^\W\d²³⁴]|[°″′%])++(?:[²³⁴]|\^-?\d(?:\.5)?)?"
+_UNIT = re.compile(rf"(?:1?/ ?)?\(?{_FACTOR}(?:\)? ?[ */·-] ?\(?{_FACTOR}){{0,7}}\)?")
+_LONGEST_UNIT = 40
+_SPELLINGS = {  # as engineers write them; pint reads the words as other units, or not at all
+    r"(?<!\^)-": "*",
+    r"\b([mk]?N)(c?m|mm)\b": r"(\1*\2)",
+    r"\brevs?\b": "revolution",
+    r"\bmils?\b": "thou",
+    r"\bmas\b": "milliarcsecond",
+    "″": "arcsecond",
+    "′": "arcminute",
+}
 
 
-def _written_in(in_si: float) -> pydantic.AfterValidator:
-    return pydantic.AfterValidator(lambda value: value * in_si)
+@functools.cache
+def _registry() -> pint.UnitRegistry[float]:
+    import pint  # it takes half a second to load, which a file of bare numbers is spared
+
+    return pint.UnitRegistry()
+
+
+class Unit(NamedTuple):
+    """A value in this unit is `value * scale + zero` in SI."""
+
+    scale: float
+    zero: float
+    dimension: str
+
+
+@functools.lru_cache(maxsize=1024)
+def unit(name: str) -> Unit:
+    """Raises `ValueError` if there is no such unit."""
+    spelt = name.replace("**", "^")
+    if len(spelt) > _LONGEST_UNIT or (spelt and not _UNIT.fullmatch(spelt)):
+        raise ValueError(f"'{name}' is not a unit; write one such as mm, lbf*in or kg*m^2")
+    for written, meant in _SPELLINGS.items():
+        spelt = re.sub(written, meant, spelt)
+    registry = _registry()
+    try:
+        parsed = registry.parse_units("1" + spelt if spelt.startswith("/") else spelt)
+        zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
+    except Exception:  # pint's parser lets through whatever its tokenizer and evaluator raise
+        raise ValueError(f"unknown unit '{name}'") from None
+    dimension = " ".join(f"{base}^{power:g}" for base, power in sorted(one.unit_items()))
+    return Unit(
+        round(one.magnitude - zero.magnitude, 12) if zero.magnitude else one.magnitude,
+        zero.magnitude,
+        dimension,
+    )
+
+
+def split(text: str) -> tuple[str, str]:
+    """The number and the unit of a quantity, as written. Raises `ValueError`."""
+    if re.match(r"[-+]?\d+,\d", text):
+        raise ValueError(f"write {text} with a decimal point, and with no comma")
+    if not (match := _QUANTITY.fullmatch(text.strip())):
+        raise ValueError(f"'{text}' should be a number, or a number and a unit")
+    return match[1], match[2]
+
+
+def convert(text: str, *wanted: str, difference: bool = False) -> tuple[float, str]:
+    """A quantity's value in the first of the `wanted` units that has its dimension, and that unit.
+
+    With `difference`, 5 °C is 5 K. Raises `ValueError`.
+    """
+    number, name = split(text)
+    given = unit(name)
+    for candidate in wanted:
+        if unit(candidate).dimension == given.dimension:
+            return (float(number) * given.scale + (0 if difference else given.zero)) / unit(
+                candidate
+            ).scale, candidate
+    needed = " or ".join(_described(each) for each in wanted)
+    found = next((_MEANINGS[each] for each in _MEANINGS if unit(each).dimension == given.dimension), "")
+    weight = re.search(r"\b(lb|oz|kg)s?\b", name)
+    as_force = weight and unit(name.replace(weight[0], weight[1] + "f")).dimension
+    hint = (
+        f"; as a force, write {weight[1]}f"
+        if weight and as_force in [unit(w).dimension for w in wanted]
+        else ""
+    )
+    raise ValueError(
+        f"{text} {f'is {found}' if found else 'has the wrong dimension'}, and this needs {needed}{hint}"
+    )
+
+
+_MEANINGS: dict[str, str] = {}  # of the usual units, for messages
+
+
+def _described(usual: str) -> str:
+    return f"{_MEANINGS.get(usual, 'a quantity')} ({usual})" if usual else "a plain number"
+
+
+def measured_in(
+    usual: str, meaning: str, in_si: float = 1, difference: bool = True
+) -> pydantic.WrapValidator:
+    """Makes a type of quantity: `Annotated[float, measured_in("N/m", "a stiffness")]`.
+
+    `in_si` is the size of the usual unit, so that bare numbers need no registry.
+    """
+    _MEANINGS.setdefault(usual, meaning)
+
+    def validate(value: object, as_float: pydantic.ValidatorFunctionWrapHandler) -> float:
+        if _has_unit(value):
+            value = convert(str(value), usual, difference=difference)[0]
+        return float(as_float(value)) * in_si
+
+    return pydantic.WrapValidator(validate)
+
+
+def _has_unit(value: object) -> bool:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return isinstance(value, str) and not re.fullmatch(r"[-+\d.]+([eE][-+]?\d+)?", value.strip())
+
+
+class _OfBody(float):
+    """A value whose unit was written, and suits only a body that turns, or only one that slides."""
+
+    text: Text
+    turns: bool
+    other: str
+
+
+def of_body(turning: str, sliding: str) -> pydantic.WrapValidator:
+    """Makes a type whose unit depends on a body. It holds the value in `turning` or `sliding`, not in SI.
+
+    The part that knows the body must call `check_suits`.
+    """
+
+    def validate(value: object, as_float: pydantic.ValidatorFunctionWrapHandler) -> float:
+        if not _has_unit(value):
+            return float(as_float(value))
+        number, usual = convert(str(value), turning, sliding)
+        if not isinstance(value, Text):
+            return number
+        held = _OfBody(as_float(number))
+        held.text, held.turns, held.other = value, usual == turning, sliding if usual == turning else turning
+        return held
+
+    return pydantic.WrapValidator(validate)
+
+
+def check_suits(body_unit: float, *values: Any) -> None:
+    """Raises `CheckError` if a value was written for the other kind of body.
+
+    `body_unit` is the body's `UNIT`. Entries, lists and tuples among the values are searched.
+    """
+    for value in values:
+        if isinstance(value, pydantic.BaseModel):
+            check_suits(body_unit, *vars(value).values())
+        elif isinstance(value, list | tuple):
+            check_suits(body_unit, *value)
+        elif isinstance(value, _OfBody) and value.turns != (body_unit == DEGREE):
+            motion = "slides" if value.turns else "turns"
+            message = f"{value.text} does not suit a body that {motion}: this needs {_described(value.other)}"
+            raise CheckError.single(value.text.at, "bad-value", message)
 
 
 Positive = Annotated[float, pydantic.Field(gt=0)]
 NotNegative = Annotated[float, pydantic.Field(ge=0)]
-Efficiency = Annotated[float, pydantic.Field(gt=0, le=1)]
+Fraction = Annotated[float, measured_in("", "a plain number")]
+Efficiency = Annotated[Fraction, pydantic.Field(gt=0, le=1)]
 
-Degrees = Annotated[float, _written_in(DEGREE)]
-Arcseconds = Annotated[float, _written_in(ARCSECOND)]
-Millimetres = Annotated[float, _written_in(MILLIMETRE)]
-Rpm = Annotated[Positive, _written_in(RPM)]
+Degrees = Annotated[float, measured_in("deg", "an angle", DEGREE)]
+Arcseconds = Annotated[float, measured_in("arcsec", "an angle", ARCSECOND)]
+Millimetres = Annotated[float, measured_in("mm", "a length", MILLIMETRE)]
+Area = Annotated[float, measured_in("m^2", "an area")]
+Volume = Annotated[float, measured_in("m^3", "a volume")]
+Seconds = Annotated[float, measured_in("s", "a time")]
+Hertz = Annotated[float, measured_in("Hz", "a frequency")]
+
+Rpm = Annotated[float, measured_in("rpm", "an angular speed", RPM), pydantic.Field(gt=0)]
+DegreesPerSecond = Annotated[float, measured_in("deg/s", "an angular speed", DEGREE)]
+RadiansPerSecond = Annotated[float, measured_in("rad/s", "an angular speed")]
+DegreesPerSecondSquared = Annotated[float, measured_in("deg/s^2", "an angular acceleration", DEGREE)]
+MillimetresPerSecond = Annotated[float, measured_in("mm/s", "a speed", MILLIMETRE)]
+MetresPerSecond = Annotated[float, measured_in("m/s", "a speed")]
+
+Mass = Annotated[float, measured_in("kg", "a mass")]
+Density = Annotated[float, measured_in("kg/m^3", "a density")]
+Inertia = Annotated[float, measured_in("kg*m^2", "a moment of inertia")]
+Force = Annotated[float, measured_in("N", "a force")]
+Torque = Annotated[float, measured_in("N*m", "a torque")]
+Pressure = Annotated[float, measured_in("Pa", "a pressure or stress")]
+Stiffness = Annotated[float, measured_in("N/m", "a stiffness")]
+TorsionalStiffness = Annotated[float, measured_in("N*m/rad", "a torsional stiffness")]
+Damping = Annotated[float, measured_in("N*s/m", "a damping")]
+TorsionalDamping = Annotated[float, measured_in("N*m*s/rad", "a torsional damping")]
+
+Current = Annotated[float, measured_in("A", "a current")]
+Voltage = Annotated[float, measured_in("V", "a voltage")]
+Resistance = Annotated[float, measured_in("ohm", "a resistance")]
+TorqueConstant = Annotated[float, measured_in("N*m/A", "a torque constant")]
+
+Power = Annotated[float, measured_in("W", "a power")]
+Temperature = Annotated[float, measured_in("K", "a temperature", difference=False), pydantic.Field(ge=0)]
+TemperatureDifference = Annotated[float, measured_in("K", "a temperature")]
+HeatCapacity = Annotated[float, measured_in("J/K", "a heat capacity")]
+Conductance = Annotated[float, measured_in("W/K", "a thermal conductance")]
+
+BodyPosition = Annotated[float, of_body("deg", "mm")]
+BodySpeed = Annotated[float, of_body("deg/s", "mm/s")]
+BodyInertia = Annotated[float, of_body("kg*m^2", "kg")]
+BodyForce = Annotated[float, of_body("N*m", "N")]
+BodyStiffness = Annotated[float, of_body("N*m/rad", "N/m")]
+BodyDamping = Annotated[float, of_body("N*m*s/rad", "N*s/m")]
