@@ -2,44 +2,25 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import datetime
-from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from plc.cli import common
 from plc.cli.common import JsonOption
+from plc.cli.connection import Connection, connected
 
 if TYPE_CHECKING:
     from plc.services.opcua.client import Remote
 
 app = typer.Typer()
 
-T = TypeVar("T")
-
-URL = "opc.tcp://127.0.0.1:4840"
-UrlOption = Annotated[str, typer.Option(envvar="NASMYTH_URL", help="The controller's OPC UA endpoint.")]
-
-
-def _with(url: str, work: Callable[[Remote], Awaitable[T]]) -> T:
-    from plc.runtime.requests import Failed, Rejected
-    from plc.services.opcua.client import connect
-
-    async def connected() -> T:
-        async with connect(url) as remote:
-            return await work(remote)
-
-    try:
-        return asyncio.run(connected())
-    except (Rejected, Failed) as error:
-        raise common.fail(error) from None
-
 
 @app.command()
-def status(url: UrlOption = URL, json: JsonOption = False) -> None:
+@connected
+def status(connection: Connection, json: JsonOption = False) -> None:
     """Show each mechanism's state, health and active alarms."""
 
     async def alarms(remote: Remote, path: str) -> list[str]:
@@ -63,7 +44,7 @@ def status(url: UrlOption = URL, json: JsonOption = False) -> None:
             for root in [item.path for item in await remote.browse() if item.path != "plc"]
         }
 
-    mechanisms = _with(url, gather)
+    mechanisms = connection.run(gather)
     if json:
         print(common.as_json({"mechanisms": mechanisms}))
         return
@@ -72,11 +53,12 @@ def status(url: UrlOption = URL, json: JsonOption = False) -> None:
 
 
 @app.command()
+@connected
 def browse(
-    path: Annotated[str, typer.Argument()] = "", url: UrlOption = URL, json: JsonOption = False
+    connection: Connection, path: Annotated[str, typer.Argument()] = "", json: JsonOption = False
 ) -> None:
     """List what is below a path."""
-    items = _with(url, lambda remote: remote.browse(path))
+    items = connection.run(lambda remote: remote.browse(path))
     if json:
         print(common.as_json([item._asdict() for item in items]))
         return
@@ -86,44 +68,48 @@ def browse(
 
 
 @app.command()
-def read(path: str, url: UrlOption = URL, json: JsonOption = False) -> None:
+@connected
+def read(connection: Connection, path: str, json: JsonOption = False) -> None:
     """Print a variable, or all that is below a path."""
-    value = _with(url, lambda remote: remote.read(path))
+    value = connection.run(lambda remote: remote.read(path))
     print(common.as_json(value) if json else "\n".join(common.as_lines(value)))
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # a negative number is no option
-def write(path: str, value: str, url: UrlOption = URL, json: JsonOption = False) -> None:
+@connected
+def write(connection: Connection, path: str, value: str, json: JsonOption = False) -> None:
     """Set a variable, at the start of a scan."""
 
     async def set_and_read(remote: Remote) -> Any:
         await remote.write(path, common.parse_value(value))
         return await remote.read(path)
 
-    taken = _with(url, set_and_read)
+    taken = connection.run(set_and_read)
     print(common.as_json(taken) if json else "\n".join(common.as_lines(taken, path)))
 
 
 @app.command()
+@connected
 def call(
+    connection: Connection,
     path: str,
     arguments: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...")] = None,
     wait: Annotated[bool, typer.Option(help="Wait for the method to end.")] = True,
-    url: UrlOption = URL,
     json: JsonOption = False,
 ) -> None:
     """Call a method. Ctrl-C ends the waiting, not the method."""
     given = {name: common.parse_value(text) for name, text in common.assignments(arguments or []).items()}
-    _with(url, lambda remote: remote.do(path, given) if wait else remote.call(path, given))
+    connection.run(lambda remote: remote.do(path, given) if wait else remote.call(path, given))
     outcome = "DONE" if wait else "ACCEPTED"
     print(common.as_json({"method": path, "outcome": outcome}) if json else f"{path}: {outcome.lower()}")
 
 
 @app.command()
+@connected
 def watch(
+    connection: Connection,
     paths: Annotated[list[str], typer.Argument(metavar="PATH...")],
     count: Annotated[int | None, typer.Option(min=1, help="Stop after so many lines.")] = None,
-    url: UrlOption = URL,
     json: JsonOption = False,
 ) -> None:
     """Print variables whenever they change, until Ctrl-C."""
@@ -139,4 +125,4 @@ def watch(
                 return
 
     with contextlib.suppress(KeyboardInterrupt):
-        _with(url, follow)
+        connection.run(follow)
