@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from plc import project as projects
 from plc.diagnostics import InputError
+from plc.runtime.controller import Controller
 from plc.runtime.requests import Answer, Rejected, Request
 from twin.bench.rig import Rig
 from twin.plant import Plant
@@ -26,6 +27,7 @@ class Bench:
 
     def __init__(self, project: str | Path | projects.Project, seed: int = 0) -> None:
         self.project = project if isinstance(project, projects.Project) else projects.load(project)
+        self.after_scan: list[Callable[[], None]] = []  # each is called after every scan
         self.plant = Plant(seed, -START_UP)
         self.plant.add(self.project.name, self.project.folder)
         self._rig = Rig(self.project, self.plant, None)
@@ -38,12 +40,17 @@ class Bench:
         self._rig.power_off()
 
     @property
+    def controller(self) -> Controller:
+        """The present one; `restart` makes another."""
+        return self._rig.controller
+
+    @property
     def now(self) -> float:
         """Virtual seconds since the bench was made. The controller's `plc.time` follows it."""
         return round(float(self.plant.clock.now), 9) + 0.0
 
     def run(self, seconds: float) -> None:
-        self._run_until(lambda: False, seconds)
+        self.run_until(lambda: False, seconds)
 
     def call(self, method: str, /, **arguments: object) -> None:
         """Return once the method has been accepted. Raises `Rejected`."""
@@ -51,33 +58,33 @@ class Bench:
 
     def do(self, method: str, /, timeout: float = 600, **arguments: object) -> None:
         """Call a method and run until it ends. Raises `Rejected`, `Failed` or `TimeoutError`."""
-        ticket, controller = self._call(method, arguments), self._rig.controller
+        ticket, controller = self._call(method, arguments), self.controller
         busy = controller.access.place(f"{method}.busy").offset
-        self._run_until(lambda: not controller.arena[busy], timeout)
+        self.run_until(lambda: not controller.arena[busy], timeout)
         if not controller.access.has_ended(method, ticket, controller.arena):
             raise TimeoutError(f"{method} has not ended after {timeout:g} s")
 
     def wait(self, path: str, value: object, timeout: float = 600) -> None:
         """Run until a variable equals `value`, or until `value(variable)` is true. Raises `TimeoutError`."""
-        place, arena = self._rig.controller.access.place(path), self._rig.controller.arena
+        place, arena = self.controller.access.place(path), self.controller.arena
         if callable(value):
-            reached = self._run_until(lambda: value(place.read(arena)), timeout)
+            reached = self.run_until(lambda: value(place.read(arena)), timeout)
         else:
             scratch = bytearray(arena)
             place.write(scratch, value)
             wanted = place.read(scratch)
-            reached = self._run_until(lambda: place.read(arena) == wanted, timeout)
+            reached = self.run_until(lambda: place.read(arena) == wanted, timeout)
         if not reached:
             alarms = "".join(f"\n  {alarm}" for alarm in self.alarms)
             raise TimeoutError(f"{path} is {place.read(arena)!r} after {timeout:g} s, not {value!r}{alarms}")
 
     def read(self, path: str) -> Any:
         """A controller variable: an enumeration by name, a TIME in seconds, a structure as a dict."""
-        return self._rig.controller.access.place(path).read(self._rig.controller.arena)
+        return self.controller.access.place(path).read(self.controller.arena)
 
     def write(self, path: str, value: object) -> None:
         """Set a controller variable at the start of the next scan, and run that scan. Raises `BadValue`."""
-        self._ask(self._rig.controller.access.write(path, value))
+        self._ask(self.controller.access.write(path, value))
 
     def set(self, condition: str, value: float) -> None:
         self.plant.set(condition, value)
@@ -94,7 +101,7 @@ class Bench:
     @property
     def alarms(self) -> list[str]:
         """The active alarms, each as its path and its message."""
-        return self._rig.controller.access.active_alarms(self._rig.controller.arena)
+        return self.controller.access.active_alarms(self.controller.arena)
 
     @property
     def damage(self) -> list[str]:
@@ -109,18 +116,18 @@ class Bench:
         self.run(START_UP)
 
     def _call(self, method: str, arguments: dict[str, object]) -> int:
-        answer = self._ask(self._rig.controller.access.call(method, arguments))
+        answer = self._ask(self.controller.access.call(method, arguments))
         if answer.rejection:
             raise Rejected(f"{method} was rejected: {answer.rejection}")
         return answer.ticket
 
     def _ask(self, request: Request) -> Answer:
         answers: list[Answer] = []
-        self._rig.controller.submit(request, answers.append)
-        self._run_until(lambda: answers, 2 * max(task.cycle for task in self.project.tasks) / 1e9 + 1)
+        self.controller.submit(request, answers.append)
+        self.run_until(lambda: answers, 2 * max(task.cycle for task in self.project.tasks) / 1e9 + 1)
         return answers[0]
 
-    def _run_until(self, reached: Callable[[], object], seconds: float) -> bool:
+    def run_until(self, reached: Callable[[], object], seconds: float) -> bool:
         """Scan after scan, until `reached` or until the time is up."""
         if not 0 <= seconds < math.inf:
             raise InputError(f"the bench cannot run for {seconds!r} s")
@@ -131,6 +138,8 @@ class Bench:
                 return False
             self._advance(rig.next_scan)
             rig.scan()
+            for watcher in self.after_scan:
+                watcher()
         return True
 
     def _advance(self, time: float) -> None:

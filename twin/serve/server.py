@@ -7,16 +7,17 @@ import logging
 import os
 import selectors
 import socket
-import time
 import tty
 from collections.abc import Callable
 from typing import Any
 
+from plc.hostclock import PausingClock, share_processor
 from twin.plant import Line, Plant
 from twin.serve.control import ControlSession
 
 HOST = "127.0.0.1"
 INSPECTION_PERIOD = 0.25  # seconds between looks for damage, which also keep the mechanics up to date
+LONGEST_SLEEP = 0.01
 MAX_CLIENTS = 200
 
 log = logging.getLogger("plc")
@@ -44,11 +45,11 @@ class PlantServer:
 
     def run(self) -> None:
         """Serve until `stopping` is set."""
-        clock = self._plant.clock
-        start = time.monotonic() - clock.now
+        share_processor(self.control["port"])
+        clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
-            ready = self._selector.select(max(0, clock.peek() - (time.monotonic() - start)))
-            clock.run(max(time.monotonic() - start, clock.now + 1e-9))
+            ready = self._selector.select(max(0, min(clock.peek() - host.now() / 1e9, LONGEST_SLEEP)))
+            clock.run(max(host.now() / 1e9, clock.now + 1e-9))
             for key, _ in ready:
                 if key.fd in self._selector.get_map():
                     key.data()
