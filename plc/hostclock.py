@@ -26,7 +26,7 @@ class PausingClock:
         self._shared[_LOST] = time.monotonic_ns()
 
     def now(self) -> int:
-        """For the processes on the shared processor. If none of them has asked for a while, time stood still."""
+        """For the processes on the shared processor. If none has asked for a while, time stood still."""
         shared, monotonic = self._shared, time.monotonic_ns()
         now, latest = monotonic - shared[_LOST], shared[_SEEN] + self._longest_gap
         if now > latest:

@@ -61,7 +61,9 @@ def _command(text: str) -> Exchange:
 
 
 def _whole(value: float, limit: int) -> int:
-    return round(max(-limit, min(value, limit))) if math.isfinite(value) else 0
+    if -limit <= value <= limit:
+        return round(value)
+    return int(math.copysign(limit, value)) if math.isfinite(value) else 0
 
 
 _POS, _GRC, _OST, _CST = (Exchange(query + b"\r", _number) for query in (b"POS", b"GRC", b"OST", b"CST"))
@@ -72,7 +74,7 @@ class FaulhaberDriver(Driver):
         super().__init__(path)
         self._enable = False
         self._speed: int | None = None  # as last acknowledged
-        self._limit: int | None = None
+        self._limit: float | None = None
         self._cycles = 0
 
     def set_up(self) -> Dialogue:
@@ -87,12 +89,12 @@ class FaulhaberDriver(Driver):
         yield Exchange(b"\rGTYP\r", _identity)
 
     def exchange(self) -> Dialogue:
-        enable = bool(self.outputs["enable"])
+        enable, limit = bool(self.outputs["enable"]), self.outputs["current_limit"]
         speed = _whole(self.outputs["speed"], TOP_SPEED) if enable else 0
-        limit = max(0, _whole(self.outputs["current_limit"] * 1000, TOP_CURRENT))
         if limit != self._limit:
-            yield _command(f"LPC{limit}")
-            yield _command(f"LCC{limit}")
+            milliamperes = max(0, _whole(limit * 1000, TOP_CURRENT))
+            yield _command(f"LPC{milliamperes}")
+            yield _command(f"LCC{milliamperes}")
             self._limit = limit
         if speed != self._speed or self._cycles % SLOW_CYCLES == 1:
             yield _command(f"V{speed}")

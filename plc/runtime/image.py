@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import struct
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +13,8 @@ from plc.diagnostics import InputError
 from plc.fieldbus import Driver
 from plc.project import Project
 from plc.runtime.memory import Memory, Place
+
+_ZEROS = itertools.repeat(0)
 
 
 class _Codec:
@@ -68,7 +71,7 @@ class ProcessImage:
         parts = []
         for d, (status, inputs, _) in zip(drivers, self._devices, strict=True):
             parts.append(status.pack((d.valid, d.sequence, d.setups, d.errors, d.sample_time, d.round_trip)))
-            parts.append(inputs.pack([d.inputs.get(name, 0) for name in inputs.names]))
+            parts.append(inputs.pack(tuple(map(d.inputs.get, inputs.names, _ZEROS))))
         return b"".join(parts)
 
     def scatter(self, outputs: bytes, drivers: Sequence[Driver]) -> None:

@@ -5,6 +5,7 @@ VAR
     seeking, leaning_on_stop : MC_Home;
     going : MC_MoveAbsolute;
     linkage : LinkageCurve;
+    goal : LREAL;                      // [mm] Of the carriage, for `target`
 END_VAR
 VAR CONSTANT
     BACK_OFF : LREAL := 1.2;           // [mm] From the stop to clear of the switch
@@ -28,7 +29,7 @@ seeking(Axis := carriage.ref, Execute := sequence = SEEKING_SWITCH, Velocity := 
         Deceleration := 5.0, Jerk := 50.0, Position := settings.switch_position, Found := on_switch);
 leaning_on_stop(Axis := carriage.ref, Execute := sequence = LEANING, Velocity := -settings.homing_velocity,
                 Position := settings.stop_position, Found := blocked);
-going(Axis := carriage.ref, Execute := sequence = POSITIONING AND carriage.powered, Position := travel_at(target));
+going(Axis := carriage.ref, Execute := sequence = POSITIONING AND carriage.powered, Position := goal);
 
 CASE sequence OF
     LEAVING_SWITCH:
@@ -47,6 +48,7 @@ position := linkage.angle_at(carriage.position);
 METHOD travel
     VAR_INPUT angle : LREAL; END_VAR
     target := angle;
+    goal := travel_at(angle);
     enter_sequence(POSITIONING);
 END_METHOD
 
@@ -54,6 +56,7 @@ END_METHOD
 METHOD home
     VAR_INPUT angle : LREAL; END_VAR
     target := angle;
+    goal := travel_at(angle);
     carriage.ref.homed := FALSE;
     enter_sequence(LEAVING_SWITCH);
 END_METHOD

@@ -7,9 +7,10 @@ from typing import Any
 
 import pydantic
 
-from plc.yamlfile import Entry, Name
+from plc.yamlfile import Entry, Placed
 from twin.devices.modbus import DEVICE_FAILURE, ILLEGAL_ADDRESS, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.relay import Actuator
+from twin.devices.watchdog import Watchdog
 from twin.mechanics.sensors import Sensor
 
 OUTPUTS, STATUS, WATCHDOG_TIME, WATCHDOG_RESET = 0x0800, 0x100C, 0x1120, 0x1121
@@ -39,8 +40,8 @@ class Output(Terminal):
 
 
 class CouplerSpec(ModbusSpec):
-    inputs: dict[Name, Input] = pydantic.Field({}, description="By the sensor that is wired there")
-    outputs: dict[Name, Output] = {}
+    inputs: dict[Placed, Input] = pydantic.Field({}, description="By the sensor that is wired there")
+    outputs: dict[Placed, Output] = {}
 
 
 class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
@@ -52,17 +53,19 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
         self._actuators = [(part(name, actuator), *t.field(OUTPUTS)) for name, t in spec.outputs.items()]
         self._inputs_end = max((t.address + t.words for t in spec.inputs.values()), default=0)
         self._outputs_end = max((t.address + t.words for t in spec.outputs.values()), default=0)
-        self._outputs, self._timing = 0, False
+        self._outputs, self._watchdog = 0, Watchdog(self.scope, self._expire)
         super().assemble()
 
     def lose_power(self) -> None:
         self._set_outputs(0)
         self._watchdog_ms, self._last_key, self._expired = 1000, 0, False
-        self._deadline: float | None = None  # None while the watchdog is not armed
+        self._watchdog.disarm()
 
     def read(self, address: int, count: int) -> list[int]:
         if address + count <= self._inputs_end:
-            image = sum((sensor.word() & mask) << shift for sensor, shift, mask in self._sensors)
+            image = 0
+            for sensor, shift, mask in self._sensors:
+                image |= (sensor.word() & mask) << shift
             return [image >> 16 * (address + n) & 0xFFFF for n in range(count)]
         if address >= OUTPUTS and address + count <= self._outputs_end:
             return [self._outputs >> 16 * (address - OUTPUTS + n) & 0xFFFF for n in range(count)]
@@ -78,14 +81,16 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
             for n, word in enumerate(words, address - OUTPUTS):
                 image = image & ~(0xFFFF << 16 * n) | word << 16 * n
             self._set_outputs(image)
-            self._feed_watchdog()
+            if self._watchdog_ms:
+                self._watchdog.feed(self._watchdog_ms / 1000)
         elif address == WATCHDOG_TIME and len(words) == 1:
-            if self._deadline is not None or self._expired:
+            if self._watchdog.armed or self._expired:
                 raise Refusal(DEVICE_FAILURE)
             self._watchdog_ms = words[0]
         elif address == WATCHDOG_RESET and len(words) == 1:
             if (self._last_key, words[0]) == RESET_KEY:
-                self._deadline, self._expired = None, False
+                self._watchdog.disarm()
+                self._expired = False
             self._last_key = words[0]
         else:
             raise Refusal(ILLEGAL_ADDRESS)
@@ -96,21 +101,6 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
             if changed >> shift & mask:
                 actuator.drive(image >> shift & mask)
 
-    def _feed_watchdog(self) -> None:
-        if self._watchdog_ms:
-            self._deadline = self.scope.clock.now + self._watchdog_ms / 1000
-            if not self._timing:
-                self._watch()
-
-    def _watch(self) -> None:
-        """One timer runs at a time. It looks at least every 50 ms, in case the time has been shortened."""
-        self._timing = False
-        if self._deadline is None:
-            return
-        left = self._deadline - self.scope.clock.now
-        if left > 1e-9:
-            self._timing = True
-            self.scope.after(min(left, 0.05), self._watch)
-        else:
-            self._deadline, self._expired = None, True
-            self._set_outputs(0)
+    def _expire(self) -> None:
+        self._expired = True
+        self._set_outputs(0)

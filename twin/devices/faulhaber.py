@@ -49,6 +49,7 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
             "GTYP": lambda: "MCBL 3006",
             "VER": lambda: "Version twin",
         }
+        self._plain_queries = {f"{name}\r".encode(): query for name, query in self._queries.items()}
         super().assemble()
 
     def lose_power(self) -> None:
@@ -62,6 +63,9 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
             self._obey("DI", None)
 
     def answer(self, received: bytearray) -> bytes:
+        if query := self._plain_queries.get(bytes(received)):
+            received.clear()
+            return f"{query()}\r\n".encode()
         *lines, rest = received.split(b"\r")
         received[:] = rest[-64:]
         replies = (self._reply(line.decode("latin-1").replace(" ", "").strip().upper()) for line in lines)

@@ -42,6 +42,7 @@ class System(Shared):
         self._bodies, self._couplings = _Table(kernel.BODY), _Table(kernel.COUPLING)
         self._motors, self._loads = _Table(kernel.MOTOR), _Table(kernel.LOAD)
         self._steps = math.floor(self._clock.now / self.step + 1e-6)
+        self._asked_at, self._ahead = self._clock.now, 0.0
 
     def add_body(self, **fields: float) -> tuple[int, Record]:
         """The body's index, and its record."""
@@ -60,6 +61,8 @@ class System(Shared):
         """Let the springs and loads find their rest. That is before the plant's time, and harms nothing."""
         tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
         kernel.integrate(*tables, self.step, round(SETTLING / self.step))
+        (compiled,) = kernel.integrate.overloads.values()  # called directly, since its types never vary
+        self._tables, self._integrate = tables, compiled.entry_point
         for table, marks in ((tables[0], kernel.BODY_MARKS), (tables[1], kernel.COUPLING_MARKS)):
             for mark in marks:
                 table[mark] = 0
@@ -67,9 +70,10 @@ class System(Shared):
     def advance(self) -> float:
         """Integrate to the last whole step, and give the seconds from there to now."""
         now = self._clock.now
-        steps = math.floor(now / self.step + 1e-6)
-        if steps > self._steps:
-            tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
-            kernel.integrate(*tables, self.step, steps - self._steps)
-            self._steps = steps
-        return now - steps * self.step
+        if now != self._asked_at:
+            steps = math.floor(now / self.step + 1e-6)
+            if steps > self._steps:
+                self._integrate(*self._tables, self.step, steps - self._steps)
+                self._steps = steps
+            self._asked_at, self._ahead = now, now - steps * self.step
+        return self._ahead

@@ -11,20 +11,29 @@ TYPE ControllerStatus : STRUCT
     saves_tried : UDINT;        // The runtime follows it
     storage_failing : BOOL;     // The last try failed
     storage_damaged : BOOL;     // Something retained could not be read back at start
+    forced : BOOL;              // An engineer has forced a variable
+    overrunning : BOOL;         // A task misses many of its cycles
+    stalled : BOOL;             // A process of the controller stood still a moment ago, and the outputs were made safe
+    clock_stepped : BOOL;       // The computer's clock has stepped; `time` follows once everything is at rest
+    shutting_down : BOOL;       // The outputs go safe once every mechanism is `at_rest` and `parked`
 END_STRUCT END_TYPE
 
 VAR_GLOBAL plc : ControllerStatus; END_VAR
 
 FUNCTION_BLOCK Alarm
 VAR_INPUT raised : BOOL; END_VAR       // Set this to raise it in this scan, whatever its condition
-VAR_OUTPUT active : BOOL; count : UDINT; END_VAR
+VAR_OUTPUT
+    active : BOOL;
+    count : UDINT;
+    since : LREAL;                     // [s] plc.time when it was last raised
+END_VAR
 VAR lasted : TON; END_VAR
 
 METHOD update
     VAR_INPUT condition : BOOL; delay : TIME; latched : BOOL; END_VAR
     lasted(IN := condition, PT := delay);
     IF raised OR (condition AND lasted.ET >= delay) THEN
-        IF NOT active THEN count := count + 1; END_IF
+        IF NOT active THEN count := count + 1; since := plc.time; END_IF
         active := TRUE;
     ELSIF NOT latched THEN
         active := FALSE;
@@ -45,12 +54,24 @@ VAR_OUTPUT
     outcome : CommandOutcome;
     reason : Explanation;
 END_VAR
+VAR barred : Explanation; END_VAR
+
+// An interlock says why a call must be rejected; '' lifts that.
+METHOD bar
+    VAR_INPUT why : Explanation; END_VAR
+    barred := why;
+END_METHOD
+
+// Call it from a program, as a client would.
+METHOD ask
+    trigger := TRUE;
+END_METHOD
 
 METHOD offer
     VAR_INPUT why_not : Explanation; END_VAR
     started := FALSE;
-    available := why_not = '';
-    unavailable_because := why_not;
+    IF barred = '' THEN unavailable_because := why_not; ELSE unavailable_because := barred; END_IF
+    available := unavailable_because = '';
 END_METHOD
 
 METHOD admits : BOOL

@@ -7,6 +7,8 @@ components:
       locked: {type: BOOL, retained: true, description: Commands that move it are rejected}
       manual: {type: BOOL, description: An engineer commands its axes one by one}
       at_rest: {type: BOOL, default: true, description: Nothing moves or is about to}
+      parked: {type: BOOL, default: true, description: It can lose its outputs without moving; a shutdown waits for this}
+      interlock: {type: STRING(160), set_by: parent, description: Why an interlock holds it; empty if none does}
       recovered: {type: BOOL, default: true, description: Its devices are back; reset() waits for this}
       config_saved: {type: BOOL, retained: true, description: save_config() has been called}
     conditions:
@@ -58,6 +60,14 @@ components:
         when: plc.storage_damaged
         severity: warning
         message: some retained data could not be read back at start
+      forced: {when: plc.forced, severity: warning, message: variables are forced; plc force lists them}
+      overrunning: {when: plc.overrunning, severity: warning, message: a task misses more than a tenth of its cycles}
+      stalled: {when: plc.stalled, message: the controller stood still and its outputs were made safe}
+      clock_stepped:
+        when: plc.clock_stepped
+        severity: warning
+        message: the computer's clock has stepped; the controller follows it once everything is at rest
+      interlock_trip: {message: an emergency stop or another interlock has tripped it}
     machines:
       state:
         description: What the mechanism is doing
