@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
 
 import simpy
 
 from plc import yamlfile
 from plc.diagnostics import CheckError, UnknownName, suggest
-from plc.yamlfile import Entry, Placed, Table, Text
+from plc.yamlfile import Entry, Name, Placed, Table, Text, Untouched
 
 Signal = Callable[[], float]
 
@@ -93,8 +94,26 @@ class Condition:
             watcher(value)
 
 
+class GroupSpec(Spec):
+    """Parts that belong together, so that a YAML alias can repeat them. Their paths go through the group."""
+
+    parts: dict[Name, Untouched]
+
+
+def ungrouped(entries: Mapping[Text, Table], prefix: str = "") -> Iterator[tuple[Text, Table]]:
+    """Every part's entry, by its path in the mechanism. Raises `CheckError`."""
+    for name, entry in entries.items():
+        if isinstance(entry, Table) and entry.get("kind") == "group":
+            yield from ungrouped(yamlfile.validate(entry, GroupSpec).parts, f"{prefix}{name}.")
+        else:
+            yield Text.placed(prefix + name, name.at), entry
+
+
 class Scope:
-    """One mechanism's parts. Each is made when it is first asked for, so their order in a file is free."""
+    """One mechanism's parts. Each is made when it is first asked for, so their order in a file is free.
+
+    A part in a group finds the others in it by their own names.
+    """
 
     def __init__(
         self,
@@ -106,12 +125,15 @@ class Scope:
         entries: Mapping[Text, Table],
     ) -> None:
         self.name, self.clock, self.seed, self.step = name, clock, seed, step
-        self._conditions, self._entries = conditions, entries
+        self._conditions, self._entries = conditions, dict(ungrouped(entries))
+        self._group = ""
         self._parts: dict[str, Part[Any] | None] = {}
         self._shared: dict[type, Any] = {}
 
     def part(self, name: Text, wanted: type[P]) -> P:
         """Raises `CheckError`."""
+        if self._group and f"{self._group}.{name}" in self._entries:
+            name = Text.placed(f"{self._group}.{name}", name.at)
         if name not in self._entries:
             raise CheckError.single(
                 name.at, "unknown-name", f"unknown part '{name}'{suggest(name, self._entries)}"
@@ -159,4 +181,6 @@ class Scope:
         if kind not in KINDS:
             raise CheckError.single(kind.at, "unknown-name", f"unknown kind '{kind}'{suggest(kind, KINDS)}")
         cls, spec = KINDS[kind]
-        return cls(f"{self.name}.{name}", yamlfile.validate(entry, spec), self)
+        inner = copy.copy(self)
+        inner._group = name.rpartition(".")[0]
+        return cls(f"{self.name}.{name}", yamlfile.validate(entry, spec), inner)

@@ -28,7 +28,9 @@ class Catalogue:
         self.enumerations = {str(n): e for model in every for n, e in model.enumerations.items()}
         self.structures = {str(n): s for model in every for n, s in model.structures.items()}
         self.components = {str(n): c for model in every for n, c in model.components.items()}
+        self.interlocks = {n: i for model in models for n, i in model.interlocks.items()}
         self._report = Report()
+        self._check_unique(n for model in models for n in model.interlocks)
         self._check_unique(n for m in every for n in (*m.enumerations, *m.structures, *m.components))
         for name, structure in self.structures.items():
             self._check_fields(structure.fields)

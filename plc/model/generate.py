@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from plc import library
 from plc.diagnostics import Source
-from plc.model import data_st, schema
+from plc.model import data_st, interlocks, schema
 from plc.model.catalogue import Catalogue, library_models
 from plc.model.component_st import ComponentWriter
 from plc.model.writer import Writer
@@ -57,7 +57,8 @@ def instance_st(catalogue: Catalogue, name: Text, type: Text, config: Table | No
         out.line(f"{name} : {type}{initial};")
     out.line()
     with out.block(f"PROGRAM {main_program(name)}", "END_PROGRAM"):
-        out.line(f"{name}.take_commands();")
+        interlocks.write(out, catalogue, name, type)
+        out.line(f"{name}.take_commands();", name.at)
         out.line(f"{name}();")
         out.line(f"{name}.update_alarms({name}.releasing);")
     return out.source()

@@ -129,7 +129,24 @@ def timeout_alarm(machine: str, state: str) -> str:
     return f"{machine}_{state.lower()}_timeout"
 
 
+class Interlock(Entry):
+    """A rule between the mechanisms of one controller."""
+
+    when: Placed = pydantic.Field(description="Its paths start with a mechanism's name")
+    message: str = pydantic.Field(min_length=1, max_length=120, description="Why, and what to do about it")
+    rejects: list[Placed] = pydantic.Field([], description="Methods that cannot be called")
+    holds: list[Name] = pydantic.Field([], description="Mechanisms that stop, and cannot be moved")
+    trips: list[Name] = pydantic.Field([], description="Mechanisms that go to FAULT")
+
+    @pydantic.model_validator(mode="after")
+    def _has_effect(self) -> Self:
+        if not (self.rejects or self.holds or self.trips):
+            raise ValueError("say what it rejects, holds or trips")
+        return self
+
+
 class Model(Document):
     enumerations: dict[Name, Enumeration] = {}
     structures: dict[Name, Structure] = {}
     components: dict[Name, Component] = {}
+    interlocks: dict[Name, Interlock] = {}

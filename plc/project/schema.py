@@ -33,6 +33,8 @@ class ProjectFile(Document):
     name: Name = pydantic.Field(description="The name of the root component")
     description: str = ""
     type: Name = pydantic.Field(description="The root's type; it extends Mechanism")
+    extends: Placed | None = pydantic.Field(None, description="A project.yaml that this one is a variant of")
+    include: list[Placed] = pydantic.Field([], description="Folders or shipped names; they run here too")
     model: list[Placed] | None = pydantic.Field(None, description="Files; model.yaml by default")
     sources: list[Placed] | None = pydantic.Field(None, description="Files or patterns; *.st by default")
     config: Untouched = pydantic.Field(None, description="Values that replace the model's defaults")

@@ -5,19 +5,23 @@ from __future__ import annotations
 import functools
 import importlib
 import pkgutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import simpy
 
-from plc import yamlfile
-from plc.diagnostics import CheckError, InputError, Source, UnknownName, suggest
+from plc import variants, yamlfile
+from plc.diagnostics import CheckError, InputError, UnknownName, suggest
 from twin import devices, mechanics
 from twin.part import Condition, Part, Scope, Signal
 from twin.plant.lines import Line
 from twin.plant.schema import PlantFile
 
 PLANT_FILE = "plant.yaml"
+
+# It is given a mechanism's name and its plant.yaml as read, and may change figures in place.
+Adjust = Callable[[str, yamlfile.Table], None]
 
 
 @functools.cache
@@ -28,8 +32,8 @@ def register_kinds() -> None:
 
 
 class Plant:
-    def __init__(self, seed: int = 0, start: float = 0) -> None:
-        self.seed = seed
+    def __init__(self, seed: int = 0, start: float = 0, adjust: Adjust | None = None) -> None:
+        self.seed, self._adjust = seed, adjust
         self.clock = simpy.Environment(start)
         self.conditions: dict[str, Condition] = {}
         self.parts: dict[str, Part[Any]] = {}
@@ -39,7 +43,10 @@ class Plant:
     def add(self, name: str, folder: Path) -> None:
         """Add the mechanism that a project's plant.yaml describes. Raises `InputError`."""
         register_kinds()
-        file = yamlfile.load(Source.read(folder / PLANT_FILE), PlantFile)
+        table, _ = variants.read(folder / PLANT_FILE)
+        if self._adjust:
+            self._adjust(name, table)
+        file = yamlfile.validate(table, PlantFile)
         for path, spec in file.conditions.items():
             self.conditions.setdefault(str(path), Condition(spec.value, spec.range))
         scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts)

@@ -6,6 +6,7 @@ import pydantic
 
 from plc.yamlfile import Document, Entry, Name, Placed, Untouched
 from twin.plant.lines import LineSpec
+from twin.units import Seconds
 
 
 class ConditionSpec(Entry):
@@ -16,7 +17,8 @@ class ConditionSpec(Entry):
 
 
 class PlantFile(Document):
-    step: float = pydantic.Field(0.0002, ge=1e-6, le=1, description="Of the integrator: s")
+    extends: Placed | None = pydantic.Field(None, description="A plant.yaml that this one is a variant of")
+    step: Seconds = pydantic.Field(0.0002, ge=1e-6, le=1, description="Of the integrator: s")
     conditions: dict[Placed, ConditionSpec] = {}
     parts: dict[Name, Untouched]
     lines: dict[Name, LineSpec] = pydantic.Field({}, description="Named as the project's links are")
