@@ -58,6 +58,7 @@ class ModbusDriver(Driver):
         self._unit, self._profile, self._framing = unit, profile, framing
         high_first = profile.word_order == "high_first"
         self._reads, self._writes = blocks(profile.inputs, high_first), blocks(profile.outputs, high_first)
+        self._constants = {str(n): r.constant for n, r in profile.inputs.items() if r.constant is not None}
         self._combined = self._writes.pop() if profile.read_write and self._reads and self._writes else None
 
     def set_up(self) -> Dialogue:
@@ -67,7 +68,7 @@ class ModbusDriver(Driver):
     def exchange(self) -> Dialogue:
         for block in self._writes:
             yield from self._write(block.address, block.encode(self.outputs))
-        read: dict[str, float] = {}
+        read = self._constants.copy()
         for block in reversed(self._reads):  # the lowest addresses last: theirs is the sample time
             reply = yield from self._ask(self._read_request(block))
             if len(reply.registers) != block.count:

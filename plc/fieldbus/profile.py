@@ -33,22 +33,31 @@ Word = Annotated[int, pydantic.Field(ge=0, le=0xFFFF)]
 class Register(Entry):
     """A value is its raw number times `scale`; with `bit`, it is that bit of the register."""
 
-    address: Word
+    address: Word = 0
+    constant: float | None = pydantic.Field(None, description="An input that the device has no register for")
+    unused: bool = pydantic.Field(False, description="An output that the device has no register for")
     type: Literal["int16", "uint16", "int32", "uint32", "int64", "float32", "float64"] = "uint16"
     bit: int | None = pydantic.Field(None, ge=0, le=15)
     inverted: bool = pydantic.Field(False, description="The bit is 0 for true")
     scale: float = 1
+    always_set: Word = pydantic.Field(0, description="Bits that are 1 in whatever is written")
     description: str = ""
 
     @pydantic.model_validator(mode="after")
     def _consistent(self) -> Self:
+        if ("address" in self.model_fields_set) + (self.constant is not None) + self.unused != 1:
+            raise ValueError("give one of address, constant and unused")
         if self.scale == 0:
             raise ValueError("the scale cannot be 0")
-        if self.bit is not None and self.words > 1:
+        if (self.bit is not None or self.always_set) and self.words > 1:
             raise ValueError("a bit belongs to one 16-bit register")
         if self.address + self.words > 0x10000:
             raise ValueError("it ends beyond the last address")
         return self
+
+    @property
+    def on_device(self) -> bool:
+        return self.constant is None and not self.unused
 
     @property
     def words(self) -> int:
@@ -87,9 +96,21 @@ def load_profile(name: Text, folder: Path, depth: int = 0) -> Profile:
         base = load_profile(profile.extends, path.parent, depth + 1)
         own = {key: getattr(profile, key) for key in profile.model_fields_set}
         own.update(inputs=base.inputs | profile.inputs, outputs=base.outputs | profile.outputs)
-        profile = base.model_copy(update=own | {"setup": base.setup + profile.setup})
-    _check_overlaps(profile.outputs)
+        replaced = {write.address for write in profile.setup}
+        setup = [write for write in base.setup if write.address not in replaced] + profile.setup
+        profile = base.model_copy(update=own | {"setup": setup})
+    _check_directions(profile)
+    _check_overlaps({name: register for name, register in profile.outputs.items() if register.on_device})
     return profile
+
+
+def _check_directions(profile: Profile) -> None:
+    for name, register in profile.inputs.items():
+        if register.unused or register.always_set:
+            raise CheckError.single(name.at, "bad-value", "only an output has unused or always_set")
+    for name, register in profile.outputs.items():
+        if register.constant is not None:
+            raise CheckError.single(name.at, "bad-value", "only an input has a constant; write it in setup")
 
 
 def _check_overlaps(registers: Mapping[Text, Register]) -> None:
@@ -119,6 +140,9 @@ class Block:
             for name, r in registers.items()
             if r.bit is not None
         ]
+        self._always_set = [
+            (r.address - self.address, r.always_set) for r in registers.values() if r.always_set
+        ]
 
     def decode(self, words: Sequence[int], values: dict[str, float]) -> None:
         data = self._words.pack(*words)
@@ -136,6 +160,8 @@ class Block:
         words = list(self._words.unpack(data))
         for name, index, mask, inverted in self._bits:
             words[index] |= mask * (bool(values[name]) != inverted)
+        for index, mask in self._always_set:
+            words[index] |= mask
         return words
 
 
@@ -154,6 +180,8 @@ def blocks(registers: Mapping[Text, Register], high_first: bool) -> list[Block]:
     runs: list[dict[str, Register]] = []
     start = end = -1
     for name, register in sorted(registers.items(), key=lambda item: item[1].address):
+        if not register.on_device:
+            continue
         if register.address > end or register.address + register.words - start > MAX_BLOCK:
             runs.append({})
             start = register.address

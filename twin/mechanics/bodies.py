@@ -28,6 +28,7 @@ class BodySpec(Spec):
     inertia: Positive = pydantic.Field(description="kg·m², or kg for a slide")
     friction: NotNegative = pydantic.Field(0, description="Running friction: N·m, or N")
     breakaway: NotNegative | None = pydantic.Field(None, description="Starting friction")
+    fade_speed: NotNegative = pydantic.Field(0, description="Over which that fades by 1/e: °/s, or mm/s")
     viscous: NotNegative = pydantic.Field(0, description="N·m·s/rad, or N·s/m")
     start: tuple[float, float] = pydantic.Field((0, 0), description="The seed draws its position from this")
     stops: Stops | None = None
@@ -47,6 +48,7 @@ class Body(Part[B]):
             inertia=spec.inertia,
             friction=spec.friction,
             breakaway=spec.friction if spec.breakaway is None else spec.breakaway,
+            fade_speed=spec.fade_speed * self.UNIT,
             viscous=spec.viscous,
         )
         if spec.stops:

@@ -22,6 +22,7 @@ def _record(numbers: str, indices: str = "") -> np.dtype[np.void]:
 BODY = _record(
     "position velocity inertia force "
     "friction breakaway viscous hard_spot hard_spot_wavenumber brake "
+    "fade_speed "  # over this, the breakaway friction's excess falls to 1/e; with 0 it is gone at once
     "carried "  # the part of `force` that comes back through the gearing that this body drives
     "driving_loss overhauled_loss "  # friction for each unit of `carried`, against it and with it
     "low high low_impact high_impact top_speed",
@@ -90,6 +91,8 @@ def _couple(coupling: Any, driver: Any, driven: Any, step: float, jammed: bool) 
 def _move(body: Any, step: float) -> None:
     free = body.velocity + (body.force - body.viscous * body.velocity) * step / body.inertia
     friction = body.brake + (body.friction if body.velocity else body.breakaway)
+    if body.fade_speed and body.velocity:
+        friction += (body.breakaway - body.friction) * math.exp(-abs(body.velocity) / body.fade_speed)
     friction += abs(body.carried) * (body.driving_loss if free * body.carried < 0 else body.overhauled_loss)
     if body.hard_spot:
         friction += body.hard_spot * max(0.0, math.sin(body.hard_spot_wavenumber * body.position)) ** 8

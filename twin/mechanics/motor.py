@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pydantic
 
@@ -16,6 +16,7 @@ from twin.units import RPM, Positive
 class MotorSpec(BodySpec):
     torque_constant: Positive = pydantic.Field(description="N·m/A")
     bandwidth: Positive = pydantic.Field(400, description="Of the velocity loop on the bare motor: rad/s")
+    gain: Positive | None = pydantic.Field(None, description="In place of the bandwidth: N·m·s/rad")
     integral_time: Positive = pydantic.Field(0.01, description="Of the velocity loop: s")
     brake_time: Positive = pydantic.Field(0.011, description="Time constant with its windings shorted: s")
 
@@ -24,7 +25,9 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
     def assemble(self) -> None:
         super().assemble()
         spec = self.spec
-        gain = spec.inertia * spec.bandwidth / spec.torque_constant
+        gain = (spec.gain or spec.inertia * spec.bandwidth) / spec.torque_constant
+        self.holding = False  # its loop is closed, and may give torque
+        self.watchers: list[Callable[[], None]] = []  # told when that changes
         self.loop = self.system.add_motor(
             body=self.index,
             mode=kernel.COASTING,
@@ -40,10 +43,18 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
         loop = self.loop
         loop["mode"], loop["setpoint"] = kernel.VELOCITY_LOOP, speed
         loop["current_limit"], loop["feed_forward"] = current_limit, feed_forward
+        if self.holding != (current_limit > 0):
+            self._set_holding(current_limit > 0)
 
     def switch_off(self, shorted: bool = False) -> None:
         self.system.advance()
         self.loop["mode"] = kernel.SHORTED if shorted else kernel.COASTING
+        self._set_holding(False)
+
+    def _set_holding(self, holding: bool) -> None:
+        self.holding = holding
+        for watcher in self.watchers:
+            watcher()
 
     def current(self) -> float:
         self.system.advance()
