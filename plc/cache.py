@@ -25,12 +25,13 @@ def directory() -> Path:
     return Path(os.environ.get("NASMYTH_CACHE") or platformdirs.user_cache_dir("nasmyth"))
 
 
-def cached(inputs: Iterable[str], make: Callable[[], T]) -> T:
+def cached(inputs: Iterable[str], make: Callable[[], T], code: tuple[str, ...] = ("",)) -> T:
     """Return what `make` gave for these inputs and this version of the code, calling it if need be.
 
+    `code` names the files and folders of this package that `make` depends on; by default, all of them.
     A damaged entry is made again, and a cache that cannot be written only costs time.
     """
-    key = hashlib.sha256(repr([_code_version(), *inputs]).encode()).hexdigest()
+    key = hashlib.sha256(repr([_code_version(code), *inputs]).encode()).hexdigest()
     path = directory() / f"{key}.bin"
     with contextlib.suppress(OSError):
         stored = path.read_bytes()
@@ -53,10 +54,10 @@ def _store(path: Path, data: bytes) -> None:
 
 
 @functools.cache
-def _code_version() -> str:
+def _code_version(code: tuple[str, ...]) -> str:
     package = Path(__file__).parent
     digest = hashlib.sha256(f"{package} {sys.version} {metadata.version('llvmlite')}".encode())
-    for path in sorted(package.rglob("*")):
+    for path in sorted(p for part in code for p in (package / part, *(package / part).rglob("*"))):
         if path.suffix in {".py", ".lark", ".ll", ".st", ".yaml"}:
             digest.update(path.read_bytes())
     return digest.hexdigest()

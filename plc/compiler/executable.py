@@ -47,6 +47,15 @@ class TextSite:
 Site = FaultSite | ExternalSite | TextSite
 
 
+@dataclass(frozen=True)
+class Probe:
+    """A 64-bit counter of how often a statement ran, or how often a decision went one way."""
+
+    at: Location
+    branch: int | None  # None for a statement; else which way, in the order written, with ELSE last
+    offset: int
+
+
 @dataclass
 class Executable:
     code: bytes = field(repr=False)
@@ -56,6 +65,7 @@ class Executable:
     blocks: list[Record] = field(repr=False)
     arena_size: int
     warnings: list[Diagnostic]
+    probes: list[Probe] = field(default_factory=list, repr=False)
 
     @property
     def state_size(self) -> int:

@@ -33,23 +33,37 @@ def check_sources(sources: Sequence[Source], extra_library: Sequence[Source] = (
         return check(parse_sources(sources), parse_sources([*library.sources(), *extra_library]))
 
 
-def compile_sources(sources: Sequence[Source], extra_library: Sequence[Source] = ()) -> Executable:
-    """Compile, or fetch the result of compiling the same text before."""
+def compile_sources(
+    sources: Sequence[Source], extra_library: Sequence[Source] = (), *, coverage: bool = False
+) -> Executable:
+    """Compile, or fetch the result of compiling the same text before.
+
+    With `coverage` the code counts its statements and branches, for `plc.runtime.coverage` to read.
+    """
 
     def compile_afresh() -> Executable:
         program = check_sources(sources, extra_library)
         with _deep_recursion(sources):
-            ir, module = generate(program)
+            ir, module = generate(program, coverage)
         if module.arena_size > 2 * MAX_BYTES:
             message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
             raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)
         code, names = native.assemble(ir), list(program.entries)
         return Executable(
-            code, program.globals, names, module.sites, module.blocks, module.arena_size, program.warnings
+            code,
+            program.globals,
+            names,
+            module.sites,
+            module.blocks,
+            module.arena_size,
+            program.warnings,
+            list(module.probes.values()),
         )
 
-    texts = [part for s in (*sources, *extra_library) for part in (s.name, s.text, _origins(s))]
-    return cache.cached([*native.processor(), *texts], compile_afresh)
+    everything = (*sources, *extra_library, *library.sources())
+    texts = [part for s in everything for part in (s.name, s.text, _origins(s))]
+    options = [*native.processor(), str(coverage), str(len(sources))]
+    return cache.cached([*options, *texts], compile_afresh, code=("compiler", "diagnostics.py"))
 
 
 def _origins(source: Source) -> str:

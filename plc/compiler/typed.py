@@ -31,7 +31,8 @@ class Routine:
 class Program:
     globals: Record  # the instance of each PROGRAM is one of them
     entries: dict[str, Routine]  # each PROGRAM's body, by its declared name
-    routines: list[Routine]  # callees before their callers
+    routines: list[Routine]  # those that can run, callees before their callers
+    checked: list[Routine]  # all of them, in the same kind of order
     warnings: list[Diagnostic]
 
 

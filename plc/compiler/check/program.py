@@ -30,10 +30,11 @@ def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit]) -> typed
             routine = _declare(item, resolver)
             if routine and isinstance(item, syntax.Pou) and item.kind == "PROGRAM":
                 entries[item.name] = routine
-    checked = _check_bodies(resolver)
-    _callees_first(checked, report)
+    checked = _callees_first(_check_bodies(resolver), report)
     warnings = report.finish()
-    return typed.Program(resolver.globals, entries, _callees_first(entries.values(), report), warnings)
+    return typed.Program(
+        resolver.globals, entries, _callees_first(entries.values(), report), checked, warnings
+    )
 
 
 def _declare(item: Named, resolver: Resolver) -> Routine | None:

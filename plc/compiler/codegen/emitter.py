@@ -34,7 +34,9 @@ def ir_constant(type: DataType, value: Raw) -> str:
 
 
 class Module:
-    def __init__(self, globals: Record) -> None:
+    def __init__(self, globals: Record, coverage: bool) -> None:
+        self.coverage = coverage
+        self.probes: dict[tuple[Location, int | None], executable.Probe] = {}
         self.sites: list[Site] = []
         self.blocks: list[Record] = []
         self.symbols: dict[Routine, str] = {}
@@ -158,6 +160,17 @@ class Function:
         else:
             self.cost += size // 8
             self.call("void", "llvm.memset.p0.i64", f"ptr {target}", "i8 0", f"i64 {size}", "i1 false")
+
+    def count(self, at: Location, branch: int | None = None) -> None:
+        """Count a pass for coverage. It costs the watchdog nothing, so it changes no behaviour."""
+        module, cost = self.module, self.cost
+        if not module.coverage:
+            return
+        if (at, branch) not in module.probes:
+            module.probes[at, branch] = executable.Probe(at, branch, module.reserve(8))
+        counter = self.arena(module.probes[at, branch].offset)
+        self.store(types.LINT, counter, self.let(f"add i64 {self.load(types.LINT, counter)}, 1"))
+        self.cost = cost
 
     # Faults
 

@@ -42,10 +42,10 @@ done:
 """
 
 
-def generate(program: typed.Program) -> tuple[str, Module]:
+def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
     """Return the IR, and the module that knows its sites and the size of its arena."""
-    module = Module(program.globals)
-    for routine in program.routines:
+    module = Module(program.globals, coverage)
+    for routine in program.checked if coverage else program.routines:
         _define_routine(module, routine)
     for number, (name, routine) in enumerate(program.entries.items()):
         _define_entry(module, number, routine, program.globals.variables[name.upper()])

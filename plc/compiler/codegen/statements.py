@@ -19,6 +19,7 @@ class Statements:
 
     def block(self, statements: list[typed.Statement]) -> None:
         for statement in statements:
+            self.f.count(statement.at)
             match statement:
                 case typed.Assign():
                     self.e.assign(statement.target, self.e.value(statement.value))
@@ -44,21 +45,24 @@ class Statements:
                 self.f.store(type, home, self.f.load(type, slot))
         self.f.jump("return" if keyword == "RETURN" else self._loops[-1][keyword], then=self.f.label())
 
-    def _branch_cost(self, body: list[typed.Statement]) -> int:
+    def _branch_cost(self, decision: typed.Statement, branch: int, body: list[typed.Statement]) -> int:
         """Write one alternative. Only the dearest of them counts towards the cost."""
         before = self.f.cost
+        self.f.count(decision.at, branch)
         self.block(body)
         cost, self.f.cost = self.f.cost - before, before
         return cost
 
     def _if(self, statement: typed.If) -> None:
         f, done, costs = self.f, self.f.label(), []
-        for condition, body in statement.branches:
+        for number, (condition, body) in enumerate(statement.branches):
             otherwise = f.label()
+            if number:
+                f.count(condition.at)
             f.branch(self.e.scalar(condition), f.label(), otherwise)
-            costs.append(self._branch_cost(body))
+            costs.append(self._branch_cost(statement, number, body))
             f.jump(done, then=otherwise)
-        costs.append(self._branch_cost(statement.otherwise))
+        costs.append(self._branch_cost(statement, len(statement.branches), statement.otherwise))
         f.cost += max(costs)
         f.jump(done)
 
@@ -81,10 +85,10 @@ class Statements:
                     f.label(),
                 )
                 f.branch(inside, label, other, then=other)
-        costs = [self._branch_cost(statement.otherwise)]
-        for label, (_, body) in zip(labels, statement.branches, strict=True):
-            f.jump(done, then=label)
-            costs.append(self._branch_cost(body))
+        costs = [self._branch_cost(statement, len(labels), statement.otherwise)]
+        for number, (_, body) in enumerate(statement.branches):
+            f.jump(done, then=labels[number])
+            costs.append(self._branch_cost(statement, number, body))
         f.cost += max(costs)
         f.jump(done)
 
