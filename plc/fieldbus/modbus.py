@@ -1,18 +1,20 @@
-"""A Modbus device, driven from its profile."""
+"""A Modbus device, driven from its profile.
+
+The cyclic frames are precompiled, since pymodbus takes longer over one than a whole scan does.
+The tests compare them with its own.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from typing import Any, Protocol
-
-from pymodbus.framer import FramerSocket
-from pymodbus.pdu import DecodePDU, ModbusPDU
-from pymodbus.pdu import register_message as messages
+import struct
+from typing import NamedTuple, Protocol
 
 from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
 from plc.fieldbus.profile import Block, Profile, blocks
 
-_DECODER = DecodePDU(is_server=False)
+WRITE, READ_WRITE = 16, 23  # function codes
+
+_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 _EXCEPTIONS = {
     1: "illegal function",
     2: "illegal address",
@@ -23,83 +25,96 @@ _EXCEPTIONS = {
 
 
 class Framing(Protocol):
-    def exchange(self, request: ModbusPDU) -> Exchange:
-        """The exchange whose answer is the bytes of the PDU that replies to this one."""
+    def exchange(self, unit: int, pdu: bytes) -> Exchange:
+        """The exchange whose answer is the PDU that replies to this one. A PDU begins with its function."""
 
 
 class TcpFraming:
     """A reply carries its request's transaction number, so a late one is passed over."""
 
     def __init__(self) -> None:
-        self._framer = FramerSocket(_DECODER)
         self._transaction = self._unit = 0
 
-    def exchange(self, request: ModbusPDU) -> Exchange:
-        self._transaction = request.transaction_id = self._transaction % 0xFFFF + 1
-        self._unit = request.dev_id
-        return Exchange(self._framer.buildFrame(request), self._parse)
+    def exchange(self, unit: int, pdu: bytes) -> Exchange:
+        self._transaction, self._unit = self._transaction % 0xFFFF + 1, unit
+        return Exchange(_HEADER.pack(self._transaction, 0, len(pdu) + 1, unit) + pdu, self._parse)
 
     def _parse(self, received: bytearray) -> bytes | None:
         while len(received) > 8:
-            if received[2:5] != b"\0\0\0" or received[5] < 3:
+            transaction, protocol, length, unit = _HEADER.unpack_from(received)
+            if protocol or not 3 <= length <= 254:
                 raise BadReply("the reply's header is corrupt")
-            used, unit, transaction, pdu = self._framer.decode(bytes(received[: 6 + received[5]]))
-            if not used:
+            if len(received) < 6 + length:
                 break
-            del received[:used]
-            if (unit, transaction) == (self._unit, self._transaction):
+            pdu = bytes(received[7 : 6 + length])
+            del received[: 6 + length]
+            if transaction == self._transaction and unit == self._unit:
                 return pdu
         return None
+
+
+class _Request(NamedTuple):
+    """How a request begins, and how its reply does. The registers of the blocks follow each."""
+
+    head: bytes
+    written: Block | None
+    reply_head: bytes
+    read: Block | None
+    reply_size: int
+
+
+def _write(address: int, count: int, block: Block | None) -> _Request:
+    head = struct.pack(">BHHB", WRITE, address, count, 2 * count)
+    return _Request(head, block, head[:5], None, 5)
+
+
+def _read(function: int, block: Block, written: Block | None) -> _Request:
+    head = struct.pack(">BHH", READ_WRITE if written else function, block.address, block.count)
+    if written:
+        head += struct.pack(">HHB", written.address, written.count, 2 * written.count)
+    return _Request(head, written, bytes([head[0], 2 * block.count]), block, 2 + 2 * block.count)
 
 
 class ModbusDriver(Driver):
     def __init__(self, path: str, unit: int, profile: Profile, framing: Framing) -> None:
         super().__init__(path)
-        self._unit, self._profile, self._framing = unit, profile, framing
-        high_first = profile.word_order == "high_first"
-        self._reads, self._writes = blocks(profile.inputs, high_first), blocks(profile.outputs, high_first)
+        self._unit, self._setup, self._framing = unit, profile.setup, framing
         self._constants = {str(n): r.constant for n, r in profile.inputs.items() if r.constant is not None}
-        self._combined = self._writes.pop() if profile.read_write and self._reads and self._writes else None
+        high_first = profile.word_order == "high_first"
+        reads, writes = blocks(profile.inputs, high_first), blocks(profile.outputs, high_first)
+        combined = writes.pop() if profile.read_write and reads and writes else None
+        self._cycle = [_write(block.address, block.count, block) for block in writes]
+        # The lowest addresses are read last: theirs is the sample time
+        self._cycle += [
+            _read(profile.read_function, block, combined if block is reads[0] else None)
+            for block in reversed(reads)
+        ]
 
     def set_up(self) -> Dialogue:
-        for write in self._profile.setup:
-            yield from self._write(write.address, [write.value])
+        for write in self._setup:
+            request = _write(write.address, 1, None)
+            self._check(
+                request, (yield self._framing.exchange(self._unit, request.head + write.value.to_bytes(2)))
+            )
 
     def exchange(self) -> Dialogue:
-        for block in self._writes:
-            yield from self._write(block.address, block.encode(self.outputs))
-        read = self._constants.copy()
-        for block in reversed(self._reads):  # the lowest addresses last: theirs is the sample time
-            reply = yield from self._ask(self._read_request(block))
-            if len(reply.registers) != block.count:
-                raise BadReply(f"{len(reply.registers)} registers came in place of {block.count}")
-            block.decode(reply.registers, read)
-        self.inputs = read
+        inputs = self._constants.copy()
+        for request in self._cycle:
+            head, written, reply_head, read, reply_size = request
+            reply = yield self._framing.exchange(
+                self._unit, head + written.encode(self.outputs) if written else head
+            )
+            if len(reply) != reply_size or not reply.startswith(reply_head):
+                self._check(request, reply)
+            if read:
+                read.decode(reply[2:], inputs)
+        self.inputs = inputs
         self.sampled()
 
-    def _read_request(self, block: Block) -> ModbusPDU:
-        if self._combined and block is self._reads[0]:
-            return messages.ReadWriteMultipleRegistersRequest(
-                block.address, block.count, self._combined.address, self._combined.encode(self.outputs)
-            )
-        if self._profile.read_function == 4:
-            return messages.ReadInputRegistersRequest(address=block.address, count=block.count)
-        return messages.ReadHoldingRegistersRequest(address=block.address, count=block.count)
-
-    def _write(self, address: int, words: list[int]) -> Dialogue:
-        reply = yield from self._ask(messages.WriteMultipleRegistersRequest(address=address, registers=words))
-        if (reply.address, reply.count) != (address, len(words)):
-            raise BadReply("the reply is to another write")
-
-    def _ask(self, request: ModbusPDU) -> Generator[Exchange, Any, ModbusPDU]:
-        request.dev_id = self._unit
-        data = yield self._framing.exchange(request)
-        if data[0] == request.function_code | 0x80 and len(data) == 2:
+    def _check(self, request: _Request, reply: bytes) -> None:
+        function = request.head[0]
+        if reply[0] == function | 0x80 and len(reply) == 2:
             self.disconnected()  # its watchdog may have expired
-            raise BadReply(
-                f"function {request.function_code} was refused: {_EXCEPTIONS.get(data[1], data[1])}"
-            )
-        reply = _DECODER.decode(data) if data[0] == request.function_code else None
-        if reply is None:
-            raise BadReply(f"the reply to function {request.function_code} is corrupt")
-        return reply
+            raise BadReply(f"function {function} was refused: {_EXCEPTIONS.get(reply[1], reply[1])}")
+        if len(reply) != request.reply_size or not reply.startswith(request.reply_head):
+            raise BadReply(f"the reply to function {function} is corrupt, or is to another request")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import array
 import math
 import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -122,47 +123,56 @@ def _check_overlaps(registers: Mapping[Text, Register]) -> None:
 
 
 class Block:
-    """Adjacent registers, which one request reads or writes."""
+    """Adjacent registers, which one request reads or writes. Their bytes are as they travel."""
 
     def __init__(self, registers: Mapping[str, Register], high_first: bool) -> None:
         self.address = min(r.address for r in registers.values())
         self.count = max(r.address + r.words for r in registers.values()) - self.address
         # With the low word first, a value is little-endian once each register is.
-        order = ">" if high_first else "<"
-        self._words = struct.Struct(f"{order}{self.count}H")
-        self._numbers = [
-            (name, 2 * (r.address - self.address), struct.Struct(order + _CODES[r.type]), r.scale)
-            for name, r in registers.items()
-            if r.bit is None
-        ]
-        self._bits = [
-            (name, r.address - self.address, 1 << r.bit, r.inverted)
-            for name, r in registers.items()
-            if r.bit is not None
-        ]
-        self._always_set = [
-            (r.address - self.address, r.always_set) for r in registers.values() if r.always_set
-        ]
+        self._swapped, order = not high_first, ">" if high_first else "<"
+        self._numbers: list[tuple[str, int, struct.Struct, float, bool]] = []
+        self._bits: list[tuple[str, int, int, bool]] = []
+        self._always_set: list[tuple[int, int]] = []
+        for name, r in registers.items():
+            offset = 2 * (r.address - self.address)
+            if r.bit is None:
+                codec = struct.Struct(order + _CODES[r.type])
+                self._numbers.append((name, offset, codec, r.scale, "int" in r.type))
+            else:
+                self._bits.append((name, offset + ((r.bit < 8) == high_first), 1 << r.bit % 8, r.inverted))
+            masks = enumerate(struct.pack(order + "H", r.always_set), offset)
+            self._always_set += [(index, mask) for index, mask in masks if mask]
 
-    def decode(self, words: Sequence[int], values: dict[str, float]) -> None:
-        data = self._words.pack(*words)
-        for name, offset, codec, scale in self._numbers:
+    def decode(self, data: bytes, values: dict[str, float]) -> None:
+        if self._swapped:
+            data = _swap(data)
+        for name, offset, codec, scale, _ in self._numbers:
             raw = codec.unpack_from(data, offset)[0]
             values[name] = raw if scale == 1 else raw * scale
         for name, index, mask, inverted in self._bits:
-            values[name] = bool(words[index] & mask) != inverted
+            values[name] = (not data[index] & mask) == inverted
 
-    def encode(self, values: Mapping[str, float]) -> list[int]:
+    def encode(self, values: Mapping[str, float]) -> bytes:
         """A value beyond its register's range is clamped to it; one that is not finite becomes 0."""
-        data = bytearray(self._words.size)
-        for name, offset, codec, scale in self._numbers:
-            codec.pack_into(data, offset, _fitted(values[name] / scale, codec))
-        words = list(self._words.unpack(data))
+        data = bytearray(2 * self.count)
+        for name, offset, codec, scale, whole in self._numbers:
+            raw = values[name] / scale
+            try:
+                codec.pack_into(data, offset, round(raw) if whole else _fitted(raw, codec))
+            except (struct.error, ValueError, OverflowError):
+                codec.pack_into(data, offset, _fitted(raw, codec))
         for name, index, mask, inverted in self._bits:
-            words[index] |= mask * (bool(values[name]) != inverted)
+            if (not values[name]) == inverted:
+                data[index] |= mask
         for index, mask in self._always_set:
-            words[index] |= mask
-        return words
+            data[index] |= mask
+        return _swap(data) if self._swapped else bytes(data)
+
+
+def _swap(data: bytes | bytearray) -> bytes:
+    words = array.array("H", data)
+    words.byteswap()
+    return words.tobytes()
 
 
 def _fitted(value: float, codec: struct.Struct) -> float:

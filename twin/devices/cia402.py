@@ -13,6 +13,7 @@ from plc.diagnostics import suggest
 from plc.yamlfile import Name
 from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.registers import RegisterMap, Slot, WordOrder, overlap
+from twin.devices.watchdog import Watchdog
 from twin.mechanics.brake import Brake
 from twin.mechanics.motor import Motor
 from twin.part import Signal
@@ -124,7 +125,8 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._map = RegisterMap(slots, spec.word_order)
         self._stage = _PowerStage(self._stage_changed)
         self._values: dict[str, float] = {}
-        self._changes, self._timing, self._fed_at = 0, False, 0.0
+        self._watchdog = Watchdog(self.scope, lambda: self._stage.trigger("quick_stop"))
+        self._changes = 0
         super().assemble()
 
     def lose_power(self) -> None:
@@ -166,8 +168,10 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             self._control(round(written["control_word"]))
         if self._stage.state == "operation_enabled":
             self._run(self._values["speed"])
-            if not self._timing:
-                self._watch()
+            if self._values["watchdog"] <= 0:
+                self._watchdog.disarm()
+            elif "control_word" in written or "watchdog" in written:
+                self._watchdog.feed(self._values["watchdog"])
         if self._brake:
             self._brake.energise(self._wants_release())
 
@@ -175,7 +179,6 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         return {"status_word": lambda: self._values["status_word"]}
 
     def _control(self, word: int) -> None:
-        self._fed_at = self.scope.clock.now
         if (word, self._stage.state) != self._obeyed:
             if word & ~self._obeyed[0] & 0x80 and "trip" not in self.faults:
                 self._stage.trigger("reset_fault")
@@ -198,6 +201,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
     def _stage_changed(self) -> None:
         state = self._stage.state
         self._changes += 1
+        self._watchdog.disarm()
         self._values.update(status_word=_STATUS_WORDS[state], error_code=OVERCURRENT * (state == "fault"))
         if state == "quick_stop_active":
             self._ramp_down(self._motor.velocity() / RPM, self._changes)
@@ -219,15 +223,3 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             self._brake.energise(False)
         hold = BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0)
         self.scope.after(hold, lambda: change == self._changes and self._stage.trigger("disable_voltage"))
-
-    def _watch(self) -> None:
-        """One timer runs at a time. It looks at least every 100 ms, in case the time has been shortened."""
-        self._timing = False
-        if self._stage.state != "operation_enabled" or self._values["watchdog"] <= 0:
-            return
-        left = self._fed_at + self._values["watchdog"] - self.scope.clock.now
-        if left > 1e-9:
-            self._timing = True
-            self.scope.after(min(left, 0.1), self._watch)
-        else:
-            self._stage.trigger("quick_stop")
