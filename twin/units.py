@@ -7,6 +7,7 @@ Angle counts as a dimension, so a torque is no torsional stiffness, and hertz ar
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import math
 import re
@@ -48,12 +49,15 @@ def _registry() -> pint.UnitRegistry[float]:
     return pint.UnitRegistry()
 
 
+Dimension = frozenset[tuple[str, float]]  # base units and their powers
+
+
 class Unit(NamedTuple):
     """A value in this unit is `value * scale + zero` in SI."""
 
     scale: float
     zero: float
-    dimension: str
+    dimension: Dimension
 
 
 @functools.lru_cache(maxsize=1024)
@@ -70,12 +74,8 @@ def unit(name: str) -> Unit:
         zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
     except Exception:  # pint's parser lets through whatever its tokenizer and evaluator raise
         raise ValueError(f"unknown unit '{name}'") from None
-    dimension = " ".join(f"{base}^{power:g}" for base, power in sorted(one.unit_items()))
-    return Unit(
-        round(one.magnitude - zero.magnitude, 12) if zero.magnitude else one.magnitude,
-        zero.magnitude,
-        dimension,
-    )
+    scale = round(one.magnitude - zero.magnitude, 12) if zero.magnitude else one.magnitude
+    return Unit(scale, zero.magnitude, frozenset((base, float(power)) for base, power in one.unit_items()))
 
 
 def split(text: str) -> tuple[str, str]:
@@ -96,33 +96,40 @@ def convert(text: str, *wanted: str, difference: bool = False) -> tuple[float, s
     given = unit(name)
     for candidate in wanted:
         if unit(candidate).dimension == given.dimension:
-            return (float(number) * given.scale + (0 if difference else given.zero)) / unit(
-                candidate
-            ).scale, candidate
-    needed = " or ".join(_described(each) for each in wanted)
-    found = next((_MEANINGS[each] for each in _MEANINGS if unit(each).dimension == given.dimension), "")
-    weight = re.search(r"\b(lb|oz|kg)s?\b", name)
-    as_force = weight and unit(name.replace(weight[0], weight[1] + "f")).dimension
-    hint = (
-        f"; as a force, write {weight[1]}f"
-        if weight and as_force in [unit(w).dimension for w in wanted]
-        else ""
-    )
-    raise ValueError(
-        f"{text} {f'is {found}' if found else 'has the wrong dimension'}, and this needs {needed}{hint}"
-    )
+            in_si = float(number) * given.scale + (0 if difference else given.zero)
+            return in_si / unit(candidate).scale, candidate
+    hint = ""
+    if weight := re.search(r"\b(lb|oz|kg)s?\b", name):
+        as_force = unit(name.replace(weight[0], f"{weight[1]}f")).dimension
+        if any(unit(each).dimension == as_force for each in wanted):
+            hint = f"; as a force, write {weight[1]}f"
+    raise ValueError(mismatch(text, given.dimension, *wanted) + hint)
 
 
 _MEANINGS: dict[str, str] = {}  # of the usual units, for messages
 
 
-def _described(usual: str) -> str:
-    return f"{_MEANINGS.get(usual, 'a quantity')} ({usual})" if usual else "a plain number"
+def mismatch(text: str, dimension: Dimension, *wanted: str) -> str:
+    """The message for a quantity that is in none of the `wanted` units."""
+
+    def meaning(of: Dimension) -> str:
+        return next((meant for usual, meant in _MEANINGS.items() if unit(usual).dimension == of), "")
+
+    needed = [
+        f"{meaning(unit(each).dimension) or 'a quantity'}{f' ({each})' if each else ''}" for each in wanted
+    ]
+    found = f"is {meaning(dimension)}" if meaning(dimension) else "has the wrong dimension"
+    return f"{text} {found}, and this needs {' or '.join(needed)}"
 
 
-def measured_in(
-    usual: str, meaning: str, in_si: float = 1, difference: bool = True
-) -> pydantic.WrapValidator:
+@dataclasses.dataclass(frozen=True)
+class Measure(pydantic.WrapValidator):
+    """Marks a type whose values are held in SI."""
+
+    usual: str = ""
+
+
+def measured_in(usual: str, meaning: str, in_si: float = 1, difference: bool = True) -> Measure:
     """Makes a type of quantity: `Annotated[float, measured_in("N/m", "a stiffness")]`.
 
     `in_si` is the size of the usual unit, so that bare numbers need no registry.
@@ -134,7 +141,7 @@ def measured_in(
             value = convert(str(value), usual, difference=difference)[0]
         return float(as_float(value)) * in_si
 
-    return pydantic.WrapValidator(validate)
+    return Measure(validate, usual=usual)
 
 
 def _has_unit(value: object) -> bool:
@@ -143,12 +150,12 @@ def _has_unit(value: object) -> bool:
     return isinstance(value, str) and not re.fullmatch(r"[-+\d.]+([eE][-+]?\d+)?", value.strip())
 
 
-class _OfBody(float):
-    """A value whose unit was written, and suits only a body that turns, or only one that slides."""
+class OfBody(float):
+    """A value in one of two units: that for a body that turns, or that for one that slides."""
 
-    text: Text
-    turns: bool
-    other: str
+    choices: tuple[str, str]
+    usual: str | None = None  # known once a unit was written, or `check_suits` has seen it
+    text: Text | None = None
 
 
 def of_body(turning: str, sliding: str) -> pydantic.WrapValidator:
@@ -158,13 +165,11 @@ def of_body(turning: str, sliding: str) -> pydantic.WrapValidator:
     """
 
     def validate(value: object, as_float: pydantic.ValidatorFunctionWrapHandler) -> float:
-        if not _has_unit(value):
-            return float(as_float(value))
-        number, usual = convert(str(value), turning, sliding)
-        if not isinstance(value, Text):
-            return number
-        held = _OfBody(as_float(number))
-        held.text, held.turns, held.other = value, usual == turning, sliding if usual == turning else turning
+        number, usual = convert(str(value), turning, sliding) if _has_unit(value) else (value, None)
+        held = OfBody(as_float(number))
+        held.choices, held.usual = (turning, sliding), usual
+        if usual and isinstance(value, Text):
+            held.text = value
         return held
 
     return pydantic.WrapValidator(validate)
@@ -175,15 +180,19 @@ def check_suits(body_unit: float, *values: Any) -> None:
 
     `body_unit` is the body's `UNIT`. Entries, lists and tuples among the values are searched.
     """
+    turns = body_unit == DEGREE
     for value in values:
         if isinstance(value, pydantic.BaseModel):
             check_suits(body_unit, *vars(value).values())
         elif isinstance(value, list | tuple):
             check_suits(body_unit, *value)
-        elif isinstance(value, _OfBody) and value.turns != (body_unit == DEGREE):
-            motion = "slides" if value.turns else "turns"
-            message = f"{value.text} does not suit a body that {motion}: this needs {_described(value.other)}"
-            raise CheckError.single(value.text.at, "bad-value", message)
+        elif isinstance(value, OfBody):
+            needed = value.choices[not turns]
+            if value.text and value.usual != needed:
+                motion, meaning = "turns" if turns else "slides", _MEANINGS.get(needed, "a quantity")
+                message = f"{value.text} does not suit a body that {motion}: this needs {meaning} ({needed})"
+                raise CheckError.single(value.text.at, "bad-value", message)
+            value.usual = needed
 
 
 Positive = Annotated[float, pydantic.Field(gt=0)]
