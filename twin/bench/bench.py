@@ -12,7 +12,7 @@ from plc.diagnostics import InputError
 from plc.runtime.controller import Controller
 from plc.runtime.requests import Answer, Rejected, Request
 from twin.bench.rig import Rig
-from twin.plant import Plant
+from twin.plant.plant import Adjust, Plant
 
 DOWNTIME = 0.5  # seconds without power in `restart`
 START_UP = 0.1  # seconds that a controller has run, and read its devices, before a test gets it
@@ -21,15 +21,19 @@ START_UP = 0.1  # seconds that a controller has run, and read its devices, befor
 class Bench:
     """A project's compiled program, talking through its drivers to its twin. Time passes only in here.
 
-    The seed draws start positions, noise and sensor errors. An unknown path or fault raises
-    `UnknownName`, which lists near matches; a fault of the program raises `ProgramFault`.
+    The seed draws start positions, noise and sensor errors. `adjust(name, table)` may edit a mechanism's
+    plant.yaml before it is used. An unknown path or fault raises `UnknownName`, which lists near matches;
+    a fault of the program raises `ProgramFault`.
     """
 
-    def __init__(self, project: str | Path | projects.Project, seed: int = 0) -> None:
+    def __init__(
+        self, project: str | Path | projects.Project, seed: int = 0, adjust: Adjust | None = None
+    ) -> None:
         self.project = project if isinstance(project, projects.Project) else projects.load(project)
         self.after_scan: list[Callable[[], None]] = []  # each is called after every scan
-        self.plant = Plant(seed, -START_UP)
-        self.plant.add(self.project.name, self.project.folder)
+        self.plant = Plant(seed, -START_UP, adjust)
+        for member in self.project.members:
+            self.plant.add(member.name, member.folder)
         self._rig = Rig(self.project, self.plant, None)
         self.run(START_UP)
 

@@ -30,13 +30,13 @@ def serve(
     seed: SeedOption = 0,
 ) -> None:
     """Serve the plant in real time, on loopback TCP ports and pseudo-terminals, until Ctrl-C or SIGTERM."""
-    folder, file = projects.describe(project)
-    plant = Plant(seed)
-    plant.add(file.name, folder)
+    members, plant = projects.members(project), Plant(seed)
+    for member in members:
+        plant.add(member.name, member.folder)
     server = PlantServer(plant)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: setattr(server, "stopping", True))
-    site = site or default_folder(file.name) / "twin-site.yaml"
+    site = site or default_folder(members[-1].name) / "twin-site.yaml"
     _write(
         site,
         yaml.safe_dump({"format": 1, "links": server.addresses, "twin": server.control}, sort_keys=False),

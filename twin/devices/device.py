@@ -12,7 +12,7 @@ import transitions
 from plc.yamlfile import Name
 from twin.devices.relay import Relay
 from twin.part import Part, Spec
-from twin.units import NotNegative
+from twin.units import Seconds
 
 LATE = 0.3  # seconds that the fault `late` adds to each reply
 OUTAGE = 0.2  # seconds without power in the fault `power_cycle`
@@ -20,8 +20,10 @@ OUTAGE = 0.2  # seconds without power in the fault `power_cycle`
 
 class DeviceSpec(Spec):
     supply: Name | None = pydantic.Field(None, description="A relay; with none it always has power")
-    boot_time: NotNegative = 0.3
-    reply_time: NotNegative = pydantic.Field(0.0003, description="From a request's end to its reply's start")
+    boot_time: Seconds = pydantic.Field(0.3, ge=0)
+    reply_time: Seconds = pydantic.Field(
+        0.0003, ge=0, description="From a request's end to its reply's start"
+    )
 
 
 D = TypeVar("D", bound=DeviceSpec)
@@ -42,7 +44,7 @@ class Device(Part[D], abc.ABC):
             states=[
                 {"name": "off", "on_enter": "_go_dark"},
                 {"name": "booting", "on_enter": "_boot"},
-                "running",
+                {"name": "running", "on_enter": "wake"},
             ],
             initial="off" if self._supply else "running",
             transitions=[
@@ -60,6 +62,9 @@ class Device(Part[D], abc.ABC):
     @abc.abstractmethod
     def lose_power(self) -> None:
         """Forget all that is not kept without power. It starts like this too."""
+
+    def wake(self) -> None:
+        """It has booted."""
 
     @abc.abstractmethod
     def answer(self, received: bytearray) -> bytes:

@@ -57,6 +57,9 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
         self._enabled, self._origin = False, self._counts()
         self._motor.switch_off(shorted=self._supply is not None and not self._supply.closed)
 
+    def wake(self) -> None:
+        self._origin = self._counts()
+
     def inject(self, fault: str) -> None:
         super().inject(fault)
         if fault == "trip" and self._enabled:

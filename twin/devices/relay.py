@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 import pydantic
 
 from twin.part import Part, S, Signal, Spec
-from twin.units import NotNegative
+from twin.units import Seconds
 
 
 class Actuator(Part[S], abc.ABC):
@@ -18,7 +18,7 @@ class Actuator(Part[S], abc.ABC):
 
 
 class RelaySpec(Spec):
-    delay: NotNegative = pydantic.Field(0.01, description="From its coil to its contacts: s")
+    delay: Seconds = pydantic.Field(0.01, ge=0, description="From its coil to its contacts")
 
 
 class Relay(Actuator[RelaySpec], kind="relay", spec=RelaySpec):

@@ -11,11 +11,12 @@ import pydantic
 from plc.yamlfile import Name
 from twin.mechanics.bodies import Slide
 from twin.part import Part, Signal, Spec
+from twin.units import DEGREE, MILLIMETRE, Degrees, Millimetres
 
 
 class LinkageSpec(Spec):
     slide: Name
-    table: list[tuple[float, float]] = pydantic.Field(min_length=3, description="Pairs of mm and degrees")
+    table: list[tuple[Millimetres, Degrees]] = pydantic.Field(min_length=3)
 
     @pydantic.field_validator("table")
     @classmethod
@@ -30,7 +31,7 @@ class Linkage(Part[LinkageSpec], kind="linkage", spec=LinkageSpec):
 
     def assemble(self) -> None:
         self._slide = self.scope.part(self.spec.slide, Slide)
-        self._x, self._y = np.array(self.spec.table).T
+        self._x, self._y = (np.array(self.spec.table) / (MILLIMETRE, DEGREE)).T
         h = np.diff(self._x)
         chord = np.diff(self._y) / h
         before, after = 2 * h[1:] + h[:-1], h[1:] + 2 * h[:-1]
@@ -42,6 +43,7 @@ class Linkage(Part[LinkageSpec], kind="linkage", spec=LinkageSpec):
         self._slopes = np.array([ends[0], *inner, ends[1]])
 
     def angle_at(self, travel: float) -> float:
+        """Degrees, for millimetres."""
         n = min(max(int(np.searchsorted(self._x, travel)) - 1, 0), len(self._x) - 2)
         h = self._x[n + 1] - self._x[n]
         t, rise = (travel - self._x[n]) / h, self._y[n + 1] - self._y[n]

@@ -31,7 +31,7 @@ def error_of(folder):
             "6:17: .*the default 2 is outside",
         ),
         ("variables: {locked: {description: x}}", "6:17: .*'locked' is already declared"),
-        ("variables: {on: {type: BOOL, description: x, default: 3}}", "6:59: .*3 is not a value of BOOL"),
+        ("variables: {on: {type: BOOL, description: x, default: y}}", "6:59: .*'y' is not a value of BOOL"),
         ("parts: {bulb: {type: Lamp, description: x}}", "6:26: .*contains or extends itself"),
         ("parts: {bulb: {type: Axes, description: x}}", "6:26: .*did you mean 'Axis'"),
         ("methods: {light: {description: x, requires: [idel]}}", "6:50: .*did you mean 'idle'"),

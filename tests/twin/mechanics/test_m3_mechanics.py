@@ -64,7 +64,9 @@ def test_gravity_cannot_drive_the_gearing_back():
 
 def test_the_linkage_is_scipys_monotone_cubic():
     linkage = m3().parts["m3.tilt"]
-    reference = PchipInterpolator(*np.array(linkage.spec.table).T)
+    reference = PchipInterpolator(
+        [-35.39, -34, -32.56, 0, 40.86, 42.54, 44.21, 44.92], [-1, 0, 1, 20.41, 44, 45, 46, 46.42]
+    )
     for travel in np.linspace(-35.39, 44.92, 200):
         assert linkage.angle_at(travel) == pytest.approx(float(reference(travel)), abs=1e-9)
 
