@@ -7,11 +7,10 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
 
-import simpy
-
 from plc import yamlfile
 from plc.diagnostics import CheckError, UnknownName, suggest
 from plc.yamlfile import Entry, Name, Placed, Table, Text, Untouched
+from twin.clock import Clock
 
 Signal = Callable[[], float]
 
@@ -118,7 +117,7 @@ class Scope:
     def __init__(
         self,
         name: str,
-        clock: simpy.Environment,
+        clock: Clock,
         seed: int,
         step: float,
         conditions: Mapping[str, Condition],
@@ -151,6 +150,9 @@ class Scope:
             )
         return part
 
+    def has_condition(self, name: str) -> bool:
+        return name in self._conditions
+
     def condition(self, name: Text) -> Condition:
         if name not in self._conditions:
             raise CheckError.single(
@@ -172,7 +174,7 @@ class Scope:
         return parts
 
     def after(self, seconds: float, action: Callable[[], object]) -> None:
-        self.clock.timeout(seconds).callbacks.append(lambda _: action())  # type: ignore[arg-type]
+        self.clock.call_at(self.clock.now + seconds, lambda _: action())
 
     def _make(self, name: Text, entry: object) -> Part[Any]:
         kind = entry.get("kind") if isinstance(entry, Table) else None

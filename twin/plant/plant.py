@@ -9,11 +9,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import simpy
-
 from plc import variants, yamlfile
 from plc.diagnostics import CheckError, InputError, UnknownName, suggest
 from twin import devices, mechanics
+from twin.clock import Clock
 from twin.part import Condition, Part, Scope, Signal
 from twin.plant.lines import Line
 from twin.plant.schema import PlantFile
@@ -34,7 +33,7 @@ def register_kinds() -> None:
 class Plant:
     def __init__(self, seed: int = 0, start: float = 0, adjust: Adjust | None = None) -> None:
         self.seed, self._adjust = seed, adjust
-        self.clock = simpy.Environment(start)
+        self.clock = Clock(start)
         self.conditions: dict[str, Condition] = {}
         self.parts: dict[str, Part[Any]] = {}
         self.lines: dict[str, Line] = {}
