@@ -1,6 +1,23 @@
-"""The physics twin. Tests start from `Bench`."""
+"""The physics twin. Tests start from `Bench`.
 
-from plc.runtime.requests import Failed, Rejected
-from twin.bench import Bench
+The names are imported when they are first used, since pytest loads `twin.pytest_plugin` for every project.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from plc.runtime.requests import Failed, Rejected
+    from twin.bench import Bench
 
 __all__ = ["Bench", "Failed", "Rejected"]
+
+_HOMES = {"Bench": "twin.bench", "Failed": "plc.runtime.requests", "Rejected": "plc.runtime.requests"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'twin' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)

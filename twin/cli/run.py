@@ -1,0 +1,89 @@
+"""The command that runs scenarios."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plc.cli.common import BAD_INPUT, PROGRAM_FAULT, ProjectArgument
+from plc.diagnostics import InputError
+
+if TYPE_CHECKING:
+    from twin.scenario import Result, ScenarioFile
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    project: ProjectArgument,
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SCENARIO]...", help="Names, files or folders; by default all of the project's."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="In place of each scenario's own.")] = None,
+    junit: Annotated[Path | None, typer.Option(help="Write JUnit XML to this file.")] = None,
+    trace: Annotated[Path | None, typer.Option(help="Write traces to this folder or .csv file.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Write plots to this folder or .png file.")] = None,
+    html: Annotated[Path | None, typer.Option(help="Write a self-contained report to this file.")] = None,
+) -> None:
+    """Run scenarios against the twin, in virtual time."""
+    from plc import project as projects
+    from twin.scenario import Run, find, output, reports
+
+    loaded = projects.load(project)
+    files = _load_all(find(loaded.folder, scenarios or []))
+    runs = [Run(loaded, file, seed) for file in files]
+    results = []
+    while runs:
+        results.append(runs.pop(0).execute())
+        _show(results[-1], trace, plot, alone=len(files) == 1)
+    failures = [result.failure for result in results if result.failure]
+    print(f"{len(results) - len(failures)} passed, {len(failures)} failed")
+    if junit:
+        output.save(junit, reports.junit(loaded.name, results))
+    if html:
+        output.save(html, reports.html(loaded.name, results))
+    if failures:
+        raise typer.Exit(PROGRAM_FAULT if any(f.kind == "program fault" for f in failures) else BAD_INPUT)
+
+
+def _load_all(paths: list[Path]) -> list[ScenarioFile]:
+    """Show what is wrong in all the files, and give those of one name names of their own."""
+    from twin.scenario import load
+
+    files: dict[str, ScenarioFile] = {}
+    errors = []
+    for number, path in enumerate(paths, 1):
+        try:
+            name = f"{path.stem}-{number}" if path.stem in files else path.stem
+            files[name] = load(path)._replace(name=name)
+        except InputError as error:
+            errors.append(str(error))
+    if errors:
+        raise InputError("\n".join(errors))
+    return list(files.values())
+
+
+def _show(result: Result, trace: Path | None, picture: Path | None, alone: bool) -> None:
+    from twin.scenario import output, plot
+
+    def place(given: Path, suffix: str) -> Path:
+        if given.suffix.lower() != suffix:
+            return given / f"{result.name}{suffix}"
+        return given if alone else given.with_stem(f"{given.stem}-{result.name}")
+
+    verdict = "FAILED" if result.failure else "passed"
+    print(f"{verdict}  {result.name} ({result.seconds:.1f} s in {result.wall_seconds:.1f} s)", flush=True)
+    if trace:
+        text = io.StringIO()
+        result.trace.write_csv(text)
+        output.save(place(trace, ".csv"), text.getvalue().encode())
+    if picture:
+        picture = output.save(place(picture, ".png"), plot.of_result(result))
+    if result.failure:
+        print(result.explanation())
+        print(f"  plot: {picture or output.save_aside(result.name, plot.of_result(result))}", flush=True)

@@ -1,0 +1,103 @@
+"""Judges what a controller makes of a fault that strikes while a scenario runs."""
+
+from __future__ import annotations
+
+import contextlib
+import fnmatch
+from collections.abc import Iterator
+
+from plc.diagnostics import InputError
+from twin.scenario.checks import Mismatch, shown
+from twin.scenario.names import blaming
+from twin.scenario.player import Player
+from twin.scenario.result import Failure, Kind, StepRecord
+from twin.scenario.schema import Fault, Step
+from twin.scenario.trace import AlarmLog
+
+
+class Stopped(Exception):
+    """The mechanism has gone to FAULT, so the rest of the steps are not played."""
+
+
+class Trial:
+    """Either the steps pass in spite of the fault, or it is named by an alarm, met safely and recovered from.
+
+    Raises `CheckError` if the fault names something unknown.
+    """
+
+    def __init__(self, player: Player, log: AlarmLog, fault: Fault) -> None:
+        self._player, self._bench, self._log, self._fault = player, player.bench, log, fault
+        with blaming(fault.at("part")):
+            self._part = player.names.part(fault.part, fault.kind)
+        root = self._part.partition(".")[0]
+        self._state = player.names.subject(f"{root}.state").read
+        self._causes = self._matching(f"{self._part}.*")
+        for pattern in fault.alarms:
+            with blaming(pattern.at):
+                if not (found := self._matching(pattern) or self._matching(f"{root}.{pattern}")):
+                    raise InputError(f"no alarm matches '{pattern}'")
+            self._causes += found
+        self._response = player.bind(fault.response, "response step")
+        recovery = _usual_recovery(root) if fault.recovery is None else fault.recovery
+        self._recovery = player.bind(recovery, "recovery step")
+        self.struck_at: float | None = None
+
+    def strike(self) -> None:
+        self.struck_at = self._bench.now
+        self._player.played.append(StepRecord(f"{self._part} {self._fault.kind}", self.struck_at))
+        self._bench.inject(self._part, str(self._fault.kind))
+
+    def look(self) -> None:
+        """Call this after each scan of the steps."""
+        if self.struck_at is not None and self._faulted():
+            raise Stopped
+
+    def conclude(self, failure: Failure | None) -> bool:
+        """Go on from the end of the steps. Gives whether there was a recovery. Raises `Failure`."""
+        player = self._player
+        if self.struck_at is None:
+            late = Mismatch("fault.time", "a time within the steps", f"they end at {self._bench.now:g} s")
+            raise failure or Failure("expectation", [late])
+        player.lenient = True
+        player.advance(self._fault.notice, self._faulted)
+        player.check_damage()
+        if not failure and not self._faulted():
+            return False
+        raised = [e.path for e in self._log.events if e.raised and e.time >= self.struck_at]
+        if failure and not raised:
+            failure.kind = "hang" if failure.kind == "hang" else "unnoticed"
+            raise failure
+        with _failing_as("unsafe"):
+            player.play(self._response)
+        raised = [e.path for e in self._log.events if e.raised and e.time >= self.struck_at]
+        player.cease_all()
+        player.lenient = False
+        self._bench.clear(self._part)
+        with _failing_as("no recovery"):
+            player.play(self._recovery)
+        if not set(raised) & set(self._causes):
+            wanted = f"one that names the cause: {', '.join(self._causes) or 'none is listed'}"
+            step = f"{self._part} {self._fault.kind}"
+            mismatch = Mismatch("alarms", wanted, shown(raised))
+            raise Failure("misnamed", [mismatch], step, str(self._fault.at()), self.struck_at)
+        return True
+
+    def _faulted(self) -> bool:
+        return bool(self._state() == "FAULT")
+
+    def _matching(self, pattern: str) -> list[str]:
+        return [path for path in self._bench.project.interface.alarms if fnmatch.fnmatchcase(path, pattern)]
+
+
+@contextlib.contextmanager
+def _failing_as(kind: Kind) -> Iterator[None]:
+    try:
+        yield
+    except Failure as failure:
+        failure.kind = kind if failure.kind == "expectation" else failure.kind
+        raise
+
+
+def _usual_recovery(root: str) -> list[Step]:
+    steps = [{"do": f"{root}.{method}"} for method in ("stop", "reset", "initialize")]
+    return [Step.model_validate(step) for step in steps]
