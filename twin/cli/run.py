@@ -22,23 +22,29 @@ def run(
     project: ProjectArgument,
     scenarios: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SCENARIO]...", help="Names, files or folders; by default all of the project's."),
+        typer.Argument(
+            metavar="[SCENARIO]...", help="Names, files or folders; by default all of the project's."
+        ),
     ] = None,
     seed: Annotated[int | None, typer.Option(help="In place of each scenario's own.")] = None,
     junit: Annotated[Path | None, typer.Option(help="Write JUnit XML to this file.")] = None,
     trace: Annotated[Path | None, typer.Option(help="Write traces to this folder or .csv file.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Write plots to this folder or .png file.")] = None,
     html: Annotated[Path | None, typer.Option(help="Write a self-contained report to this file.")] = None,
+    coverage: Annotated[Path | None, typer.Option(help="Write the ST's coverage to this lcov file.")] = None,
 ) -> None:
     """Run scenarios against the twin, in virtual time."""
     from plc import project as projects
     from twin.scenario import Run, find, output, reports
+    from twin.scenario.coverage import Coverage
 
-    loaded = projects.load(project)
+    loaded = projects.load(project, coverage=coverage is not None)
     files = _load_all(find(loaded.folder, scenarios or []))
     runs = [Run(loaded, file, seed) for file in files]
-    results = []
+    results, covered = [], Coverage()
     while runs:
+        if coverage:
+            covered.watch(runs[0].bench)
         results.append(runs.pop(0).execute())
         _show(results[-1], trace, plot, alone=len(files) == 1)
     failures = [result.failure for result in results if result.failure]
@@ -47,6 +53,9 @@ def run(
         output.save(junit, reports.junit(loaded.name, results))
     if html:
         output.save(html, reports.html(loaded.name, results))
+    if coverage:
+        output.save(coverage, covered.lcov().encode())
+        print(covered.table())
     if failures:
         raise typer.Exit(PROGRAM_FAULT if any(f.kind == "program fault" for f in failures) else BAD_INPUT)
 

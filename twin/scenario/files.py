@@ -23,7 +23,7 @@ def is_scenario(path: Path) -> bool:
 
 
 def find(project: Path, wanted: Sequence[str] = ()) -> list[Path]:
-    """The files that names, paths or folders stand for; by default all of a project's. Raises `InputError`."""
+    """The files that names, paths or folders stand for, or else all of a project's. Raises `InputError`."""
     own = {path.stem: path for path in _inside(project / FOLDER)}
     found = [] if wanted else _inside(project / FOLDER)
     for name in wanted:

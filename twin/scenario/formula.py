@@ -81,7 +81,9 @@ def _number(node: ast.expr, lookup: Callable[[str], Reader]) -> Reader:
         case ast.Tuple():
             raise InputError("write decimals with a point, not a comma")
         case _:
-            raise InputError(f"'{ast.unparse(node)}' has no place in a formula; use + - * / % ** and brackets")
+            raise InputError(
+                f"'{ast.unparse(node)}' has no place in a formula; use + - * / % ** and brackets"
+            )
     first, *rest = (_number(operand, lookup) for operand in operands)
     if not rest:
         return lambda: function(first())

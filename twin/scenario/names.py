@@ -85,7 +85,9 @@ class Names:
     def subject(self, name: str) -> Subject:
         bench, name = self._bench, str(name)
         if formula.is_formula(name):
-            return Subject(name.removeprefix("=").strip(), formula.parse(name, lambda n: self.subject(n).read))
+            return Subject(
+                name.removeprefix("=").strip(), formula.parse(name, lambda n: self.subject(n).read)
+            )
         if name in self.remembered:
             return Subject(name, lambda: self.remembered[name])
         if name == "now":

@@ -70,8 +70,8 @@ class Player:
     def play(self, steps: Iterable[BoundStep], throughout: Sequence[Check] = ()) -> None:
         """Raises `Failure`."""
         try:
-            for self.step in steps:  # noqa: B020
-                step = self.step
+            for step in steps:
+                self.step = step
                 self.played.append(StepRecord(step.title, self.bench.now))
                 self._watched = [*throughout, *step.throughout]
                 self._watch()
@@ -155,7 +155,9 @@ class Player:
         return self._each(step.inject, bind)
 
     def _clear(self, step: Step) -> Action:
-        parts = [self.names.part(name) for name in (step.clear if isinstance(step.clear, list) else [step.clear])]
+        parts = [
+            self.names.part(name) for name in (step.clear if isinstance(step.clear, list) else [step.clear])
+        ]
         return lambda: [self.bench.clear(part) for part in parts]
 
     def _remember(self, step: Step) -> Action:
@@ -181,7 +183,9 @@ class Player:
         def wait() -> None:
             if not self.advance(step.timeout, lambda: all(check.holds() for check in checks)):
                 missed = [check.mismatch() for check in checks if not check.holds()]
-                raise Failure("hang", [m._replace(expected=f"{m.expected} in {step.timeout:g} s") for m in missed])
+                raise Failure(
+                    "hang", [m._replace(expected=f"{m.expected} in {step.timeout:g} s") for m in missed]
+                )
 
         return wait
 
@@ -223,7 +227,9 @@ class Player:
         method, arguments = self._request(step)
         wanted = "done" if step.do else "accepted"
         if step.rejected is not None or step.fails is not None:
-            wanted = f"{'to fail' if step.rejected is None else 'rejected'}, with '{step.rejected or step.fails}'"
+            wanted = (
+                f"{'to fail' if step.rejected is None else 'rejected'}, with '{step.rejected or step.fails}'"
+            )
 
         def call() -> None:
             try:
@@ -236,7 +242,9 @@ class Player:
                     raise Failure("expectation", [Mismatch(method, wanted, str(error))]) from None
             else:
                 if step.rejected is not None or step.fails is not None:
-                    raise Failure("expectation", [Mismatch(method, wanted, "done" if step.do else "accepted")])
+                    raise Failure(
+                        "expectation", [Mismatch(method, wanted, "done" if step.do else "accepted")]
+                    )
 
         return call
 

@@ -29,7 +29,11 @@ def of_result(result: Result) -> bytes:
 
 
 def png(
-    trace: Trace, title: str, marks: Sequence[float] = (), failed_at: float | None = None, wrong: Collection[str] = ()
+    trace: Trace,
+    title: str,
+    marks: Sequence[float] = (),
+    failed_at: float | None = None,
+    wrong: Collection[str] = (),
 ) -> bytes:
     """The values that were `wrong` come first, then those that change."""
     from matplotlib.figure import Figure  # it takes half a second to load
@@ -62,4 +66,6 @@ def _draw(panel: Axes, times: list[float], values: list[Any], colour: str) -> No
         panel.set_yticks(range(len(levels)), [str(value)[:22] for value in levels], parse_math=False)
         panel.set_ylim(-0.5, len(levels) - 0.5)
     else:
-        panel.plot(times, [math.nan if value is None else value for value in values], color=colour, linewidth=1)
+        panel.plot(
+            times, [math.nan if value is None else value for value in values], color=colour, linewidth=1
+        )

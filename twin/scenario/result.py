@@ -11,7 +11,9 @@ from twin.scenario.trace import AlarmEvent, Trace
 
 RECENT_ALARMS = 8
 
-Kind = Literal["expectation", "hang", "damage", "program fault", "unnoticed", "misnamed", "unsafe", "no recovery"]
+Kind = Literal[
+    "expectation", "hang", "damage", "program fault", "unnoticed", "misnamed", "unsafe", "no recovery"
+]
 
 
 @dataclasses.dataclass
@@ -51,7 +53,10 @@ class Result:
         if (failure := self.failure) is None:
             return ""
         kind = "" if failure.kind == "expectation" else f" ({failure.kind})"
-        lines = [f"{failure.where}: {failure.step}", f"  failed at {failure.time:.2f} s{kind}, seed {self.seed}"]
+        lines = [
+            f"{failure.where}: {failure.step}",
+            f"  failed at {failure.time:.2f} s{kind}, seed {self.seed}",
+        ]
         for each in failure.mismatches:
             lines += [f"  {each.subject}", f"    expected: {each.expected}", f"    actual:   {each.actual}"]
         return "\n".join([*lines, recent_alarms(self.alarms)])

@@ -25,7 +25,9 @@ from twin.scenario.trial import Stopped, Trial
 class Run:
     """Making one checks every name in the scenario, and raises `InputError` for a wrong one."""
 
-    def __init__(self, project: Project, file: ScenarioFile, seed: int | None = None, traced: bool = True) -> None:
+    def __init__(
+        self, project: Project, file: ScenarioFile, seed: int | None = None, traced: bool = True
+    ) -> None:
         self._file, scenario = file, file.scenario
         self._seed = scenario.seed if seed is None else seed
         adjust = functools.partial(figures.replace, scenario.plant, project.roots)
@@ -73,7 +75,9 @@ class Run:
             except Failure as error:
                 failure = self._placed(error)
             except ProgramFault as error:
-                failure = self._placed(Failure("program fault", [Mismatch("the program", "to run", str(error))]))
+                failure = self._placed(
+                    Failure("program fault", [Mismatch("the program", "to run", str(error))])
+                )
             self._sampler.sample()
             return Result(
                 project=self.bench.project.name,
@@ -117,5 +121,9 @@ class Run:
 
     def _digest(self) -> str:
         bench = self.bench
-        state = [bench.now, *map(bench.truth, bench.plant.signals), *map(bench.read, bench.project.interface.tags)]
+        state = [
+            bench.now,
+            *map(bench.truth, bench.plant.signals),
+            *map(bench.read, bench.project.interface.tags),
+        ]
         return hashlib.sha256(repr(state).encode()).hexdigest()[:16]

@@ -33,7 +33,7 @@ VERBS: dict[str, set[str]] = {
 
 
 class Expectation(Entry):
-    """A bare value stands for `{is: value}`. A value may have a unit, or be a formula that starts with `=`."""
+    """A bare value stands for `{is: value}`. A value may have a unit, or be a formula after `=`."""
 
     value: Untouched = Field(None, alias="is", description="What it equals")
     within: Untouched = Field(None, description="How far from that it may be")
