@@ -95,4 +95,4 @@ def _show(result: Result, trace: Path | None, picture: Path | None, alone: bool)
         picture = output.save(place(picture, ".png"), plot.of_result(result))
     if result.failure:
         print(result.explanation())
-        print(f"  plot: {picture or output.save_aside(result.name, plot.of_result(result))}", flush=True)
+        print(f"  plot: {picture or output.save_plot(None, result.name, plot.of_result(result))}", flush=True)

@@ -10,6 +10,8 @@ from plc.runtime.coverage import FileCoverage, coverage
 from plc.runtime.machine import Machine
 from twin.bench import Bench
 
+Counts = dict[str, tuple[dict[int, int], dict[tuple[int, int, int], int]]]
+
 
 class Coverage:
     """The projects must have been loaded with `coverage=True`. The library and the model are left out."""
@@ -40,6 +42,14 @@ class Coverage:
                 if name in self._own:
                     self._files[str(Path(name).resolve())].add(counts)
         return dict(sorted(self._files.items()))
+
+    def counts(self) -> Counts:
+        """As plain data, for `merge` in another process."""
+        return {name: (dict(file.lines), dict(file.branches)) for name, file in self.files().items()}
+
+    def merge(self, counts: Counts) -> None:
+        for name, (lines, branches) in counts.items():
+            self._files[name].add(FileCoverage(collections.Counter(lines), collections.Counter(branches)))
 
     def lcov(self) -> str:
         return "".join(f"{line}\n" for name, file in self.files().items() for line in _record(name, file))

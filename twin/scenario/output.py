@@ -19,9 +19,11 @@ def save(path: Path, data: bytes) -> Path:
     return path
 
 
-def save_aside(name: str, picture: bytes) -> Path:
-    """Keep the plot of a failure that nobody has named a place for."""
-    stem = re.sub(r"\W+", "_", name)[:80]
+def save_plot(folder: Path | None, name: str, picture: bytes) -> Path:
+    """With no folder, it goes among the temporary files."""
+    stem = re.sub(r"[^\w-]+", "_", name)[-100:]
+    if folder:
+        return save(folder / f"{stem}.png", picture)
     with tempfile.NamedTemporaryFile(prefix=f"twin-{stem}-", suffix=".png", delete=False) as file:
         file.write(picture)
     return Path(file.name)

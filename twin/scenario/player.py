@@ -163,7 +163,7 @@ class Player:
     def _remember(self, step: Step) -> Action:
         def bind(name: Text, written: Any) -> Action:
             read, remembered = self.names.value(written), self.names.remembered
-            remembered[name] = read()  # until the step is played, so that later steps can be bound
+            remembered.setdefault(name, read())  # until the step is played, so that later steps can be bound
             return lambda: remembered.update({name: read()})
 
         return self._each(step.remember, bind)

@@ -1,0 +1,83 @@
+"""What the tests of one pytest run share: compiled projects, coverage, and a place for plots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from plc import project as projects
+from plc.diagnostics import InputError
+from twin.bench import Bench
+from twin.scenario import output, plot
+from twin.scenario.coverage import Coverage
+from twin.scenario.files import load
+from twin.scenario.names import TRUTH, Names
+from twin.scenario.result import recent_alarms
+from twin.scenario.run import Run
+from twin.scenario.trace import AlarmLog, Sampler
+
+SAMPLE_PERIOD = 0.2  # seconds
+
+
+class Observer:
+    """Records a bench that a test drives: its states, and `trace` or else its mechanisms' main truth."""
+
+    def __init__(self, bench: Bench, trace: Sequence[str]) -> None:
+        self.bench, self.log, self.sampler = bench, AlarmLog(bench), Sampler(bench, SAMPLE_PERIOD)
+        main = [TRUTH + path for path in bench.plant.signals if path.count(".") == 1]
+        for name in [
+            *(f"{root}.state" for root in bench.project.roots),
+            *(trace or main[: plot.MOST_PANELS]),
+        ]:
+            self.sampler.add(Names(bench).subject(name))
+        bench.after_scan += [self.log.look, self.sampler.look]
+
+
+class Session:
+    def __init__(self, seed: int | None, plots: Path | None, covering: bool) -> None:
+        self._seed, self._plots, self._covering = seed, plots, covering
+        self._projects: dict[Path, projects.Project] = {}
+        self.coverage = Coverage()
+
+    def play(self, path: Path) -> str:
+        """Run a scenario of the project that it lies in. Gives what went wrong, if anything."""
+        try:
+            run = Run(self._project(path.parent.parent), load(path), self._seed)
+            self._cover(run.bench)
+            result = run.execute()
+        except InputError as error:
+            return str(error)
+        if result.failure is None:
+            return ""
+        picture = output.save_plot(self._plots, f"{result.project}-{result.name}", plot.of_result(result))
+        return f"{result.explanation()}\n  plot: {picture}"
+
+    def observe(self, project: str | Path, seed: int = 0, trace: Sequence[str] = ()) -> Observer:
+        """Make a bench. Raises `InputError`."""
+        bench = Bench(self._project(project), seed if self._seed is None else self._seed)
+        self._cover(bench)
+        return Observer(bench, trace)
+
+    def describe(self, observer: Observer, test: str) -> str:
+        """How a bench stands, for a test that has failed."""
+        bench = observer.bench
+        observer.sampler.sample()
+        picture = output.save_plot(self._plots, test, plot.png(observer.sampler.trace, test))
+        return "\n".join(
+            [
+                f"{bench.project.name} at {bench.now:.2f} s, seed {bench.plant.seed}",
+                f"  damage: {'; '.join(bench.damage) or 'none'}",
+                recent_alarms(list(observer.log.events)),
+                f"  plot: {picture}",
+            ]
+        )
+
+    def _project(self, project: str | Path) -> projects.Project:
+        folder = projects.locate(project).resolve()
+        if folder not in self._projects:
+            self._projects[folder] = projects.load(folder, coverage=self._covering)
+        return self._projects[folder]
+
+    def _cover(self, bench: Bench) -> None:
+        if self._covering:
+            self.coverage.watch(bench)
