@@ -20,19 +20,24 @@ def run(
     state: Annotated[Path | None, typer.Option(help="The folder for retained data.")] = None,
     site: Annotated[Path | None, typer.Option(help="A file that says where the links lead.")] = None,
     opcua_port: Annotated[int, typer.Option(min=1, max=65535)] = 4840,
+    cold: Annotated[
+        bool, typer.Option("--cold", help="Start from initial values; the retained data is set aside.")
+    ] = False,
+    cpu: Annotated[int | None, typer.Option(min=0, help="The processor for the scan.")] = None,
+    recorder_mib: Annotated[
+        int, typer.Option(min=0, max=1024, help="The flight recorder's memory; 0 turns it off.")
+    ] = 16,
     demo: Annotated[bool, typer.Option("--demo", hidden=True)] = False,
 ) -> None:
     """Run a project in real time, until Ctrl-C or SIGTERM."""
-    from plc import project as projects
-    from plc.runtime.realtime.supervisor import ControllerStopped, Supervisor
+    from plc.runtime.realtime.supervisor import ControllerStopped, Settings, Supervisor
     from plc.runtime.state_folder import default_folder
     from plc.services.main import Options, run_services
 
-    loaded = projects.load(project)
+    settings = Settings(project, site, cold, cpu, recorder_mib)
+    loaded = settings.load()
     services = functools.partial(run_services, Options(opcua_port, demo))
-    supervisor = Supervisor(
-        loaded.at_site(site) if site else loaded, state or default_folder(loaded.name), services
-    )
+    supervisor = Supervisor(loaded, state or default_folder(loaded.name), services, settings)
     try:
         supervisor.run()
     except ControllerStopped as stopped:

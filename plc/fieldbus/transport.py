@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
+import fcntl
 import os
 import selectors
 import socket
+import struct
+import termios
+import threading
+from typing import Any
 
 import serial
 
+from plc.diagnostics import InputError
 from plc.fieldbus.driver import MILLISECOND
 from plc.fieldbus.link import Link
 from plc.fieldbus.plan import Address
@@ -16,6 +23,41 @@ from plc.fieldbus.plan import Address
 FIRST_RETRY = 100 * MILLISECOND
 LONGEST_RETRY = 2000 * MILLISECOND
 CONNECT_PATIENCE = 2000 * MILLISECOND
+SILENCE_PATIENCE = 3000 * MILLISECOND  # a connection on which no request is answered is then made anew
+DELIVERY_MS = 400  # a request that TCP has not delivered by then is dropped, with its connection
+
+_IN_USE = "another program is using this serial port"
+
+
+def check_not_in_use(address: Address) -> None:
+    """Raises `InputError` if another controller has this serial port. One that is missing may yet come."""
+    if isinstance(address.port, str):
+        with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
+            port = os.open(address.port, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+            stack.callback(os.close, port)
+            try:
+                fcntl.flock(port, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{address}: {_IN_USE}") from None
+
+
+class _Lookup:
+    """A host's addresses. A name is looked up in a thread, since a name server can take seconds."""
+
+    def __init__(self, host: str, port: int) -> None:
+        self._query = host, port
+        self.found: list[tuple[socket.AddressFamily, Any]] | Exception | None = None
+        self._look(socket.AI_NUMERICHOST)
+        if isinstance(self.found, Exception):
+            self.found = None
+            threading.Thread(target=self._look, daemon=True).start()
+
+    def _look(self, flags: int = 0) -> None:
+        try:
+            entries = socket.getaddrinfo(*self._query, type=socket.SOCK_STREAM, flags=flags)
+            self.found = [(entry[0], entry[4]) for entry in entries]
+        except (OSError, ValueError) as error:
+            self.found = error
 
 
 class Transport:
@@ -25,7 +67,9 @@ class Transport:
         self.link, self._address, self._selector = link, address, selector
         self._port: socket.socket | serial.Serial | None = None
         self._connecting = False
-        self._retry_at, self._delay, self._now = 0, FIRST_RETRY, 0
+        self._lookup: _Lookup | None = None
+        self._asked_at: int | None = None  # of the first request since anything was received
+        self._retry_at, self._delay, self._now, self._attempts = 0, FIRST_RETRY, 0, 0
 
     def poll(self, now: int) -> None:
         self._now = now
@@ -34,8 +78,10 @@ class Transport:
                 self._open()
             elif self._connecting and now >= self._retry_at:
                 raise TimeoutError("no answer to the connection")
+            elif self._asked_at is not None and now - self._asked_at > SILENCE_PATIENCE:
+                raise TimeoutError("no answer")
             self.link.poll(now)
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, termios.error) as error:
             self._fail(error)
 
     def ready(self, now: int) -> None:
@@ -48,7 +94,7 @@ class Transport:
             data = os.read(self._port.fileno(), 4096)
             if not data:
                 raise ConnectionError("the far end closed")
-            self._delay = FIRST_RETRY
+            self._delay, self._asked_at = FIRST_RETRY, None
             self.link.receive(data, now)
         except BlockingIOError:
             return
@@ -56,10 +102,15 @@ class Transport:
             self._fail(error)
 
     def close(self) -> None:
+        """What has not been sent yet is dropped, so that it is not obeyed later."""
         if self._port:
             self._selector.unregister(self._port)
-            self._port.close()
-        self._port, self._connecting = None, False
+            with contextlib.suppress(OSError, termios.error):
+                if isinstance(self._port, serial.Serial):
+                    self._port.reset_output_buffer()
+            with contextlib.suppress(OSError):
+                self._port.close()
+        self._port, self._connecting, self._asked_at = None, False, None
 
     def _open(self) -> None:
         address = self._address
@@ -68,13 +119,19 @@ class Transport:
             self._selector.register(self._port, selectors.EVENT_READ, self)
             self.link.opened(self._send)
             return
-        family, kind, _, _, target = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_STREAM)[
-            0
-        ]
-        self._port = connection = socket.socket(family, kind)
+        self._lookup = self._lookup or _Lookup(address.host, address.port)
+        if (found := self._lookup.found) is None:
+            return
+        self._lookup = None
+        if isinstance(found, Exception):
+            raise found
+        family, target = found[self._attempts % len(found)]
+        self._attempts += 1
+        self._port = connection = socket.socket(family, socket.SOCK_STREAM)
         self._selector.register(connection, selectors.EVENT_WRITE, self)
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         self._connecting, self._retry_at = True, self._now + CONNECT_PATIENCE
         if (code := connection.connect_ex(target)) not in (0, errno.EINPROGRESS):
             raise OSError(code, os.strerror(code))
@@ -83,6 +140,7 @@ class Transport:
         assert isinstance(self._port, socket.socket)
         if code := self._port.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
             raise OSError(code, os.strerror(code))
+        self._port.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, DELIVERY_MS)
         self._connecting = False
         self._selector.modify(self._port, selectors.EVENT_READ, self)
         self.link.opened(self._send)
@@ -93,10 +151,18 @@ class Transport:
             sent = os.write(self._port.fileno(), data)
         except BlockingIOError:
             sent = 0
-        if sent < len(data):  # closing drops what is queued, so that it is not obeyed later
+        if sent < len(data):
             raise ConnectionError("the far end takes no more")
+        if self._asked_at is None and isinstance(self._port, socket.socket):
+            self._asked_at = self._now
 
     def _fail(self, error: Exception) -> None:
         self.close()
-        self.link.lost(f"{self._address}: {error}")
+        self.link.lost(f"{self._address}: {_explained(error)}")
         self._retry_at, self._delay = self._now + self._delay, min(2 * self._delay, LONGEST_RETRY)
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, serial.SerialException) and error.errno:
+        return _IN_USE if error.errno == errno.EWOULDBLOCK else os.strerror(error.errno)
+    return getattr(error, "strerror", None) or str(error)

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import collections
-import struct
 from collections.abc import Callable
 
 from plc.project import Project
+from plc.runtime.executor import Changes, Executor
 from plc.runtime.image import ProcessImage
-from plc.runtime.machine import Machine
 from plc.runtime.memory import apply
 from plc.runtime.requests import Access, Answer, Request
 
 Reply = Callable[[Answer], None]
 
-_LREAL = struct.Struct("=d")
+MAX_WAITING = 100  # requests, for one mechanism
 
 
 def io_offset(tick: int) -> int:
@@ -22,60 +20,69 @@ def io_offset(tick: int) -> int:
     return min(1_000_000, tick // 2)
 
 
-class Controller:
+class Controller(Executor):
     def __init__(self, project: Project) -> None:
-        self.machine = Machine(project.program)
-        self.arena = self.machine.arena
+        super().__init__(project.program, project.tasks)
         self.access, self.image = Access(project), ProcessImage(project)
-        self._tasks = project.tasks
-        self._due = [0] * len(project.tasks)
-        self._clock = self.access.place("plc.time").offset
-        self._queue: collections.deque[tuple[Request, Reply]] = collections.deque()
+        # Told of each scan just before its tasks run: its two times, and what its requests changed
+        self.witness: Callable[[int, float, Changes], None] | None = None
+        self._waiting: dict[str, list[tuple[Request, Reply]]] = {}  # by mechanism
         self._calls: dict[str, tuple[str, Reply]] = {}  # by mechanism: the call that it has yet to answer
 
+    @property
+    def idle(self) -> bool:
+        """Every request has been answered."""
+        return not self._waiting and not self._calls
+
     def submit(self, request: Request, reply: Reply) -> None:
-        """Queue a call or a write. `reply` is called at the end of the scan that answers it."""
-        self._queue.append((request, reply))
+        """Queue a request. `reply` is called at the end of the scan that answers it, or on refusal."""
+        queue = self._waiting.setdefault(request.mechanism, [])
+        if request.method == f"{request.mechanism}.stop":  # it waits behind one call at the most
+            for call in [entry for entry in queue if entry[0].method and entry[0] != request][1:]:
+                queue.remove(call)
+                call[1](Answer("stop() was called before its turn came"))
+        elif len(queue) >= MAX_WAITING:
+            reply(Answer(f"{MAX_WAITING} requests are waiting already"))
+            return
+        queue.append((request, reply))
 
     def scan(self, now: int, wall: float, inputs: bytes) -> bytes:
         """Run one scan at `now` nanoseconds, and give its outputs. Raises `ProgramFault`."""
-        written = self._take_requests() if self._queue else []
-        _LREAL.pack_into(self.arena, self._clock, wall)
+        changes, written = self._take_requests() if self._waiting else ((), ())
         self.image.latch(inputs, self.arena)
-        for number, task in enumerate(self._tasks):
-            if now >= self._due[number]:
-                self._due[number] = now - now % task.cycle + task.cycle
-                for program in task.programs:
-                    self.machine.run(program, now)
+        if self.witness:
+            self.witness(now, wall, changes)
+        self.execute(now, wall)
         for reply in written:
             reply(Answer())
         if self._calls:
             self._answer_calls()
         return self.image.outputs(self.arena)
 
-    def _take_requests(self) -> list[Reply]:
-        """A mechanism takes one call in a scan, and what is queued behind its next call waits too."""
+    def _take_requests(self) -> tuple[Changes, list[Reply]]:
+        """A mechanism takes one call at a time; what was queued for it after that call waits too."""
+        changes: list[tuple[int, bytes]] = []
         written = []
-        while self._queue:
-            request, reply = self._queue[0]
-            mechanism = request.method.partition(".")[0]
-            if mechanism in self._calls:
-                break
-            self._queue.popleft()
-            apply(self.arena, request.changes)
-            if request.method:
-                self.access.place(f"{request.method}.trigger").write(self.arena, True)
-                self._calls[mechanism] = request.method, reply
-            else:
-                written.append(reply)
-        return written
+        for mechanism, queue in list(self._waiting.items()):
+            while queue and mechanism not in self._calls:
+                request, reply = queue.pop(0)
+                changes += request.changes
+                if request.forces is not None:
+                    self.forces = request.forces
+                if request.method:
+                    changes.append((self.access.place(f"{request.method}.trigger").offset, b"\1"))
+                    self._calls[mechanism] = request.method, reply
+                else:
+                    written.append(reply)
+            if not queue:
+                del self._waiting[mechanism]
+        apply(self.arena, changes)
+        return changes, written
 
     def _answer_calls(self) -> None:
+        place = self.access.place
         for mechanism, (method, reply) in list(self._calls.items()):
-            waiting, rejection, ticket = (
-                self.access.place(f"{method}.{name}").read(self.arena)
-                for name in ("trigger", "rejection", "accepted")
-            )
-            if not waiting:
+            if not self.arena[place(f"{method}.trigger").offset]:
                 del self._calls[mechanism]
-                reply(Answer(rejection, ticket))
+                rejection, ticket = place(f"{method}.rejection"), place(f"{method}.accepted")
+                reply(Answer(rejection.read(self.arena), ticket.read(self.arena)))

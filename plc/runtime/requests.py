@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from plc.compiler.types import Array, Kind, Record
 from plc.diagnostics import UnknownName, suggest
 from plc.project import Project
 from plc.runtime.memory import BadValue, Memory, Place
@@ -37,6 +39,8 @@ class Request(NamedTuple):
 
     changes: list[tuple[int, bytes]]
     method: str = ""
+    mechanism: str = ""  # requests for the same one are served in order
+    forces: list[tuple[int, bytes]] | None = None  # all that is forced from now on
 
 
 class Answer(NamedTuple):
@@ -65,7 +69,7 @@ class Access:
         place = self.place(path)
         changes = place.encode(value)
         self._check_ranges(place, value)
-        return Request(changes)
+        return Request(changes, mechanism=place.path.partition(".")[0])
 
     def call(self, path: str, arguments: Mapping[str, object]) -> Request:
         """Raises `UnknownName`, or `Rejected` for arguments that are missing or of the wrong type."""
@@ -83,7 +87,21 @@ class Access:
                 changes += place._replace(path=name).encode(arguments.get(name, place.read(self._initial)))
             except (BadValue, UnknownName) as error:
                 raise Rejected(f"{path}: {error}") from None
-        return Request(changes, path)
+        return Request(changes, path, path.partition(".")[0])
+
+    def force(self, values: Mapping[str, object]) -> Request:
+        """Hold these variables at these values, and release all others. Raises `InputError`."""
+        forces = []
+        for path, value in values.items():
+            place = self.place(path)
+            if isinstance(place.type, Record | Array):
+                raise BadValue(f"{place.path} is not a single value, so it cannot be forced")
+            if place.type.kind is Kind.POINTER or place.path.startswith("plc.") or self._is_constant(place):
+                raise BadValue(f"{place.path} cannot be forced: it is a constant, a pointer or the runtime's")
+            if place.name == "trigger" and place.path.removesuffix(".trigger") in self.interface.methods:
+                raise BadValue(f"{place.path} cannot be forced: it would call its method in every scan")
+            forces += self.write(path, value).changes
+        return self.write("plc.forced", bool(forces))._replace(forces=forces)
 
     def has_ended(self, method: str, ticket: int, memory: Memory) -> bool:
         """Whether an accepted call is done. Raises `Failed` if it was aborted or has failed."""
@@ -94,6 +112,15 @@ class Access:
         """Each as its path and its message."""
         alarms = self.interface.alarms.items()
         return [f"{path}: {a.message}" for path, a in alarms if self.place(f"{path}.active").read(memory)]
+
+    def _is_constant(self, place: Place) -> bool:
+        parent = self._root
+        for step in re.findall(r"[^.\[\]]+|\[[^\]]+\]", place.path):
+            variable = parent.type.find(step) if isinstance(parent.type, Record) else None
+            if variable and variable.constant:
+                return True
+            parent = parent.find(step)
+        return False
 
     def _check_ranges(self, place: Place, value: Any) -> None:
         if isinstance(value, Mapping):

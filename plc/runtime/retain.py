@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from plc.compiler.types import Array, Record, String
+from plc.compiler.types import Array, Kind, Record, String
 from plc.runtime.memory import BadValue, Memory, Place
 from plc.runtime.requests import Access, Request
 
@@ -24,7 +24,8 @@ class Retained:
     def __init__(self, access: Access, root: Place) -> None:
         self._access = access
         self._places = list(_retained(root))
-        self._spans = [place.span for place in [*self._places, access.place("plc.saves_asked")]]
+        self._asked = access.place("plc.saves_asked")
+        self._spans = _merged(place.span for place in [*self._places, self._asked])
         self._foreign: dict[str, Any] = {}  # stored by another program, and kept for it
         self._saved = b""
 
@@ -32,11 +33,16 @@ class Retained:
         """Raises `Unreadable`, and then changes nothing."""
         self._foreign = _variables(document)
         for place in self._places:
-            stored = self._foreign.get(place.path)
-            if stored and stored["type"] == _type_name(place):
+            type = _type_name(place)
+            stored = self._foreign.pop(place.path, None)
+            if stored and stored["type"] != type:  # going back to the earlier program finds it again
+                self._foreign[f"{place.path} : {stored['type']}"] = stored
+                stored = None
+            if stored := stored or self._foreign.pop(f"{place.path} : {type}", None):
                 try:
                     place.write(arena, stored["value"])
                 except BadValue:
+                    self._foreign[f"{place.path} : refused"] = stored
                     self._access.place("plc.storage_damaged").write(arena, True)
 
     def changed(self, memory: Memory) -> bool:
@@ -50,22 +56,30 @@ class Retained:
 
     def saved(self, memory: Memory, failed: bool = False) -> Request:
         """Note how saving the document of `memory` went, and give the write that tells the program."""
-        if not failed:
-            self._saved = self._image(memory)
-        asked = self._access.place("plc.saves_asked").read(memory)
-        return self._access.write("plc", {"saves_tried": asked, "storage_failing": failed})
+        self._saved = b"" if failed else self._image(memory)
+        return self._access.write("plc", {"saves_tried": self._asked.read(memory), "storage_failing": failed})
 
     def _image(self, memory: Memory) -> bytes:
         return b"".join([memory[span] for span in self._spans])
 
 
 def _retained(place: Place) -> Iterator[Place]:
+    """A pointer means nothing to another run, so it is never retained."""
     if not isinstance(place.type, Record | Array):
-        if place.retained:
+        if place.retained and place.type.kind is not Kind.POINTER:
             yield place
     elif place.retained or not (isinstance(place.type, Array) and place.type.element.is_scalar):
         for child in place.children():
             yield from _retained(child)
+
+
+def _merged(spans: Iterable[slice]) -> list[slice]:
+    merged: list[slice] = []
+    for span in spans:
+        if merged and merged[-1].stop == span.start:
+            span = slice(merged.pop().start, span.stop)
+        merged.append(span)
+    return merged
 
 
 def _type_name(place: Place) -> str:
@@ -83,6 +97,6 @@ def _variables(document: str) -> dict[str, Any]:
             raise Unreadable(f"it is of format {whole['format']}, and this release reads {FORMAT}")
         if whole["sha256"] != _digest(whole["variables"]):
             raise Unreadable("its checksum is wrong")
-        return dict(whole["variables"])
-    except (ValueError, KeyError, TypeError, RecursionError):
+        return {path: {key: v[key] for key in ("type", "value")} for path, v in whole["variables"].items()}
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise Unreadable("it is not a whole document") from None

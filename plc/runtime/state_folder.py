@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
+import datetime
 import fcntl
 import logging
 import os
-import time
 from pathlib import Path
 
 import platformdirs
 
 from plc.diagnostics import InputError
+from plc.runtime.recording.file import SUFFIX
 from plc.runtime.retain import Retained, Unreadable
+
+KEPT_RECORDINGS = 20
 
 log = logging.getLogger("plc")
 
@@ -23,7 +27,7 @@ def default_folder(project: str) -> Path:
 class StateFolder:
     def __init__(self, path: Path) -> None:
         """Take the folder for this controller alone. Raises `InputError`."""
-        self.path, self._retained = path, path / "retained.json"
+        self.path, self._copies = path, [path / "retained.json", path / "retained.copy.json"]
         try:
             path.mkdir(parents=True, exist_ok=True)
             self._lock = (path / "lock").open("a")
@@ -33,28 +37,73 @@ class StateFolder:
         except OSError as error:
             raise InputError(f"{path}: cannot be used as the state folder: {error.strerror}") from None
 
+    def close(self) -> None:
+        self._lock.close()
+
     def restore(self, retained: Retained, arena: bytearray) -> bool:
-        """Gives False if the file was unreadable. It is then set aside, and the defaults stand."""
-        try:
-            retained.restore(self._retained.read_text("utf-8", "replace"), arena)
-        except FileNotFoundError:
-            pass
-        except Unreadable as error:
-            aside = self._retained.replace(self.path / f"retained.unreadable-{time.time_ns()}.json")
-            log.warning("%s: %s; it is kept as %s", self._retained, error, aside.name)
-            return False
-        return True
+        """Restore from the first copy that is whole. Gives False if one was not; that is set aside."""
+        whole = True
+        for path in self._copies:
+            try:
+                retained.restore(path.read_text("utf-8", "replace"), arena)
+            except FileNotFoundError:
+                continue
+            except (Unreadable, OSError) as error:
+                log.warning("%s: %s; it is kept as %s", path, error, _set_aside(path, "unreadable").name)
+                whole = False
+            else:
+                break
+        return whole
+
+    def forget(self) -> None:
+        """Set the retained data aside, for a cold start."""
+        for path in reversed(self._copies):
+            if path.exists():
+                log.info("cold start: %s is kept as %s", path, _set_aside(path, "before-cold-start").name)
 
     def save(self, document: str) -> None:
-        """All or nothing. Raises `OSError`."""
-        draft = self._retained.with_suffix(".draft")
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(document)
+        """Each copy is replaced whole or not at all. Raises `OSError`."""
+        for path in self._copies:
+            _write(path, document.encode())
+
+    def keep_recording(self, name: str, kind: str, data: bytes) -> Path:
+        """Only the latest of each kind are kept, so that faults do not push out what was asked for."""
+        folder = self.path / "recordings"
+        folder.mkdir(exist_ok=True)
+        path = folder / f"{name}-{_timestamp()}-{kind}{SUFFIX}"
+        _write(path, data)
+        for old in sorted(set(folder.glob(f"*-{kind}{SUFFIX}")) - {path}, reverse=True)[
+            KEPT_RECORDINGS - 1 :
+        ]:
+            old.unlink()
+        return path
+
+
+def _timestamp() -> str:
+    return datetime.datetime.now(datetime.UTC).strftime("%Y%m%dT%H%M%S.%fZ")
+
+
+def _set_aside(path: Path, why: str) -> Path:
+    try:
+        return path.replace(path.with_suffix(f".{why}-{_timestamp()}.json"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be set aside: {error.strerror}") from None
+
+
+def _write(path: Path, data: bytes) -> None:
+    draft = path.with_name("draft")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(self._retained)
-        folder = os.open(self.path, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        draft.replace(path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)

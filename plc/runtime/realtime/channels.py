@@ -1,55 +1,158 @@
-"""What the controller's processes have in common: a clock, the images, and queues to the scan."""
+"""What the controller's processes have in common: a clock, the images, a board of flags, and queues."""
 
 from __future__ import annotations
 
+import ctypes
+import dataclasses
 import itertools
+import mmap
 import os
-import time
+import pickle
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
+from plc.compiler import executable
+from plc.hostclock import Clock
 from plc.project import Project
 from plc.runtime.image import ProcessImage
+from plc.runtime.migration import Spans
 from plc.runtime.realtime.shared import Letter, Mailbox, Ring
+from plc.runtime.realtime.timing import Timing
 from plc.runtime.requests import Access, Answer, Request
 
+MILLISECOND = 1_000_000
+SECOND = 1_000_000_000
 
-class Gateway:
-    """One process's way to the scan."""
+ROOM_TO_GROW = 1 << 20  # bytes of variables that reloads may add
+MAX_UNANSWERED = 10_000
 
-    def __init__(self, project: Project, snapshots: Mailbox, now: Callable[[], int]) -> None:
-        self.project, self.access, self.now = project, Access(project), now
-        self.requests, self.answers = Ring(), Ring()
-        self._snapshots = snapshots
-        self._numbers = itertools.count()
-        self._waiting: dict[tuple[int, int], Callable[[Answer], None]] = {}
 
-    def snapshot(self) -> Letter | None:
-        """The program's variables as a scan left them, stamped with that scan's time."""
-        return self._snapshots.latest()
+class Board(ctypes.Structure):
+    """Numbers in shared memory. Times are on the scan's clock."""
 
-    def submit(self, request: Request, reply: Callable[[Answer], None]) -> None:
-        """`collect` later calls `reply`. By then the snapshot shows what the request did."""
-        number = os.getpid(), next(self._numbers)
-        if self.requests.put((number, request)):
-            self._waiting[number] = reply
-        else:
-            reply(Answer("the controller is not taking requests"))
+    _fields_ = [
+        (name, ctypes.c_int64)
+        for name in (
+            "supervisor_seen",  # when it last went round its loop
+            "services_seen",
+            "services_ready",  # they have been listening at least once
+            "closing",  # the mechanisms are being brought to rest, and clients are refused
+            "halted",  # the outputs are to be safe for good
+            "holding",  # the I/O process keeps the outputs safe after a stall
+            "wall_step",  # the system's wall clock less its monotonic one, as the scan takes it
+            "wall_lag",  # the system's monotonic clock less the scan's, likewise
+            "scanning",  # the layout of the program that runs
+            "successor",  # the layout of the program that is ready to take over
+            "refused",  # the layout of the last that could not
+            "offer",  # the time of the scan after which it may
+        )
+    ]
 
-    def collect(self) -> None:
-        for number, answer in self.answers.take():
-            if reply := self._waiting.pop(number, None):
-                reply(answer)
+
+@dataclasses.dataclass(frozen=True)
+class Line:
+    """Questions from one process to another, and their answers."""
+
+    questions: Ring = dataclasses.field(default_factory=Ring)
+    answers: Ring = dataclasses.field(default_factory=Ring)
 
 
 class Channels:
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, clock: Clock) -> None:
         image = ProcessImage(project)
-        self._epoch = time.monotonic_ns()
+        self.clock, self.timing = clock, Timing(project.tasks, clock)
+        self.board = Board.from_buffer(mmap.mmap(-1, ctypes.sizeof(Board)))
         self.inputs, self.outputs = Mailbox(image.input_size), Mailbox(image.output_size)
-        self.snapshots = Mailbox(project.program.state_size)
-        self.supervisor, self.services = (Gateway(project, self.snapshots, self.now) for _ in range(2))
-        self.faults = Ring()  # from the scan, which may not log
+        self.snapshots = Mailbox(project.program.state_size + ROOM_TO_GROW)
+        self.requests = {"supervisor": Line(), "services": Line()}  # to the scan
+        self.commands = Line()  # from the services to the supervisor
+        self.report = Mailbox(1 << 20)  # from the supervisor to the services
+        self.scan_warnings, self.io_warnings, self.device_news = Ring(), Ring(), Ring()  # they may not log
+        self.tokens = os.memfd_create("handover")
 
-    def now(self) -> int:
-        """The scan's clock, in nanoseconds."""
-        return time.monotonic_ns() - self._epoch
+
+class Result(NamedTuple):
+    """Of a command to the supervisor."""
+
+    text: str
+    refused: bool = False
+
+
+@dataclasses.dataclass
+class Report:
+    """What the supervisor tells the services."""
+
+    forces: dict[str, object] = dataclasses.field(default_factory=dict)
+    devices: dict[str, str] = dataclasses.field(default_factory=dict)  # "online", or what is wrong
+    processes: dict[str, int] = dataclasses.field(default_factory=dict)
+    warnings: list[str] = dataclasses.field(default_factory=list)
+    reloads: int = 0
+    services_restarts: int = 0
+    last_recording: str = ""
+    # From the layout that the services know to a later one. It is there before the first such snapshot.
+    translations: dict[tuple[int, int], Spans] = dataclasses.field(default_factory=dict)
+
+
+class Gateway:
+    """A process's way to the scan. It keeps its own layout through a reload that keeps the interface."""
+
+    def __init__(self, channels: Channels, user: str, project: Project, layout: int) -> None:
+        self.now, self.timing = channels.clock.peek, channels.timing
+        self._channels, self._user, self._line = channels, user, channels.requests[user]
+        self._numbers = itertools.count()
+        self._waiting: dict[tuple[int, int], Callable[[Any], None]] = {}
+        self._report = Report()
+        self._report_letter: Letter | None = None
+        self.speak_of(project, layout)
+
+    def speak_of(self, project: Project, layout: int) -> None:
+        self.project, self.access, self.layout = project, Access(project), layout
+        self._letter: Letter | None = None
+
+    def ready(self) -> None:
+        """The services call this once they are listening."""
+        self._channels.board.services_ready = True
+
+    def snapshot(self) -> Letter | None:
+        """The program's variables as a scan left them, stamped with that scan's time."""
+        if self._user == "services":
+            self._channels.board.services_seen = self.now()
+        letter = self._channels.snapshots.latest(self._letter)
+        if letter and letter.layout != self.layout:
+            spans = self.report().translations.get((self.layout, letter.layout))
+            if not spans:
+                return self._letter
+            view = bytearray(executable.GLOBALS) + self.project.program.globals.initial
+            spans.copy_back(letter.data, view)
+            letter = letter._replace(data=bytes(view), layout=self.layout)
+        self._letter = letter
+        return letter
+
+    def report(self) -> Report:
+        letter = self._channels.report.latest(self._report_letter)
+        if letter and letter is not self._report_letter:
+            self._report, self._report_letter = pickle.loads(letter.data), letter
+        return self._report
+
+    def submit(self, request: Request, reply: Callable[[Answer], None]) -> None:
+        """`collect` later calls `reply`. By then the snapshot shows what the request did."""
+        if not self._ask(self._line, (self.now(), self.layout, request), reply):
+            reply(Answer("the controller is not taking requests"))
+
+    def command(self, name: str, arguments: tuple[object, ...], reply: Callable[[Result], None]) -> None:
+        """Ask the supervisor. `collect` later calls `reply`."""
+        if not self._ask(self._channels.commands, (name, arguments), reply):
+            reply(Result("the controller is not taking commands", refused=True))
+
+    def collect(self) -> None:
+        for line in (self._line, self._channels.commands) if self._user == "services" else (self._line,):
+            for number, answer in line.answers.take():
+                if reply := self._waiting.pop(number, None):
+                    reply(answer)
+
+    def _ask(self, line: Line, question: tuple[object, ...], reply: Callable[[Any], None]) -> bool:
+        number = os.getpid(), next(self._numbers)  # an answer to an earlier process is passed over
+        if len(self._waiting) >= MAX_UNANSWERED or not line.questions.put((number, *question)):
+            return False
+        self._waiting[number] = reply
+        return True

@@ -2,51 +2,106 @@
 
 from __future__ import annotations
 
-import logging
+import gc
+import os
 import selectors
+from collections.abc import Callable
 
-from plc.fieldbus import Driver
 from plc.fieldbus.transport import Transport
 from plc.project import Project
 from plc.runtime.controller import io_offset
 from plc.runtime.image import ProcessImage
-from plc.runtime.realtime.channels import Channels
+from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
+from plc.runtime.realtime.processes import is_stopped
+from plc.runtime.realtime.shared import Letter
 
-STALE_OUTPUTS = 150_000_000  # nanoseconds beyond a tick; older outputs are replaced by zeros
+IO_PRIORITY = 70
+STALL = 150 * MILLISECOND  # beyond a tick; a scan or an I/O cycle that is later than this has stalled
+HOLD = 500 * MILLISECOND  # the outputs stay safe so long after a stall, and a cycle of the slowest task
+SUPERVISOR_QUIET = 100 * MILLISECOND  # after this, the kernel is asked how it stands
+FAREWELL = 250 * MILLISECOND  # for the safe outputs to reach the devices
 
-log = logging.getLogger("plc")
 
+class FieldIO:
+    def __init__(self, project: Project, channels: Channels, supervisor: int) -> None:
+        self._channels, self._board, self._supervisor = channels, channels.board, supervisor
+        self._selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
+        self._transports = [Transport(plan.build(), plan.address, self._selector) for plan in project.links]
+        self._drivers = [driver for transport in self._transports for driver in transport.link.drivers]
+        self._image, self._tick = ProcessImage(project), project.tick
+        self._hold = HOLD + min(max(task.cycle for task in project.tasks), 2 * SECOND)
+        self._outputs: Letter | None = None
+        self._hold_until = self._seen = self._samples = 0
+        self._reported: dict[str, str] = {}
 
-def run_field_io(project: Project, channels: Channels) -> None:
-    selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
-    transports = [Transport(plan.build(), plan.address, selector) for plan in project.links]
-    drivers = [driver for transport in transports for driver in transport.link.drivers]
-    image, tick, offset = ProcessImage(project), project.tick, io_offset(project.tick)
-    reported: dict[str, str] = {}
-    while True:
-        now, letter = channels.now(), channels.outputs.latest()
-        fresh = letter and now - letter.stamp < tick + STALE_OUTPUTS
-        image.scatter(letter.data if letter and fresh else image.safe_outputs, drivers)
-        for transport in transports:
+    def run(self, settle: Callable[[int], None]) -> None:
+        """Return once the controller has halted and the safe outputs have been sent."""
+        gc.freeze()
+        settle(IO_PRIORITY)
+        self._seen = self._channels.clock.now()
+        while not self._board.halted and os.getppid() == self._supervisor:
+            self._cycle(self._tick)
+        self._board.halted = True
+        end = self._now() + FAREWELL
+        while self._now() < end:
+            self._cycle(min(self._tick, 10 * MILLISECOND))
+
+    def _cycle(self, period: int) -> None:
+        now, offset = self._now(), io_offset(period)
+        self._image.scatter(self._allowed_outputs(now), self._drivers)
+        self._serve(0)  # an answer that is waiting is not late
+        for transport in self._transports:
             transport.poll(now)
-        channels.inputs.post(now, image.gather(drivers))
-        _report(drivers, reported)
-        end, posted = ((now - offset) // tick + 1) * tick + offset, _samples(drivers)
-        while (now := channels.now()) < end:
-            for key, _ in selector.select((end - now) / 1e9):
-                key.data.ready(channels.now())
-            if (samples := _samples(drivers)) != posted:
-                channels.inputs.post(now, image.gather(drivers))
-                posted = samples
+        self._post_inputs(now)
+        self._report()
+        end = ((now - offset) // period + 1) * period + offset
+        while (now := self._now()) < end:
+            self._serve(end - now)
+            if sum(driver.sequence for driver in self._drivers) != self._samples:
+                self._post_inputs(now)
 
+    def _serve(self, patience: int) -> None:
+        for key, _ in self._selector.select(patience / 1e9):
+            key.data.ready(self._now())
 
-def _samples(drivers: list[Driver]) -> int:
-    return sum(driver.sequence for driver in drivers)
+    def _now(self) -> int:
+        """Before a dialogue goes on after this process stood still, its old outputs are taken from it."""
+        now, seen = self._channels.clock.now(), self._seen
+        self._seen = now
+        if now - seen > self._tick + STALL and self._outputs:
+            self._stall(now, "the I/O process stood still")
+            self._image.scatter(self._image.safe_outputs, self._drivers)
+        return now
 
+    def _allowed_outputs(self, now: int) -> bytes:
+        letter = self._outputs = self._channels.outputs.latest(self._outputs)
+        if not letter or self._board.halted:
+            return self._image.safe_outputs
+        if now - letter.stamp > self._tick + STALL:
+            self._stall(now, "the scan stands still")
+        elif now - self._board.supervisor_seen > SUPERVISOR_QUIET and is_stopped(self._supervisor):
+            self._stall(now, "the supervisor has been stopped")  # one that only waits for a disk is no danger
+        self._board.holding = now < self._hold_until
+        return self._image.safe_outputs if self._board.holding else letter.data
 
-def _report(drivers: list[Driver], reported: dict[str, str]) -> None:
-    for driver in drivers:
-        news = "online" if driver.valid else driver.problem
-        if news and reported.get(driver.path) != news:
-            reported[driver.path] = news
-            log.info("%s: %s", driver.path, news)
+    def _stall(self, now: int, why: str) -> None:
+        if not self._board.holding:
+            self._channels.io_warnings.put(f"{why}, so the outputs are made safe")
+        self._hold_until, self._board.holding = now + self._hold, True
+
+    def _post_inputs(self, now: int) -> None:
+        """While the devices do not obey the program, it sees them as lost, and so gives up its moves."""
+        hidden = [driver for driver in self._drivers if driver.valid] if self._board.holding else []
+        for driver in hidden:
+            driver.valid = False
+        self._channels.inputs.post(now, self._image.gather(self._drivers))
+        for driver in hidden:
+            driver.valid = True
+        self._samples = sum(driver.sequence for driver in self._drivers)
+
+    def _report(self) -> None:
+        for driver in self._drivers:
+            news = "online" if driver.valid else driver.problem
+            fresh = news and self._reported.get(driver.path) != news
+            if fresh and self._channels.device_news.put((driver.path, news)):
+                self._reported[driver.path] = news

@@ -2,45 +2,121 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import gc
-import time
+import itertools
+from collections.abc import Mapping
 
 from plc.project import Project
 from plc.runtime.controller import Controller
 from plc.runtime.machine import ProgramFault
-from plc.runtime.realtime.channels import Channels
-from plc.runtime.realtime.shared import Ring
-from plc.runtime.requests import Answer
+from plc.runtime.migration import Spans
+from plc.runtime.realtime.channels import SECOND, Channels
+from plc.runtime.realtime.shared import Letter, Ring
+from plc.runtime.realtime.wall_clock import WallClock
+from plc.runtime.recording.recorder import Recorder
+from plc.runtime.requests import Answer, Request
+
+REQUESTS_A_SCAN = 16  # from each process; the rest wait
+REQUEST_LIFE = SECOND  # a client's request that has waited longer than this and a tick is refused
+YOUNG_OBJECTS = 100  # cycles among them are collected between two scans
 
 
-def run_scan(project: Project, controller: Controller, channels: Channels) -> None:
-    """Scan on every multiple of the tick. A scan whose time has passed is skipped."""
-    tick, inputs = project.tick, bytes(controller.image.input_size)
-    state = memoryview(controller.arena)[: project.program.state_size]
-    answered: list[tuple[Ring, object, Answer]] = []
+@dataclasses.dataclass(frozen=True)
+class Program:
+    """One version of a project, as the scan runs it."""
 
-    def note(ring: Ring, number: object, answer: Answer) -> None:
-        answered.append((ring, number, answer))
+    project: Project
+    layout: int  # counts the versions
+    recorder: Recorder | None
+    python: Mapping[str, str]  # its {external} code, for recordings
+    # From the layout in which a process still makes its requests
+    translations: Mapping[tuple[str, int], Spans] = dataclasses.field(default_factory=dict)
 
-    gc.disable()
-    while True:
-        now = (channels.now() // tick + 1) * tick
-        time.sleep(max(0, now - channels.now()) / 1e9)
-        for gateway in (channels.supervisor, channels.services):
-            for number, request in gateway.requests.take():
-                controller.submit(request, functools.partial(note, gateway.answers, number))
-        if letter := channels.inputs.latest():
-            inputs = letter.data
+
+class Scan:
+    def __init__(self, program: Program, channels: Channels) -> None:
+        project = program.project
+        self.program, self.channels, self.tick = program, channels, project.tick
+        self.controller = Controller(project)
+        self.state = memoryview(self.controller.arena)[: project.program.state_size]
+        place = self.controller.access.place
+        self._stalled = place("plc.stalled").offset
+        self._mechanisms = [(place(f"{root}.at_rest"), place(f"{root}.state")) for root in project.roots]
+        for method, name in itertools.product(
+            project.interface.methods, ("trigger", "rejection", "accepted")
+        ):
+            place(f"{method}.{name}")  # found now, not in a scan
+        self.wall = WallClock(channels, self.tick, self._all_at_rest)
+        self._inputs: Letter | None = None
+        self._no_inputs = bytes(self.controller.image.input_size)
+        self._answered: list[tuple[Ring, object, Answer]] = []
+
+    def observe(self) -> None:
+        """Time and record the scans from here on."""
+        self.controller.meter = self.channels.timing
+        if self.program.recorder:
+            self.program.recorder.follow(self.controller)
+
+    def next(self) -> None:
+        """Wait for the next multiple of the tick, and scan. Raises `ProgramFault`, with the outputs safe.
+
+        If that time has passed, the scan runs at once, as of the latest multiple. None is made up for.
+        """
+        last, clock = self.controller.last, self.channels.clock
+        deadline = last + self.tick if last >= 0 else (clock.now() // self.tick + 1) * self.tick
+        now = clock.sleep_until(deadline) // self.tick * self.tick
+        self._take_requests(now)
         try:
-            channels.outputs.post(
-                now, controller.scan(now, time.time() - (channels.now() - now) / 1e9, inputs)
-            )
-        except ProgramFault as fault:
-            channels.outputs.post(now, controller.image.safe_outputs)
-            channels.faults.put(str(fault))
-            return
-        channels.snapshots.post(now, state)
-        for ring, number, answer in answered:
+            outputs = self.compute(now)
+        except ProgramFault:
+            self.channels.board.halted = True
+            raise
+        self.publish(now, outputs)
+
+    def compute(self, now: int) -> bytes:
+        """One scan, which nothing outside sees yet."""
+        inputs = self._inputs = self.channels.inputs.latest(self._inputs)
+        return self.controller.scan(now, self.wall.at(now), inputs.data if inputs else self._no_inputs)
+
+    def publish(self, now: int, outputs: bytes) -> None:
+        self.channels.outputs.post(now, outputs)
+        if self.program.recorder:
+            self.program.recorder.scan_ended()
+        self.channels.snapshots.post(now, self.state, self.program.layout)
+        for ring, number, answer in self._answered:
             ring.put((number, answer))
-        answered.clear()
+        self._answered.clear()
+        self.wall.follow()
+        if gc.get_count()[0] > YOUNG_OBJECTS:
+            gc.collect()  # quick, since all that was there at the start is frozen
+
+    def _take_requests(self, now: int) -> None:
+        holding = self.channels.board.holding
+        if self.state[self._stalled] != holding:
+            self.controller.submit(Request([(self._stalled, bytes([holding]))]), lambda _: None)
+        for user, line in self.channels.requests.items():
+            if line.questions.empty:
+                continue
+            for number, stamp, layout, request in itertools.islice(line.questions.take(), REQUESTS_A_SCAN):
+                reply = functools.partial(self._note, line.answers, number)
+                if user == "services" and self.channels.board.closing:
+                    reply(Answer("the controller is shutting down"))
+                elif user == "services" and now - stamp > REQUEST_LIFE + self.tick:
+                    reply(Answer("the request reached the scan too late"))
+                elif layout == self.program.layout:
+                    self.controller.submit(request, reply)
+                elif spans := self.program.translations.get((user, layout)):
+                    forces = request.forces and spans.translate(request.forces)
+                    changes = spans.translate(request.changes)
+                    self.controller.submit(request._replace(changes=changes, forces=forces), reply)
+                else:
+                    reply(Answer("the program has just been reloaded; try again"))
+
+    def _note(self, ring: Ring, number: object, answer: Answer) -> None:
+        self._answered.append((ring, number, answer))
+
+    def _all_at_rest(self) -> bool:
+        state = self.state
+        return all(rest.read(state) and mode.read(state) != "TRACKING" for rest, mode in self._mechanisms)

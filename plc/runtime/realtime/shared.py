@@ -9,40 +9,54 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-_SLOT = struct.Struct("=QqI")  # sequence, stamp, checksum
+_SLOT = struct.Struct("=QqIII")  # sequence, stamp, layout, length, checksum
+_SLOTS = 3
 _RECORD = struct.Struct("=II")  # length, checksum
+
+
+def words(count: int) -> memoryview:
+    """Signed 64-bit numbers, each of which is read and written whole."""
+    return memoryview(mmap.mmap(-1, 8 * count)).cast("q")
 
 
 class Letter(NamedTuple):
     sequence: int
     stamp: int
     data: bytes
+    layout: int = 0  # which program the data is of
 
 
 class Mailbox:
-    """The latest of a series of images of one size. It has one writer, which alternates between two slots."""
+    """The latest of a series of images. It has one writer at a time, which goes round its slots.
 
-    def __init__(self, size: int) -> None:
-        self._stride = -(-(_SLOT.size + size) // 64) * 64
-        self._size, self._memory = size, mmap.mmap(-1, 2 * self._stride)
+    A checksum tells a reader that the writer has overtaken it, whatever order the processor stores in.
+    """
 
-    def post(self, stamp: int, data: bytes | memoryview) -> None:
-        sequence = max(_SLOT.unpack_from(self._memory, at)[0] for at in (0, self._stride)) + 1
-        at = sequence % 2 * self._stride
-        self._memory[at + _SLOT.size : at + _SLOT.size + self._size] = data
-        _SLOT.pack_into(self._memory, at, sequence, stamp, zlib.crc32(data, (sequence ^ stamp) & 0xFFFFFFFF))
+    def __init__(self, capacity: int) -> None:
+        self.capacity, self._stride = capacity, -(-(_SLOT.size + capacity) // 64) * 64
+        self._memory, self._latest = mmap.mmap(-1, _SLOTS * self._stride), words(1)
 
-    def latest(self) -> Letter | None:
-        """The newest whole image, or None before the first."""
-        for _ in range(3):
-            slots = sorted(
-                ((*_SLOT.unpack_from(self._memory, at), at) for at in (0, self._stride)), reverse=True
-            )
-            for sequence, stamp, checksum, at in slots:
-                data = self._memory[at + _SLOT.size : at + _SLOT.size + self._size]
-                if sequence and zlib.crc32(data, (sequence ^ stamp) & 0xFFFFFFFF) == checksum:
-                    return Letter(sequence, stamp, data)
-        return None
+    def post(self, stamp: int, data: bytes | memoryview, layout: int = 0) -> None:
+        sequence, size = self._latest[0] + 1, len(data)
+        if size > self.capacity:
+            raise ValueError(f"{size} bytes do not fit a mailbox of {self.capacity}")
+        at = sequence % _SLOTS * self._stride
+        self._memory[at + _SLOT.size : at + _SLOT.size + size] = data
+        checksum = zlib.crc32(data, (sequence ^ stamp ^ layout) & 0xFFFFFFFF)
+        _SLOT.pack_into(self._memory, at, sequence, stamp, layout, size, checksum)
+        self._latest[0] = sequence
+
+    def latest(self, known: Letter | None = None) -> Letter | None:
+        """The newest whole image; or `known`, if there is none newer."""
+        for _ in range(5):
+            if (wanted := self._latest[0]) == (known.sequence if known else 0):
+                break
+            at = wanted % _SLOTS * self._stride
+            sequence, stamp, layout, size, checksum = _SLOT.unpack_from(self._memory, at)
+            data = self._memory[at + _SLOT.size : at + _SLOT.size + min(size, self.capacity)]
+            if sequence == wanted and zlib.crc32(data, (sequence ^ stamp ^ layout) & 0xFFFFFFFF) == checksum:
+                return Letter(sequence, stamp, data, layout)
+        return known
 
 
 class Ring:
@@ -50,7 +64,11 @@ class Ring:
 
     def __init__(self, size: int = 1 << 18) -> None:
         self._size, self._memory = size, mmap.mmap(-1, size)
-        self._ends = memoryview(mmap.mmap(-1, 16)).cast("Q")  # bytes written and read, ever
+        self._ends = words(2)  # bytes written and read, ever
+
+    @property
+    def empty(self) -> bool:
+        return self._ends[0] == self._ends[1]
 
     def put(self, message: object) -> bool:
         """Gives False if there is no room."""

@@ -1,120 +1,190 @@
-"""Starts the controller's processes, watches them, and saves the retained variables."""
+"""Starts the controller's processes, watches them, and does for them all that may have to wait."""
 
 from __future__ import annotations
 
 import logging
-import multiprocessing
 import os
+import pickle
 import signal
-import threading
 import time
 from collections.abc import Callable
-from multiprocessing.process import BaseProcess
 from pathlib import Path
 
-from plc.priority import run_first
+from plc.diagnostics import InputError
+from plc.fieldbus.transport import check_not_in_use
 from plc.project import Project
-from plc.runtime.controller import Controller
-from plc.runtime.realtime.channels import Channels, Gateway
-from plc.runtime.realtime.field_io import STALE_OUTPUTS, run_field_io
-from plc.runtime.realtime.scan import run_scan
-from plc.runtime.retain import Retained
-from plc.runtime.state_folder import StateFolder
+from plc.runtime.realtime import systemd, wall_clock
+from plc.runtime.realtime.channels import Gateway, Report
+from plc.runtime.realtime.commands import Commands
+from plc.runtime.realtime.core import ControllerStopped, Core
+from plc.runtime.realtime.processes import STOP_SIGNALS
+from plc.runtime.realtime.services import Services
+from plc.runtime.realtime.settings import Settings
+from plc.runtime.realtime.storage import Storage
+from plc.runtime.requests import Answer, Request
+
+__all__ = ["ControllerStopped", "Settings", "Supervisor"]
 
 PERIOD = 0.05  # seconds between the supervisor's looks
 STOP_PATIENCE = 15.0  # seconds for the mechanisms to come to rest at shutdown
+AFTERMATH = 1.0  # seconds that a recording goes on after a mechanism's fault
+OVERRUN_WINDOW = 10.0  # seconds in which a task may miss a tenth of its cycles without an alarm
 
 log = logging.getLogger("plc")
 
 
-class ControllerStopped(Exception):
-    """A process that the controller cannot do without has ended."""
-
-    def __init__(self, message: str, program_fault: bool = False) -> None:
-        super().__init__(message)
-        self.program_fault = program_fault
-
-
 class Supervisor:
-    def __init__(self, project: Project, state: Path, services: Callable[[Gateway], None]) -> None:
-        self._project, self._services, self._folder = project, services, StateFolder(state)
-        self._controller, self._channels = Controller(project), Channels(project)
-        self._gateway = self._channels.supervisor
-        self._retained = Retained(self._controller.access, self._controller.machine.globals)
-        if not self._folder.restore(self._retained, self._controller.arena):
-            self._controller.access.place("plc.storage_damaged").write(self._controller.arena, True)
-        self._children: dict[str, BaseProcess] = {}
-        self._stopping = False
+    def __init__(
+        self, project: Project, state: Path, services: Callable[[Gateway], None], settings: Settings
+    ) -> None:
+        """Raises `InputError` if another controller has the state folder or a serial port."""
+        for link in project.links:
+            check_not_in_use(link.address)
+        self._storage = Storage(state, project, settings.cold)
+        self._core = core = Core(project, settings)
+        self._channels, self._board, self._report = core.channels, core.channels.board, Report()
+        self._gateway = Gateway(core.channels, "supervisor", project, core.program.layout)
+        self._services = Services(core, services)
+        self._commands = Commands(
+            core, self._gateway, self._storage, self._services, self._report, self._publish, settings.load
+        )
+        self._stopping = self._announced = False
+        self._time = self._next_second = self._window_end = 0.0  # seconds that it has been able to run
+        self._counts = dict.fromkeys(core.channels.timing.tasks, (0, 0))
+        self._faulted: set[str] = set()
+        self._recording: tuple[float, str] | None = None  # when to save one, and why
 
     def run(self) -> None:
-        """Return after SIGINT or SIGTERM, with the mechanisms at rest. Raises `ControllerStopped`."""
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: setattr(self, "_stopping", True))
+        """Return after SIGINT, SIGTERM or SIGHUP, with the mechanisms at rest. Raises `ControllerStopped`."""
+        for number in STOP_SIGNALS:
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, lambda *_: setattr(self, "_stopping", True))
+        systemd.log_for_journal()
         try:
-            self._start("io", 70, lambda: run_field_io(self._project, self._channels))
-            self._start("scan", 80, lambda: run_scan(self._project, self._controller, self._channels))
-            self._start("services", 0, lambda: self._services(self._channels.services))
+            self._core.start(self._storage.first_state)
             while not self._stopping:
-                self._watch()
+                self._look()
             self._bring_to_rest()
+        except ControllerStopped as stopped:
+            self._recording = 0, str(stopped)
+            raise
         finally:
             self._shut_down()
 
-    def _start(self, name: str, priority: int, work: Callable[[], None]) -> None:
-        parent = os.getpid()
-
-        def end_with_parent() -> None:
-            while os.getppid() == parent:
-                time.sleep(0.1)
-            os._exit(1)
-
-        def child() -> None:
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, signal.SIG_IGN)
-            threading.Thread(target=end_with_parent, daemon=True).start()
-            if priority and not run_first(priority):
-                log.warning("the %s process runs at ordinary priority: SCHED_FIFO is not allowed", name)
-            work()
-
-        self._children[name] = multiprocessing.get_context("fork").Process(target=child, name=name)
-        self._children[name].start()
-
-    def _watch(self) -> None:
+    def _look(self) -> None:
+        """Raises `ControllerStopped`."""
+        before = time.monotonic()
+        self._board.supervisor_seen = self._gateway.now()
         time.sleep(PERIOD)
+        elapsed = min(time.monotonic() - before, 4 * PERIOD)  # a stall of the host is no one's silence
+        self._time += elapsed
+        self._relay_news()
+        self._core.check(elapsed)
         self._gateway.collect()
-        self._save()
-        for name, child in self._children.items():
-            if not child.is_alive():
-                for fault in self._channels.faults.take():
-                    raise ControllerStopped(fault, program_fault=True)
-                raise ControllerStopped(f"the {name} process has ended")
+        self._commands.serve()
+        if not (letter := self._gateway.snapshot()):
+            return
+        if not self._stopping:
+            self._services.check(elapsed)
+        self._ask(self._storage.save(letter.data))
+        self._watch_mechanisms(letter.data)
+        if self._board.services_ready and not self._announced:
+            self._announced = True
+            systemd.notify("READY=1")
+        if self._time >= self._next_second:
+            self._next_second = self._time + 1
+            self._watch_time(letter.data)
+            self._publish()
+            states = (
+                f"{root} {self._read(f'{root}.state', letter.data)}" for root in self._gateway.project.roots
+            )
+            systemd.notify(f"WATCHDOG=1\nSTATUS={', '.join(states)}")
 
-    def _save(self) -> None:
-        letter = self._gateway.snapshot()
-        if letter and self._retained.changed(letter.data):
-            failed = False
+    def _read(self, path: str, state: bytes) -> object:
+        return self._gateway.access.place(path).read(state)
+
+    def _ask(self, request: Request | None) -> None:
+        if request:
+            self._gateway.submit(request, lambda _: None)
+
+    def _relay_news(self) -> None:
+        for warning in (*self._channels.scan_warnings.take(), *self._channels.io_warnings.take()):
+            log.warning("%s", warning)
+            if warning not in self._report.warnings:
+                self._report.warnings.append(warning)
+        for path, news in self._channels.device_news.take():
+            log.info("%s: %s", path, news)
+            self._report.devices[path] = news
+
+    def _publish(self) -> None:
+        children = {**self._core.children, "services": self._services.child}
+        self._report.processes = {"supervisor": os.getpid()} | {n: c.pid for n, c in children.items() if c}
+        self._report.services_restarts = max(0, self._services.restarts)
+        self._channels.report.post(0, pickle.dumps(self._report))
+
+    def _watch_mechanisms(self, state: bytes) -> None:
+        faulted = {
+            root for root in self._gateway.project.roots if self._read(f"{root}.state", state) == "FAULT"
+        }
+        for root in sorted(faulted - self._faulted):
+            reason = f"{root} went to FAULT: {self._read(f'{root}.cause', state)}"
+            log.error("%s", reason)
+            self._recording = self._recording or (self._time + AFTERMATH, reason)
+        self._faulted = faulted
+        if self._recording and self._time >= self._recording[0]:
+            self._save_recording()
+
+    def _save_recording(self) -> None:
+        wanted, self._recording = self._recording, None
+        if wanted and self._core.program.recorder:
             try:
-                self._folder.save(self._retained.document(letter.data))
-            except OSError:
-                failed = True
-            self._gateway.submit(self._retained.saved(letter.data, failed), lambda _: None)
+                path = self._storage.save_recording(self._core.program, "fault", wanted[1])
+                self._report.last_recording = str(path)
+            except InputError as error:
+                log.error("%s", error)
+
+    def _watch_time(self, state: bytes) -> None:
+        flags = {}
+        if (step := wall_clock.system_step()) is not None:
+            flags["clock_stepped"] = abs(step - self._board.wall_step) > wall_clock.ALARMING
+        if self._time >= self._window_end:
+            before, self._window_end = self._counts, self._time + OVERRUN_WINDOW
+            self._counts = {name: (t.scans, t.missed) for name, t in self._channels.timing.tasks.items()}
+            lately = [(s - before[name][0], m - before[name][1]) for name, (s, m) in self._counts.items()]
+            flags["overrunning"] = any(missed > max(2, (scans + missed) / 10) for scans, missed in lately)
+        for name, value in flags.items():
+            if value != self._read(f"plc.{name}", state):
+                log.warning("plc.%s is now %s", name, value)
+                self._ask(self._gateway.access.write(f"plc.{name}", value))
 
     def _bring_to_rest(self) -> None:
-        access, roots, answers = self._gateway.access, self._project.roots, []
+        systemd.notify("STOPPING=1")
+        self._board.closing = True
+        while "successor" in self._core.children:  # it wins or gives up in a moment
+            self._look()
+        self._commands.abandon()
+        access, roots = self._gateway.access, self._gateway.project.roots
+        answers: list[Answer] = []
+        self._ask(access.force({}))
+        self._ask(access.write("plc.shutting_down", True))
         for root in roots:
-            self._gateway.submit(access.call(f"{root}.stop", {}), lambda answer: answers.append(answer))
-        deadline = time.monotonic() + STOP_PATIENCE
-        while time.monotonic() < deadline:
-            self._watch()
-            letter = self._gateway.snapshot() if len(answers) == len(roots) else None
-            if letter and all(access.place(f"{root}.at_rest").read(letter.data) for root in roots):
-                return
+            self._gateway.submit(access.call(f"{root}.stop", {}), answers.append)
+        waiting, deadline = list(roots), self._time + STOP_PATIENCE
+        while waiting and self._time < deadline:
+            self._look()
+            if len(answers) == len(roots) and (letter := self._gateway.snapshot()):
+                flags = {
+                    r: [self._read(f"{r}.{n}", letter.data) for n in ("at_rest", "parked")] for r in roots
+                }
+                waiting = [root for root in roots if not all(flags[root])]
+        if waiting:
+            log.error("%s did not come to rest in %g s", ", ".join(waiting), STOP_PATIENCE)
 
     def _shut_down(self) -> None:
-        """The I/O process goes last, once it has had time to send the safe outputs."""
-        for name, child in reversed(self._children.items()):
-            if name == "io":
-                time.sleep((STALE_OUTPUTS + 2 * self._project.tick) / 1e9 + 0.1)
-            child.kill()
-            child.join()
-        self._save()
+        self._core.halt()
+        self._commands.abandon()
+        self._relay_news()
+        if letter := self._gateway.snapshot():
+            self._storage.save(letter.data, at_once=True)
+        self._save_recording()
+        self._services.stop()
