@@ -2,6 +2,7 @@
 FUNCTION_BLOCK TertiaryMirror EXTENDS TertiaryMirror_Model
 VAR
     placed : BOOL;                    // A move has ended at `target`, and nothing has been driven since
+    sampled : BOOL;                   // The encoders' readings are recent; one that is only old is not frozen
     relay_open : TON;
     rotation_train, tilt_train : DriveTrainMonitor;
 END_VAR
@@ -25,6 +26,7 @@ switch_relay();
 
 METHOD PRIVATE read_devices
     io();
+    sampled := TIME() - io.link.sample_time < T#50ms;
     positioning_drive(powered := io.outputs.drive_power AND io.online, turns_per_unit := ROTATION_TURNS);
     antibacklash_drive(powered := positioning_drive.powered, turns_per_unit := ROTATION_TURNS);
     tilt_drive(powered := positioning_drive.powered, turns_per_unit := TILT_TURNS);
@@ -74,7 +76,7 @@ METHOD PRIVATE run_rotation
     positioning_drive.obey(rotation.ref, config.current.rotation.current_limit);
     antibacklash_drive.obey(rotation.antibacklash.ref, config.current.rotation.current_limit);
 
-    rotation_train(watching := positioning_drive.ready, motor := positioning_drive.position,
+    rotation_train(watching := positioning_drive.ready AND sampled, motor := positioning_drive.position,
                    load := rotation_encoder.position, creep := 0.01, lost_motion := 0.25,
                    straining := positioning_drive.inputs.current > config.current.rotation.jam_current);
     rotation.jammed.raised := rotation_train.jammed;
@@ -92,7 +94,7 @@ METHOD PRIVATE run_tilt
     tilt(settings := config.current.tilt, current := tilt_drive.inputs.current);
     tilt_drive.obey(tilt.carriage.ref, tilt.current_limit);
 
-    tilt_train(watching := tilt_drive.ready, motor := tilt_drive.position, load := tilt_encoder.position,
+    tilt_train(watching := tilt_drive.ready AND sampled, motor := tilt_drive.position, load := tilt_encoder.position,
                creep := 0.003, lost_motion := 0.1,
                straining := tilt_drive.inputs.current > config.current.tilt.jam_current AND tilt.sequence <> LEANING);
     tilt.carriage.jammed.raised := tilt_train.jammed;

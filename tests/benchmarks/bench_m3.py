@@ -23,9 +23,7 @@ def main(seeds=(1, 2, 3)):
         bench.do("m3.initialize")
         longest = max(longest, bench.now)
         errors.append(1000 * (bench.truth("m3.carriage") - bench.read("m3.tilt.carriage.position")))
-    print(
-        f"homing from {len(errors)} starts: spread {max(errors) - min(errors):.2f} µm, at most {longest:.1f} s"
-    )
+    print(f"homing, {len(errors)} starts: spread {max(errors) - min(errors):.2f} µm, at most {longest:.1f} s")
 
 
 if __name__ == "__main__":

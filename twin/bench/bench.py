@@ -115,7 +115,7 @@ class Bench:
     def restart(self, downtime: float = DOWNTIME) -> None:
         """The controller loses power for a while. The plant and the retained data remain."""
         retained = self._rig.power_off()
-        self._advance(self.now + downtime)
+        self.plant.clock.advance(self.now + downtime)
         self._rig = Rig(self.project, self.plant, retained)
         self.run(START_UP)
 
@@ -138,14 +138,10 @@ class Bench:
         end, rig = self.now + seconds, self._rig
         while not reached():
             if rig.next_scan > end + 1e-9:
-                self._advance(end)
+                self.plant.clock.advance(end)
                 return False
-            self._advance(rig.next_scan)
+            self.plant.clock.advance(rig.next_scan)
             rig.scan()
             for watcher in self.after_scan:
                 watcher()
         return True
-
-    def _advance(self, time: float) -> None:
-        if time > self.plant.clock.now:
-            self.plant.clock.run(float(time))

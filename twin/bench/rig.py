@@ -20,7 +20,7 @@ class Rig:
             self._retained.restore(retained, self.controller.arena)
         self._clock, self._tick = plant.clock, project.tick
         self._powered_at = plant.clock.now
-        self._scans = 0
+        self._scans, self._io_offset = 0, io_offset(project.tick) / 1e9
         self._cables = []
         for plan in project.links:
             if plan.name not in plant.lines:
@@ -47,7 +47,7 @@ class Rig:
             outputs = self.controller.scan(now, self._clock.now, image.gather(self._drivers))
         finally:
             image.scatter(outputs, self._drivers)
-            self._clock.timeout(io_offset(self._tick) / 1e9).callbacks.append(self._poll)
+            self._clock.call_at(self._clock.now + self._io_offset, self._poll)
         if now % SAVE_PERIOD < self._tick and self._retained.changed(self.controller.arena):
             self.controller.submit(self._retained.saved(self.controller.arena), lambda _: None)
 

@@ -49,7 +49,7 @@ class PlantServer:
         clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
             ready = self._selector.select(max(0, min(clock.peek() - host.now() / 1e9, LONGEST_SLEEP)))
-            clock.run(max(host.now() / 1e9, clock.now + 1e-9))
+            clock.advance(host.now() / 1e9)
             for key, _ in ready:
                 if key.fd in self._selector.get_map():
                     key.data()
@@ -59,7 +59,7 @@ class PlantServer:
             if (kind := harm.translate(dict.fromkeys(b"0123456789."))) not in self._reported:
                 self._reported.add(kind)
                 log.warning("damage: %s", harm)
-        self._plant.clock.timeout(INSPECTION_PERIOD).callbacks.append(self._inspect)
+        self._plant.clock.call_at(self._plant.clock.now + INSPECTION_PERIOD, self._inspect)
 
     def _open_terminal(self, line: Line) -> dict[str, Any]:
         near, far = os.openpty()
