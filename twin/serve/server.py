@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import logging
 import os
 import selectors
@@ -45,6 +46,7 @@ class PlantServer:
 
     def run(self) -> None:
         """Serve until `stopping` is set."""
+        gc.freeze()  # a full collection of numba's objects would outlast a watchdog
         share_processor(self.control["port"])
         clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
