@@ -43,6 +43,7 @@ class Driver(abc.ABC):
         self.inputs: dict[str, float] = {}
         self.outputs: dict[str, float] = {}
         self.valid = False
+        self.lapse = self.LAPSE  # a slow link lengthens it
         self.sequence = self.setups = self.errors = self.sample_time = self.round_trip = 0
         self.problem = ""  # what went wrong last
         self.asked_at = self.answered_at = 0  # of the latest exchange; kept by the link
@@ -61,7 +62,7 @@ class Driver(abc.ABC):
 
     def turn(self, now: int) -> Dialogue:
         """All that is said to the device in one cycle."""
-        if self.state != "offline" and now - self.sample_time > self.LAPSE:
+        if self.state != "offline" and now - self.sample_time > self.lapse:
             self.disconnected()
         try:
             if self.state == "offline":
@@ -79,6 +80,17 @@ class Driver(abc.ABC):
         self.sequence += 1
         if self.state != "online":
             self.trigger("succeed")
+            self.valid = True
+
+    def probe(self) -> Dialogue:
+        """A turn that only reads. It leaves `valid` true and the inputs filled, or else the `problem`."""
+        try:
+            yield from self.look()
+        except BadReply as error:
+            self.errors += 1
+            self.valid, self.problem = False, str(error)
+        else:
+            self.sequence += 1
             self.valid = True
 
     def disconnected(self) -> None:
@@ -101,3 +113,8 @@ class Driver(abc.ABC):
     @abc.abstractmethod
     def exchange(self) -> Dialogue:
         """Write the outputs, read the inputs, and call `sampled`."""
+
+    def look(self) -> Dialogue:
+        """Read the inputs and call `sampled`, with requests that change nothing in the device."""
+        yield from ()
+        raise BadReply("its driver cannot read it without setting it up")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Literal, Self
 
 import pydantic
 
 from plc.diagnostics import CheckError, Location, suggest
-from plc.fieldbus import faulhaber
+from plc.fieldbus import faulhaber, rtu
 from plc.fieldbus.driver import Driver
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
@@ -19,17 +19,25 @@ from plc.yamlfile import Entry, Placed
 
 
 class Address(Entry):
-    """Where a link leads: a host and a TCP port, or the path of a serial port."""
+    """Where a link leads: a host and a TCP port, or the path of a serial port and how that is set."""
 
     host: str = "127.0.0.1"
     port: int | str
     baud: int = pydantic.Field(115_200, ge=50, le=4_000_000)
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+    echo: bool = pydantic.Field(False, description="The RS-485 adapter hears what it sends")
 
     @pydantic.model_validator(mode="after")
     def _port_exists(self) -> Self:
         if isinstance(self.port, int) and not 0 < self.port <= 0xFFFF:
             raise ValueError("a TCP port is from 1 to 65535")
         return self
+
+    @property
+    def character_time(self) -> int:
+        """On a serial line, in nanoseconds."""
+        return (9 + (self.parity != "none") + self.stop_bits) * 10**9 // self.baud
 
     def __str__(self) -> str:
         return self.port if isinstance(self.port, str) else f"{self.host}:{self.port}"
@@ -41,7 +49,7 @@ class DeviceSpec(Entry):
 
 
 class LinkSpec(Address):
-    protocol: Literal["faulhaber", "modbus_tcp"]
+    protocol: Placed
     devices: dict[Placed, DeviceSpec] = pydantic.Field(min_length=1, description="By path below the root")
 
 
@@ -68,50 +76,84 @@ class DevicePlan:
 
 
 @dataclasses.dataclass(frozen=True)
+class Protocol:
+    """A row of `PROTOCOLS`. With `units` its devices are Modbus ones; without, a line has one device."""
+
+    drivers: Callable[[LinkPlan], list[Driver]]
+    over_tcp: bool = False
+    units: range | None = None
+    inputs: Collection[str] = ()
+    outputs: Collection[str] = ()
+    silence: Callable[[int], int] = lambda character_time: 0  # what must pass between frames
+
+
+def _alone(driver: Callable[[str], Driver], inputs: Collection[str], outputs: Collection[str]) -> Protocol:
+    return Protocol(lambda link: [driver(link.devices[0].path)], inputs=inputs, outputs=outputs)
+
+
+def _tcp_drivers(link: LinkPlan) -> list[Driver]:
+    framing = TcpFraming()
+    return [ModbusDriver(d.path, d.unit, d.profile, framing) for d in link.devices if d.profile]
+
+
+def _rtu_drivers(link: LinkPlan) -> list[Driver]:
+    framing = rtu.RtuFraming(link.address.character_time, link.address.echo)
+    return [rtu.RtuDriver(d.path, d.unit, d.profile, framing) for d in link.devices if d.profile]
+
+
+PROTOCOLS = {
+    "faulhaber": _alone(faulhaber.FaulhaberDriver, faulhaber.INPUTS, faulhaber.OUTPUTS),
+    "modbus_rtu": Protocol(_rtu_drivers, units=range(1, 248), silence=rtu.silent_interval),
+    "modbus_tcp": Protocol(_tcp_drivers, over_tcp=True, units=range(256)),
+}
+
+
+@dataclasses.dataclass(frozen=True)
 class LinkPlan:
     name: str
     protocol: str
     address: Address
     devices: list[DevicePlan]
+    cycle: int = 0  # nanoseconds between its rounds; with 0 they follow the scans
 
     def at_address(self, address: Address) -> LinkPlan:
         """The same link, led elsewhere. Raises `CheckError` if that is the wrong kind of port."""
-        over_tcp = self.protocol == "modbus_tcp"
+        over_tcp = PROTOCOLS[self.protocol].over_tcp
         if isinstance(address.port, int) != over_tcp:
             wanted = "a TCP port's number" if over_tcp else "the path of a serial port"
             raise CheckError.single(address.at("port"), "bad-value", f"{self.protocol} needs {wanted}")
         given = {key: getattr(address, key) for key in address.model_fields_set & Address.model_fields.keys()}
         return dataclasses.replace(self, address=self.address.model_copy(update=given))
 
-    def build(self) -> Link:
-        framing = TcpFraming()
-        drivers: list[Driver] = [
-            ModbusDriver(d.path, d.unit, d.profile, framing)
-            if d.profile
-            else faulhaber.FaulhaberDriver(d.path)
-            for d in self.devices
-        ]
-        return Link(self.name, drivers)
+    def build(self, read_only: bool = False) -> Link:
+        """With `read_only`, the drivers set nothing up and write nothing."""
+        protocol = PROTOCOLS[self.protocol]
+        silence = protocol.silence(self.address.character_time)
+        return Link(self.name, protocol.drivers(self), self.cycle, silence, read_only)
 
 
 def plan_link(root: str, name: str, spec: LinkSpec, folder: Path) -> LinkPlan:
     """Raises `CheckError`."""
+    if (protocol := PROTOCOLS.get(spec.protocol)) is None:
+        message = f"unknown protocol '{spec.protocol}'; there are {', '.join(PROTOCOLS)}"
+        raise CheckError.single(spec.protocol.at, "unknown-name", message)
     devices: list[DevicePlan] = []
     for part, device in spec.devices.items():
-        path = f"{root}.{part}"
-        if spec.protocol == "faulhaber":
+        path, units = f"{root}.{part}", protocol.units
+        if units is None:
             if devices or device.profile:
-                raise CheckError.single(
-                    part.at, "bad-value", "a Faulhaber line has one drive, and no profile"
-                )
-            devices.append(DevicePlan(path, part.at, 0, None, faulhaber.INPUTS, faulhaber.OUTPUTS))
+                message = f"a {spec.protocol} line has one device, and no profile"
+                raise CheckError.single(part.at, "bad-value", message)
+            devices.append(DevicePlan(path, part.at, 0, None, protocol.inputs, protocol.outputs))
             continue
         if device.profile is None:
             raise CheckError.single(part.at, "missing-key", "'profile' is missing")
+        if device.unit not in units:
+            message = f"a {spec.protocol} unit is from {units[0]} to {units[-1]}"
+            raise CheckError.single(device.at("unit"), "out-of-range", message)
         if any(other.unit == device.unit for other in devices):
-            raise CheckError.single(
-                part.at, "duplicate-name", f"two devices on this link are unit {device.unit}"
-            )
+            message = f"two devices on this link are unit {device.unit}"
+            raise CheckError.single(part.at, "duplicate-name", message)
         profile = load_profile(device.profile, folder)
         devices.append(DevicePlan(path, part.at, device.unit, profile, profile.inputs, profile.outputs))
-    return LinkPlan(f"{root}.{name}", spec.protocol, spec, devices).at_address(spec)
+    return LinkPlan(f"{root}.{name}", str(spec.protocol), spec, devices).at_address(spec)
