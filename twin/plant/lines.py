@@ -15,7 +15,6 @@ from twin.plant.rs485 import Bus
 from twin.units import Seconds
 
 
-
 class LineSpec(Entry):
     kind: Literal["serial", "tcp"]
     devices: list[Placed] = pydantic.Field(min_length=1)
@@ -23,7 +22,9 @@ class LineSpec(Entry):
     character_bits: int = pydantic.Field(10, ge=9, le=12, description="With start, parity and stop bits")
     latency: Seconds = pydantic.Field(0.0001, ge=0, description="Each way, beside the characters' time")
     echo: bool = pydantic.Field(False, description="On RS-485, the adapter hears what it sends")
-    packet: int = pydantic.Field(256, gt=0, description="On RS-485, it hands on at most so many bytes at once")
+    packet: int = pydantic.Field(
+        256, gt=0, description="On RS-485, it hands on at most so many bytes at once"
+    )
 
 
 class Line:

@@ -84,7 +84,9 @@ class Bus:
             return
         for unit in self._units if request.data[0] == BROADCAST else request.data[:1]:
             device = self._units.get(unit)
-            if device is None or any(o.sender is not device or o.end > request.start for o in request.neighbours):
+            if device is None or any(
+                o.sender is not device or o.end > request.start for o in request.neighbours
+            ):
                 continue
             data, delay = device.hear(bytearray(request.data))
             if data:
