@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 
 from plc.diagnostics import CheckError, Location, suggest
@@ -74,14 +75,23 @@ def _single(catalogue: Catalogue, field: schema.Field, value: object, at: Locati
         return quote(value)
     if isinstance(value, bool) and kind == "BOOL":
         return str(value).upper()
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if _is_number_of(kind, value):
+        assert isinstance(value, int | float)
         if field.range and not field.range[0] <= value <= field.range[1]:
             raise CheckError.single(at, "out-of-range", f"{value} is outside {_range(field)}")
         if kind in ("TIME", "LTIME"):
             return duration(value)
-        return real(value) if kind.endswith("REAL") else str(value)
+        return real(value) if kind.endswith("REAL") else str(int(value))
     hint = "; write it with a decimal point" if "," in str(value) else ""
     raise CheckError.single(at, "bad-value", f"{value!r} is not a value of {field.type}{hint}")
+
+
+def _is_number_of(kind: str, value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        return False
+    if kind.endswith(("REAL", "TIME")):
+        return True
+    return kind.endswith(("INT", "WORD", "BYTE")) and value == int(value)
 
 
 def real(value: float) -> str:

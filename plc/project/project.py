@@ -14,7 +14,7 @@ from plc.fieldbus import LinkPlan, plan_link
 from plc.model import Catalogue, Interface, Model, generate, interlocks
 from plc.model.behaviour import written_behaviours
 from plc.project.members import Member, members, read_once
-from plc.project.schema import SiteFile, TourStep
+from plc.project.schema import ProjectFile, SiteFile, TourStep
 from plc.project.tasks import Task, plan_tasks
 from plc.yamlfile import Text
 
@@ -59,8 +59,11 @@ def written_sources(project: str | Path) -> list[Source]:
     return read_once(path for member in members(project) for path in member.source_files())
 
 
-def load(project: str | Path) -> Project:
-    """Read, check and compile a project, given its folder or its shipped name. Raises `InputError`."""
+def load(project: str | Path, coverage: bool = False) -> Project:
+    """Read, check and compile a project, given its folder or its shipped name. Raises `InputError`.
+
+    With `coverage` the code counts its statements and branches.
+    """
     every = members(project)
     files, own = [member.file for member in every], every[-1]
     models = [yamlfile.load(s, Model) for s in read_once(path for m in every for path in m.model_files())]
@@ -69,12 +72,8 @@ def load(project: str | Path) -> Project:
         _check_root(file.type, catalogue)
     interlocks.check(catalogue, {file.name: file.type for file in files})
     written = read_once(path for member in every for path in member.source_files())
-    generated = [
-        generate.structure_st("<generated>/model.st", catalogue, models),
-        generate.plain_behaviour_st("<generated>/plain.st", models, written_behaviours(models, written)),
-        *(generate.instance_st(catalogue, file.name, file.type, file.config) for file in files),
-    ]
-    program = compile_sources([*generated, *written], generate.library_st())
+    generated = _generated(files, catalogue, written) if own.file.generated else []
+    program = compile_sources([*generated, *written], generate.library_st(), coverage=coverage)
     interface = Interface()
     for file in files:
         interface.add(catalogue, file.name, file.type, file.description)
@@ -93,6 +92,15 @@ def load(project: str | Path) -> Project:
         links,
         own.file.tour,
     )
+
+
+def _generated(files: list[ProjectFile], catalogue: Catalogue, written: list[Source]) -> list[Source]:
+    models = catalogue.models
+    return [
+        generate.structure_st("<generated>/model.st", catalogue, models),
+        generate.plain_behaviour_st("<generated>/plain.st", models, written_behaviours(models, written)),
+        *(generate.instance_st(catalogue, file.name, file.type, file.config) for file in files),
+    ]
 
 
 def _check_root(type: Text, catalogue: Catalogue) -> None:

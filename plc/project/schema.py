@@ -37,6 +37,9 @@ class ProjectFile(Document):
     include: list[Placed] = pydantic.Field([], description="Folders or shipped names; they run here too")
     model: list[Placed] | None = pydantic.Field(None, description="Files; model.yaml by default")
     sources: list[Placed] | None = pydantic.Field(None, description="Files or patterns; *.st by default")
+    generated: bool = pydantic.Field(
+        True, description="False if the sources hold that too, as an export does"
+    )
     config: Untouched = pydantic.Field(None, description="Values that replace the model's defaults")
     tasks: dict[Name, TaskSpec] = pydantic.Field({}, description="By default, one of 10 ms")
     links: dict[Name, LinkSpec] = {}
