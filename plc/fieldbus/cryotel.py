@@ -69,6 +69,11 @@ class CryoTelDriver(Driver):
         self._cycles += 1
         yield from self._take_temperature()
 
+    def look(self) -> Dialogue:
+        self.inputs["errors"] = int((yield _ask("ERROR", _BITS)), 2)
+        self.inputs["power"] = yield from self._read("P", 0, TOP_POWER)
+        yield from self._take_temperature()
+
     def _set(self, name: str, value: float) -> Dialogue:
         if self._confirmed.get(name) != value:
             self._confirmed.pop(name, None)

@@ -10,7 +10,7 @@ from typing import Literal, Self
 import pydantic
 
 from plc.diagnostics import CheckError, Location, suggest
-from plc.fieldbus import faulhaber, rtu
+from plc.fieldbus import cryotel, faulhaber, rtu
 from plc.fieldbus.driver import Driver
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
@@ -102,6 +102,7 @@ def _rtu_drivers(link: LinkPlan) -> list[Driver]:
 
 
 PROTOCOLS = {
+    "cryotel": _alone(cryotel.CryoTelDriver, cryotel.INPUTS, cryotel.OUTPUTS),
     "faulhaber": _alone(faulhaber.FaulhaberDriver, faulhaber.INPUTS, faulhaber.OUTPUTS),
     "modbus_rtu": Protocol(_rtu_drivers, units=range(1, 248), silence=rtu.silent_interval),
     "modbus_tcp": Protocol(_tcp_drivers, over_tcp=True, units=range(256)),

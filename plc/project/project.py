@@ -15,7 +15,7 @@ from plc.model import Catalogue, Interface, Model, generate, interlocks
 from plc.model.behaviour import written_behaviours
 from plc.project.members import Member, members, read_once
 from plc.project.schema import ProjectFile, SiteFile, TourStep
-from plc.project.tasks import Task, plan_tasks
+from plc.project.tasks import Task, plan_tasks, tick_of
 from plc.yamlfile import Text
 
 
@@ -119,7 +119,7 @@ def _links(member: Member, catalogue: Catalogue, interface: Interface) -> list[L
     for name, spec in member.file.links.items():
         homes = [variants.home(device.profile) for device in spec.devices.values() if device.profile]
         link = plan_link(member.name, name, spec, homes[-1] if homes else member.folder)
-        links.append(link)
+        links.append(dataclasses.replace(link, cycle=link.cycle or tick_of(member)))
     waiting = {
         path: type
         for path, type in interface.components.items()

@@ -1,0 +1,30 @@
+format: 1
+name: maia
+description: The three cryostats of MAIA, the Mercator telescope's imager
+type: Imager
+
+tasks:
+  thermal: {cycle: 0.5, programs: [maia_main]}
+
+# The addresses are examples. A site file replaces them: plc run maia --site FILE
+links:
+  coupler:
+    protocol: modbus_tcp
+    port: 5070
+    devices:
+      io: {profile: io.yaml}
+  u_line: {protocol: cryotel, port: /dev/nasmyth/maia-u, baud: 4800, devices: {u.cooler: {}}}
+  g_line: {protocol: cryotel, port: /dev/nasmyth/maia-g, baud: 4800, devices: {g.cooler: {}}}
+  r_line: {protocol: cryotel, port: /dev/nasmyth/maia-r, baud: 4800, devices: {r.cooler: {}}}
+
+# The whole cool-down takes over an hour, so the tour ends one CCD's after the first kelvin.
+tour:
+  - call: maia.initialize
+    seconds: 10
+    show: [maia.u.cold_head, maia.u.ccd, maia.g.ccd, maia.r.ccd]
+  - call: maia.set_temperature
+    arguments: {channel: U, kelvin: 282.5}
+    seconds: 150
+    show: [maia.u.cold_head, maia.u.ccd, maia.u.heater_power, maia.g.ccd]
+    expect:
+      maia.u.ccd: {value: 282.5, unit: K}

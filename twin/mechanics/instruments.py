@@ -1,0 +1,109 @@
+"""Thermometers, gauges and buttons. Each gives the raw word that a terminal would read."""
+
+from __future__ import annotations
+
+import abc
+import math
+from typing import ClassVar
+
+import pydantic
+
+from plc.yamlfile import Name, Placed
+from twin.mechanics.sensors import Sensor
+from twin.mechanics.thermal import ThermalNode
+from twin.part import S, Spec
+from twin.units import NotNegative, Positive, Seconds, TemperatureDifference
+
+FULL_SCALE = 0x7FFF
+
+
+class AnalogueSensor(Sensor[S]):
+    """It is read as a signed 16-bit number."""
+
+    FAULTS: ClassVar[tuple[str, ...]] = ("frozen",)
+    _held = 0
+
+    @abc.abstractmethod
+    def counts(self) -> float:
+        """Its reading, before that is rounded."""
+
+    def word(self) -> int:
+        if "frozen" in self.faults:
+            return self._held
+        return max(-FULL_SCALE, min(round(self.counts()), FULL_SCALE)) & 0xFFFF
+
+    def inject(self, fault: str) -> None:
+        self._held = self.word()
+        super().inject(fault)
+
+
+class ThermometerSpec(Spec):
+    on: Name
+    noise: TemperatureDifference = pydantic.Field(0, ge=0, description="Of one reading; rms")
+    error: TemperatureDifference = pydantic.Field(0, ge=0, description="The seed draws an offset within this")
+    lag: Seconds = pydantic.Field(0, ge=0)
+
+
+class Thermometer(AnalogueSensor[ThermometerSpec], kind="thermometer", spec=ThermometerSpec):
+    """A Pt100 on a terminal that counts hundredths of a degree Celsius."""
+
+    FAULTS = ("open", "shorted", "frozen")
+
+    def assemble(self) -> None:
+        self._node = self.scope.part(self.spec.on, ThermalNode)
+        self._zero = 273.15 + self.random.uniform(-1, 1) * self.spec.error
+
+    def counts(self) -> float:
+        if self.faults:
+            return FULL_SCALE if "open" in self.faults else -FULL_SCALE
+        return (self._node.temperature(self.spec.lag) - self.random.gauss(self._zero, self.spec.noise)) * 100
+
+
+class ReaderSpec(Spec):
+    reads: Placed = pydantic.Field(description="A condition")
+
+
+class TransducerSpec(ReaderSpec):
+    full_scale: Positive = pydantic.Field(description="In the condition's unit, as is the noise")
+    noise: NotNegative = pydantic.Field(0, description="Of one reading; rms")
+
+
+class Transducer(AnalogueSensor[TransducerSpec], kind="transducer", spec=TransducerSpec):
+    """Its reading is in proportion to a condition. With the fault `open` it is at full scale."""
+
+    FAULTS = ("open", "frozen")
+
+    def assemble(self) -> None:
+        self._condition = self.scope.condition(self.spec.reads)
+
+    def counts(self) -> float:
+        if self.faults:
+            return FULL_SCALE
+        return self.random.gauss(self._condition.value, self.spec.noise) / self.spec.full_scale * FULL_SCALE
+
+
+class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSpec):
+    """A Pfeiffer PKR 251 on a 10 V input. Its condition is in millibars."""
+
+    FAULTS = ("unplugged", "defective", "frozen")
+
+    def assemble(self) -> None:
+        self._pressure = self.scope.condition(self.spec.reads)
+
+    def counts(self) -> float:
+        volts = 6.8 + 0.6 * math.log10(max(5e-9, min(self._pressure.value, 1000)))
+        if self.faults:
+            volts = 0 if "unplugged" in self.faults else 9.8
+        return volts / 10 * FULL_SCALE
+
+
+class Button(Sensor[ReaderSpec], kind="button", spec=ReaderSpec):
+    """A normally closed contact, which is pressed while its condition is not 0."""
+
+    FAULTS = ("stuck_on", "stuck_off")
+
+    def assemble(self) -> None:
+        self._pressed = self.scope.condition(self.spec.reads)
+
+    def word(self) -> int:
+        return not ("stuck_on" in self.faults if self.faults else self._pressed.value)
