@@ -91,6 +91,8 @@ class FaulhaberDriver(Driver):
     def exchange(self) -> Dialogue:
         enable, limit = bool(self.outputs["enable"]), self.outputs["current_limit"]
         speed = _whole(self.outputs["speed"], TOP_SPEED) if enable else 0
+        if self._cycles % 2 == 0:  # before a new speed, whose step would show in place of the load
+            self._take_current((yield _GRC))
         if limit != self._limit:
             milliamperes = max(0, _whole(limit * 1000, TOP_CURRENT))
             yield _command(f"LPC{milliamperes}")
@@ -103,15 +105,24 @@ class FaulhaberDriver(Driver):
             yield _command("EN" if enable else "DI")
             self._enable, self._cycles = enable, 0
         if self._cycles % SLOW_CYCLES == 0:
-            self.inputs["tripped"] = bool((yield _OST) & _TRIPPED)
-            self.inputs["enabled"] = bool((yield _CST) & _ENABLED)
-        if self._cycles % 2 == 0:
-            current = yield _GRC
-            if abs(current) > TOP_CURRENT:
-                raise BadReply(f"a current of {current} mA is not plausible")
-            self.inputs["current"] = abs(current) / 1000
+            yield from self._read_status()
         self._take_position((yield _POS))
         self._cycles += 1
+
+    def look(self) -> Dialogue:
+        yield Exchange(b"\rGTYP\r", _identity)
+        yield from self._read_status()
+        self._take_current((yield _GRC))
+        self._take_position((yield _POS))
+
+    def _read_status(self) -> Dialogue:
+        self.inputs["tripped"] = bool((yield _OST) & _TRIPPED)
+        self.inputs["enabled"] = bool((yield _CST) & _ENABLED)
+
+    def _take_current(self, milliamperes: int) -> None:
+        if abs(milliamperes) > TOP_CURRENT:
+            raise BadReply(f"a current of {milliamperes} mA is not plausible")
+        self.inputs["current"] = abs(milliamperes) / 1000
 
     def _take_position(self, counts: int) -> None:
         moved = (counts - self.inputs.get("counts", 0) + 2**31) % 2**32 - 2**31

@@ -85,4 +85,8 @@ class _Cable:
         self.link.lost("the far end closed")
 
     def _receive(self, data: bytes) -> None:
-        self.link.receive(data, self._rig.uptime())
+        now, link = self._rig.uptime(), self.link
+        link.receive(data, now)
+        if link.due is not None:
+            clock = self._line.scope.clock
+            clock.call_at(clock.now + (link.due - now + 1) / 1e9, lambda _: link.wake(self._rig.uptime()))
