@@ -83,6 +83,7 @@ class ModbusDriver(Driver):
         high_first = profile.word_order == "high_first"
         reads, writes = blocks(profile.inputs, high_first), blocks(profile.outputs, high_first)
         combined = writes.pop() if profile.read_write and reads and writes else None
+        self._reads = [_read(profile.read_function, block, None) for block in reversed(reads)]
         self._cycle = [_write(block.address, block.count, block) for block in writes]
         # The lowest addresses are read last: theirs is the sample time
         self._cycle += [
@@ -98,8 +99,14 @@ class ModbusDriver(Driver):
             )
 
     def exchange(self) -> Dialogue:
+        return self._converse(self._cycle)
+
+    def look(self) -> Dialogue:
+        return self._converse(self._reads)
+
+    def _converse(self, requests: list[_Request]) -> Dialogue:
         inputs = self._constants.copy()
-        for request in self._cycle:
+        for request in requests:
             head, written, reply_head, read, reply_size = request
             reply = yield self._framing.exchange(
                 self._unit, head + written.encode(self.outputs) if written else head

@@ -16,8 +16,14 @@ from twin.devices.registers import RegisterMap, Slot, WordOrder, overlap
 from twin.devices.watchdog import Watchdog
 from twin.mechanics.brake import Brake
 from twin.mechanics.motor import Motor
+from twin.mechanics.sensors import MotorEncoder
 from twin.part import Signal
-from twin.units import RPM, Positive
+from twin.units import (
+    RPM,
+    Positive,
+    Seconds,
+    Torque,
+)
 
 OVERCURRENT = 0x2310  # the error code of the fault `trip`
 VELOCITY_MODES = (3, 9)
@@ -72,9 +78,10 @@ def _command(word: int) -> str:
 class Cia402Spec(ModbusSpec):
     motor: Name
     brake: Name | None = None
-    peak_torque: Positive = pydantic.Field(description="N·m")
+    encoder: Name | None = pydantic.Field(None, description="A motor_encoder, if it is to have faults")
+    peak_torque: Torque = pydantic.Field(gt=0, description="N·m")
     quick_stop: Positive = pydantic.Field(description="Its deceleration: rpm/s")
-    watchdog: Positive = pydantic.Field(0.1, description="At power-on: s")
+    watchdog: Seconds = pydantic.Field(0.1, gt=0, description="At power-on: s")
     counts_per_turn: int = pydantic.Field(1 << 20, gt=0)
     word_order: WordOrder = "high_first"
     registers: dict[Name, Slot] | None = pydantic.Field(None, description="Another vendor's whole map")
@@ -121,6 +128,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         spec = self.spec
         self._motor = self.scope.part(spec.motor, Motor)
         self._brake = self.scope.part(spec.brake, Brake) if spec.brake else None
+        self._turns = self.scope.part(spec.encoder, MotorEncoder).turns if spec.encoder else self._motor.turns
         slots = {str(name): slot for name, slot in spec.registers.items()} if spec.registers else STANDARD_MAP
         self._map = RegisterMap(slots, spec.word_order)
         self._stage = _PowerStage(self._stage_changed)
@@ -133,7 +141,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         """Its encoder is incremental: it counts from here. The index is where the motor's angle is 0."""
         self._values = dict.fromkeys(STANDARD_MAP, 0.0)
         self._values.update(watchdog=self.spec.watchdog, mode=9, torque_limit=self.spec.peak_torque)
-        turns = self._motor.turns()
+        turns = self._turns()
         self._origin, self._whole_turns = math.floor(turns * self.spec.counts_per_turn), math.floor(turns)
         self._index_found, self._obeyed = False, (0, "")
         self._stage.trigger("reset_fault")
@@ -146,7 +154,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
 
     def read(self, address: int, count: int) -> list[int]:
         motor, values, per_turn = self._motor, self._values, self.spec.counts_per_turn
-        turns = motor.turns()
+        turns = self._turns()
         if (whole := math.floor(turns)) != self._whole_turns:
             values["index_counts"] = (whole + (whole < self._whole_turns)) * per_turn - self._origin
             self._whole_turns, self._index_found = whole, True

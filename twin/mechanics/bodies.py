@@ -4,33 +4,59 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 import pydantic
 
 from plc.yamlfile import Entry, Name, Placed
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec
-from twin.units import DEGREE, MILLIMETRE, Degrees, NotNegative, Positive
+from twin.units import (
+    DEGREE,
+    MILLIMETRE,
+    BodyDamping,
+    BodyForce,
+    BodyInertia,
+    BodyPosition,
+    BodySpeed,
+    Degrees,
+    check_suits,
+)
 
 
 class Stops(Entry):
     """Rigid ends of travel, in the body's unit."""
 
-    low: float
-    high: float
-    safe_speed: NotNegative = pydantic.Field(0, description="A faster hit is damage")
+    low: BodyPosition
+    high: BodyPosition
+    safe_speed: BodySpeed = pydantic.Field(0, ge=0, description="A faster hit is damage")
     at_low: str = pydantic.Field("", description="If given, any touch is damage, and this says what")
     at_high: str = ""
 
 
+class Drag(Entry):
+    """Friction that grows as a cable chain winds up."""
+
+    unwound: BodyPosition = pydantic.Field(description="Where there is none")
+    wound: BodyPosition
+    size: BodyForce = pydantic.Field(ge=0, description="When wound: N·m, or N")
+
+    @pydantic.model_validator(mode="after")
+    def _apart(self) -> Self:
+        if self.unwound == self.wound:
+            raise ValueError("wound and unwound must differ")
+        return self
+
+
 class BodySpec(Spec):
-    inertia: Positive = pydantic.Field(description="kg·m², or kg for a slide")
-    friction: NotNegative = pydantic.Field(0, description="Running friction: N·m, or N")
-    breakaway: NotNegative | None = pydantic.Field(None, description="Starting friction")
-    fade_speed: NotNegative = pydantic.Field(0, description="Over which that fades by 1/e: °/s, or mm/s")
-    viscous: NotNegative = pydantic.Field(0, description="N·m·s/rad, or N·s/m")
-    start: tuple[float, float] = pydantic.Field((0, 0), description="The seed draws its position from this")
+    inertia: BodyInertia = pydantic.Field(gt=0, description="kg·m², or kg for a slide")
+    friction: BodyForce = pydantic.Field(0, ge=0, description="Running friction: N·m, or N")
+    breakaway: BodyForce | None = pydantic.Field(None, ge=0, description="Starting friction")
+    fade_speed: BodySpeed = pydantic.Field(0, ge=0, description="Over which that fades by 1/e: °/s, or mm/s")
+    viscous: BodyDamping = pydantic.Field(0, ge=0, description="N·m·s/rad, or N·s/m")
+    drag: Drag | None = None
+    start: tuple[BodyPosition, BodyPosition] = pydantic.Field((0, 0), description="The seed draws from this")
+    start_from: Name | None = pydantic.Field(None, description="A body from which `start` counts")
     stops: Stops | None = None
 
 
@@ -43,14 +69,19 @@ class Body(Part[B]):
 
     def assemble(self) -> None:
         spec, self.system = self.spec, self.scope.shared(System)
+        check_suits(self.UNIT, spec)
+        origin = self.scope.part(spec.start_from, Body).position() if spec.start_from else 0
         self.index, self.record = self.system.add_body(
-            position=self.random.uniform(*spec.start) * self.UNIT,
+            position=origin + self.random.uniform(*spec.start) * self.UNIT,
             inertia=spec.inertia,
             friction=spec.friction,
             breakaway=spec.friction if spec.breakaway is None else spec.breakaway,
             fade_speed=spec.fade_speed * self.UNIT,
             viscous=spec.viscous,
         )
+        if drag := spec.drag:
+            self.record["drag_origin"] = drag.unwound * self.UNIT
+            self.record["drag_slope"] = drag.size / abs(drag.wound - drag.unwound) / self.UNIT
         if spec.stops:
             self.record["low"], self.record["high"] = spec.stops.low * self.UNIT, spec.stops.high * self.UNIT
 
@@ -102,7 +133,7 @@ class Slide(Body[BodySpec], kind="slide", spec=BodySpec):
 
 class LoadSpec(Spec):
     on: Name
-    size: float | tuple[tuple[float, float], tuple[float, float]] = pydantic.Field(
+    size: BodyForce | tuple[tuple[BodyPosition, BodyForce], tuple[BodyPosition, BodyForce]] = pydantic.Field(
         description="N·m or N; or two pairs of a position of `varies_with` and the size there"
     )
     varies_with: Name | None = None
@@ -118,6 +149,8 @@ class Load(Part[LoadSpec], kind="load", spec=LoadSpec):
         body = self.scope.part(spec.on, Body)
         other = self.scope.part(spec.varies_with or spec.on, Body)
         (x0, y0), (x1, y1) = spec.size if isinstance(spec.size, tuple) else ((0, spec.size), (1, spec.size))
+        check_suits(body.UNIT, y0, y1)
+        check_suits(other.UNIT, x0, x1)
         slope = (y1 - y0) / (x1 - x0) if x1 != x0 else 0
         self._record = self._system.add_load(
             body=body.index,

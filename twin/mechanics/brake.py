@@ -11,13 +11,19 @@ from plc.yamlfile import Name
 from twin.mechanics.bodies import Body
 from twin.mechanics.motor import Motor
 from twin.part import Part, Signal, Spec
-from twin.units import DEGREE, NotNegative, Positive
+from twin.units import (
+    DEGREE,
+    BodyForce,
+    BodyPosition,
+    Seconds,
+    check_suits,
+)
 
 
 class BrakeSpec(Spec):
     on: Name
-    torque: Positive = pydantic.Field(description="N·m, or N on a slide")
-    delay: NotNegative = pydantic.Field(0.1, description="From its coil to its pads, either way: s")
+    torque: BodyForce = pydantic.Field(gt=0, description="N·m, or N on a slide")
+    delay: Seconds = pydantic.Field(0.1, ge=0, description="From its coil to its pads, either way: s")
 
 
 class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec):
@@ -25,6 +31,7 @@ class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec):
 
     def assemble(self) -> None:
         self._body: Body[Any] = self.scope.part(self.spec.on, Body)
+        check_suits(self._body.UNIT, self.spec)
         self._body.record["brake"] += self.spec.torque
         self._changes = 0
         self.energised, self.closed = False, True
@@ -52,7 +59,9 @@ class RunawaySpec(Spec):
     load: Name
     motors: list[Name] = pydantic.Field(min_length=1)
     brakes: list[Name] = []
-    limit: Positive = pydantic.Field(description="Running further than this is damage; in the load's unit")
+    limit: BodyPosition = pydantic.Field(
+        gt=0, description="Running further than this is damage; in the load's unit"
+    )
 
 
 class Runaway(Part[RunawaySpec], kind="runaway", spec=RunawaySpec):
@@ -60,6 +69,7 @@ class Runaway(Part[RunawaySpec], kind="runaway", spec=RunawaySpec):
 
     def assemble(self) -> None:
         self._load: Body[Any] = self.scope.part(self.spec.load, Body)
+        check_suits(self._load.UNIT, self.spec)
         self._motors = [self.scope.part(name, Motor) for name in self.spec.motors]
         self._brakes = [self.scope.part(name, Brake) for name in self.spec.brakes]
         self._let_go_at: float | None = None

@@ -23,6 +23,7 @@ BODY = _record(
     "position velocity inertia force "
     "friction breakaway viscous hard_spot hard_spot_wavenumber brake "
     "fade_speed "  # over this, the breakaway friction's excess falls to 1/e; with 0 it is gone at once
+    "drag_slope drag_origin "  # friction that grows with the distance from a position
     "carried "  # the part of `force` that comes back through the gearing that this body drives
     "driving_loss overhauled_loss "  # friction for each unit of `carried`, against it and with it
     "low high low_impact high_impact top_speed",
@@ -32,7 +33,7 @@ COUPLING = _record(
     "driver_ratio driven_ratio offset "  # its stretch is driver × ratio − driven × ratio − offset
     "half_backlash stiffness damping "
     "magnetic_peak magnetic_wavenumber "  # a magnetic clutch, if the peak is not 0
-    "force slip_force slip_time slip_pause longest_slip unjammed_slip",
+    "force peak_force slip_force slip_time slip_pause longest_slip unjammed_slip",
     "driver driven",
 )
 MOTOR = _record(
@@ -43,7 +44,7 @@ MOTOR = _record(
 LOAD = _record("scale constant slope wavenumber phase", "body other")
 # What damage is judged by
 BODY_MARKS = ("low_impact", "high_impact", "top_speed")
-COUPLING_MARKS = ("longest_slip", "unjammed_slip")
+COUPLING_MARKS = ("peak_force", "longest_slip", "unjammed_slip")
 
 
 @numba.njit(cache=True, inline="always")
@@ -82,6 +83,7 @@ def _couple(coupling: Any, driver: Any, driven: Any, step: float, jammed: bool) 
             coupling.longest_slip = max(coupling.longest_slip, coupling.slip_time)
             coupling.unjammed_slip += 0.0 if jammed else slipped
     coupling.force = force
+    coupling.peak_force = max(coupling.peak_force, abs(force))
     driver.force -= force * coupling.driver_ratio
     driver.carried -= force * coupling.driver_ratio
     driven.force += force * coupling.driven_ratio
@@ -94,6 +96,8 @@ def _move(body: Any, step: float) -> None:
     if body.fade_speed and body.velocity:
         friction += (body.breakaway - body.friction) * math.exp(-abs(body.velocity) / body.fade_speed)
     friction += abs(body.carried) * (body.driving_loss if free * body.carried < 0 else body.overhauled_loss)
+    if body.drag_slope:
+        friction += body.drag_slope * abs(body.position - body.drag_origin)
     if body.hard_spot:
         friction += body.hard_spot * max(0.0, math.sin(body.hard_spot_wavenumber * body.position)) ** 8
     speed = 0.0 if body.jammed else max(0.0, abs(free) - friction * step / body.inertia)

@@ -10,15 +10,27 @@ import pydantic
 from twin.mechanics import kernel
 from twin.mechanics.bodies import Body, BodySpec
 from twin.part import Signal
-from twin.units import RPM, Positive
+from twin.units import (
+    RPM,
+    RadiansPerSecond,
+    Seconds,
+    TorqueConstant,
+    TorsionalDamping,
+)
 
 
 class MotorSpec(BodySpec):
-    torque_constant: Positive = pydantic.Field(description="N·m/A")
-    bandwidth: Positive = pydantic.Field(400, description="Of the velocity loop on the bare motor: rad/s")
-    gain: Positive | None = pydantic.Field(None, description="In place of the bandwidth: N·m·s/rad")
-    integral_time: Positive = pydantic.Field(0.01, description="Of the velocity loop: s")
-    brake_time: Positive = pydantic.Field(0.011, description="Time constant with its windings shorted: s")
+    torque_constant: TorqueConstant = pydantic.Field(gt=0, description="N·m/A")
+    bandwidth: RadiansPerSecond = pydantic.Field(
+        400, gt=0, description="Of the velocity loop on the bare motor: rad/s"
+    )
+    gain: TorsionalDamping | None = pydantic.Field(
+        None, gt=0, description="In place of the bandwidth: N·m·s/rad"
+    )
+    integral_time: Seconds = pydantic.Field(0.01, gt=0, description="Of the velocity loop: s")
+    brake_time: Seconds = pydantic.Field(
+        0.011, gt=0, description="Time constant with its windings shorted: s"
+    )
 
 
 class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):

@@ -12,7 +12,13 @@ import pydantic
 from plc.yamlfile import Name
 from twin.mechanics.bodies import Body, Rotor
 from twin.part import Part, S, Signal, Spec
-from twin.units import Arcseconds, NotNegative, Positive
+from twin.units import (
+    Arcseconds,
+    BodyPosition,
+    Millimetres,
+    Positive,
+    check_suits,
+)
 
 
 class Sensor(Part[S], abc.ABC):
@@ -23,7 +29,7 @@ class Sensor(Part[S], abc.ABC):
 
 class EncoderSpec(Spec):
     on: Name
-    jump: Positive = pydantic.Field(1, description="What the fault `jump` adds, in the body's unit")
+    jump: BodyPosition = pydantic.Field(1, gt=0, description="What the fault `jump` adds, in the body's unit")
 
 
 E = TypeVar("E", bound=EncoderSpec)
@@ -33,7 +39,8 @@ class Encoder(Sensor[E]):
     FAULTS = ("frozen", "jump")
 
     def assemble(self) -> None:
-        self._body: Body[Any] = self.scope.part(self.spec.on, Body)
+        self.body: Body[Any] = self.scope.part(self.spec.on, Body)
+        check_suits(self.body.UNIT, self.spec)
         self._phase = self.random.uniform(0, math.tau)
         self._held = 0
 
@@ -41,10 +48,14 @@ class Encoder(Sensor[E]):
     def encode(self, position: float) -> int:
         """The word for a position of its body in SI, with its own error."""
 
+    @abc.abstractmethod
+    def count_size(self) -> float:
+        """How far its body moves for one count, in SI."""
+
     def word(self) -> int:
         if "frozen" in self.faults:
             return self._held
-        return self.encode(self._body.position() + ("jump" in self.faults) * self.spec.jump * self._body.UNIT)
+        return self.encode(self.body.position() + ("jump" in self.faults) * self.spec.jump * self.body.UNIT)
 
     def inject(self, fault: str) -> None:
         self._held = self.word()
@@ -71,11 +82,62 @@ class AbsoluteEncoder(Encoder[AbsoluteEncoderSpec], kind="absolute_encoder", spe
         count = (math.floor(turns * (1 << spec.bits) + 0.5) + spec.zero) % (1 << spec.bits + spec.turn_bits)
         return count ^ count >> 1 if spec.code == "gray" else count
 
+    def count_size(self) -> float:
+        return math.tau / (self.spec.ratio * 2**self.spec.bits)
+
+
+class TapeEncoderSpec(EncoderSpec):
+    periods: int = pydantic.Field(gt=0, description="Of the tape, in a turn")
+    interpolation: int = pydantic.Field(gt=0, description="Counts in a period")
+    error: Arcseconds = pydantic.Field(0, description="Amplitude, once a period")
+
+
+class TapeEncoder(Encoder[TapeEncoderSpec], kind="tape_encoder", spec=TapeEncoderSpec):
+    """A tape round a rotor. It is absolute within a turn, and counts from 0 at the angle 0."""
+
+    def assemble(self) -> None:
+        self.scope.part(self.spec.on, Rotor)
+        super().assemble()
+        self._counts = self.spec.periods * self.spec.interpolation
+
+    def encode(self, position: float) -> int:
+        angle = position + self.spec.error * math.sin(self.spec.periods * position + self._phase)
+        return math.floor(angle / math.tau * self._counts + 0.5) % self._counts
+
+    def count_size(self) -> float:
+        return math.tau / self._counts
+
+
+class OffsetSensorSpec(EncoderSpec):
+    relative_to: Name
+    length: Millimetres = pydantic.Field(gt=0)
+    radius: Millimetres = pydantic.Field(gt=0)
+    bits: int = pydantic.Field(16, ge=2, le=32)
+    error: Millimetres = pydantic.Field(0, ge=0, description="The seed draws its zero from within this")
+
+
+class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetSensorSpec):
+    """A linear sensor between two rotors. It reads half scale when they are aligned, and saturates."""
+
+    def assemble(self) -> None:
+        self.scope.part(self.spec.on, Rotor)
+        super().assemble()
+        self._other = self.scope.part(self.spec.relative_to, Rotor)
+        self._size, self._middle = self.count_size(), 1 << self.spec.bits - 1
+        self._zero = self.spec.error * math.sin(self._phase) / self.spec.radius
+
+    def encode(self, position: float) -> int:
+        count = self._middle + round((position - self._other.position() - self._zero) / self._size)
+        return max(0, min(count, 2 * self._middle - 1))
+
+    def count_size(self) -> float:
+        return self.spec.length / self.spec.radius / (1 << self.spec.bits)
+
 
 class IncrementalEncoderSpec(EncoderSpec):
-    resolution: Positive = pydantic.Field(description="In the body's unit, as are the next two")
-    error: NotNegative = pydantic.Field(0, description="Peak to peak")
-    error_period: Positive = 20
+    resolution: BodyPosition = pydantic.Field(gt=0, description="In the body's unit, as are the next two")
+    error: BodyPosition = pydantic.Field(0, ge=0, description="Peak to peak")
+    error_period: BodyPosition = pydantic.Field(20, gt=0)
 
 
 class IncrementalEncoder(
@@ -88,15 +150,41 @@ class IncrementalEncoder(
         self._start = self.random.getrandbits(32)
 
     def encode(self, position: float) -> int:
-        spec, travel = self.spec, position / self._body.UNIT
+        spec, travel = self.spec, position / self.body.UNIT
         travel += spec.error / 2 * math.sin(math.tau * travel / spec.error_period + self._phase)
         return (self._start + math.floor(travel / spec.resolution + 0.5)) % 2**32
+
+    def count_size(self) -> float:
+        return self.spec.resolution * self.body.UNIT
+
+
+class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec):
+    """The encoder that a drive counts with. The drive's own velocity loop does not feel its faults."""
+
+    FAULTS = Encoder.FAULTS
+
+    def assemble(self) -> None:
+        self.body: Body[Any] = self.scope.part(self.spec.on, Body)
+        check_suits(self.body.UNIT, self.spec)
+        self._held = 0.0
+
+    def turns(self) -> float:
+        if "frozen" in self.faults:
+            return self._held
+        return (self.body.position() + ("jump" in self.faults) * self.spec.jump * self.body.UNIT) / math.tau
+
+    def inject(self, fault: str) -> None:
+        self._held = self.turns()
+        super().inject(fault)
 
 
 class SwitchSpec(Spec):
     on: Name
-    below: float = pydantic.Field(-math.inf, description="It is actuated below this, in the body's unit")
-    above: float = math.inf
+    relative_to: Name | None = pydantic.Field(None, description="A body that carries the switch")
+    below: BodyPosition = pydantic.Field(
+        -math.inf, description="It is actuated below this, in the body's unit"
+    )
+    above: BodyPosition = math.inf
     normally_closed: bool = True
 
 
@@ -106,12 +194,16 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
     FAULTS = ("stuck_on", "stuck_off")
 
     def assemble(self) -> None:
-        self._body: Body[Any] = self.scope.part(self.spec.on, Body)
+        self.body: Body[Any] = self.scope.part(self.spec.on, Body)
+        check_suits(self.body.UNIT, self.spec)
+        carrier = self.spec.relative_to
+        self._carrier: Body[Any] | None = self.scope.part(carrier, Body) if carrier else None
 
     def actuated(self) -> bool:
         if self.faults:
             return "stuck_on" in self.faults
-        return not self.spec.below <= self._body.position() / self._body.UNIT <= self.spec.above
+        position = self.body.position() - self._carrier.position() if self._carrier else self.body.position()
+        return not self.spec.below <= position / self.body.UNIT <= self.spec.above
 
     def word(self) -> int:
         return self.actuated() != self.spec.normally_closed

@@ -12,20 +12,33 @@ from plc.yamlfile import Entry, Name
 from twin.mechanics.bodies import Body, Rotor, Slide
 from twin.mechanics.system import Record, System
 from twin.part import Part, Signal, Spec
-from twin.units import DEGREE, RPM, Degrees, Efficiency, Millimetres, NotNegative, Positive, Rpm
+from twin.units import (
+    DEGREE,
+    RPM,
+    Degrees,
+    Efficiency,
+    Fraction,
+    Millimetres,
+    Positive,
+    Rpm,
+    Stiffness,
+    Torque,
+    TorsionalStiffness,
+)
 
 SELF_LOCKING_LOSS = 1.05  # assumed: the friction is a little more than the load that would drive it back
 SLIGHTEST_SLIP = 0.1 * DEGREE  # assumed: what a coupling gives when backlash closes is not slipping
 LONGEST_SLIP = 1.0
 OVERSPEED = 1.1
+BUFFER_DAMPING = 0.3  # assumed: as a part of critical damping
 
 
-def _lose(body: Record, efficiency: float, self_locking: bool) -> None:
+def add_losses(body: Record, efficiency: float, self_locking: bool) -> None:
     body["driving_loss"] = 1 / efficiency - 1
     body["overhauled_loss"] = SELF_LOCKING_LOSS if self_locking else 1 / efficiency - 1
 
 
-def _damping(ratio: float, stiffness: float, *inertias: float) -> float:
+def damping_of(ratio: float, stiffness: float, *inertias: float) -> float:
     return 2 * ratio * math.sqrt(stiffness / sum(1 / inertia for inertia in inertias))
 
 
@@ -47,7 +60,7 @@ class Pinion(Entry):
 class Clutch(Entry):
     """A magnetic one. It is so much softer than the rest that it alone sets the torque."""
 
-    peak: Positive = pydantic.Field(description="N·m")
+    peak: Torque = pydantic.Field(gt=0, description="N·m")
     period: Degrees = pydantic.Field(gt=0)
 
 
@@ -56,9 +69,12 @@ class DriveTrainSpec(Spec):
     load: Name
     gearhead: Gearhead = Gearhead()
     pinion: Pinion | None = None
-    stiffness: Positive | None = pydantic.Field(None, description="At the gearhead's output: N·m/rad")
-    damping: NotNegative = pydantic.Field(0.1, description="As a part of critical damping")
-    slip_torque: Positive | None = pydantic.Field(None, description="Of a slip coupling there: N·m")
+    stiffness: TorsionalStiffness | None = pydantic.Field(
+        None, gt=0, description="At the gearhead's output: N·m/rad"
+    )
+    damping: Fraction = pydantic.Field(0.1, ge=0, description="As a part of critical damping")
+    rated_torque: Torque | None = pydantic.Field(None, gt=0, description="More than this there is damage")
+    slip_torque: Torque | None = pydantic.Field(None, gt=0, description="Of a slip coupling there: N·m")
     clutch: Clutch | None = None
 
     @pydantic.model_validator(mode="after")
@@ -83,7 +99,7 @@ class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
             backlash += self.random.uniform(*pinion.backlash) / (pinion.teeth * pinion.module / 2)
         stretch = self.random.uniform(-0.5, 0.5) * backlash
         inertias = motor.spec.inertia * head.ratio**2, load.spec.inertia / mesh**2
-        _lose(motor.record, head.efficiency, head.self_locking)
+        add_losses(motor.record, head.efficiency, head.self_locking)
         self.record = self._system.add_coupling(
             driver=motor.index,
             driven=load.index,
@@ -91,7 +107,7 @@ class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
             driven_ratio=mesh,
             half_backlash=backlash / 2,
             stiffness=stiffness,
-            damping=_damping(spec.damping, stiffness, *inertias),
+            damping=damping_of(spec.damping, stiffness, *inertias),
             slip_force=spec.slip_torque or math.inf,
         )
         if clutch := spec.clutch:
@@ -104,11 +120,16 @@ class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
         self._system.advance()
         return float(self.record["force"])
 
+    def peak_torque(self) -> float:
+        self._system.advance()
+        return float(self.record["peak_force"])
+
     def signals(self) -> Mapping[str, Signal]:
-        return {"torque": self.torque}
+        return {"torque": self.torque, "peak_torque": self.peak_torque}
 
     def damage(self) -> Iterator[str]:
-        self._system.advance()
+        if self.peak_torque() > (self.spec.rated_torque or math.inf):
+            yield f"it carried {self.peak_torque():.0f} N·m, and is rated for {self.spec.rated_torque:.0f}"
         if self.record["unjammed_slip"] > SLIGHTEST_SLIP:
             yield f"its coupling slipped {self.record['unjammed_slip'] / DEGREE:.3g}° with nothing jammed"
         if self.record["longest_slip"] > LONGEST_SLIP:
@@ -119,7 +140,7 @@ class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
 
 
 class HardSpots(Entry):
-    torque: Positive = pydantic.Field(description="Added friction: N·m")
+    torque: Torque = pydantic.Field(gt=0, description="Added friction: N·m")
     every: Millimetres = pydantic.Field(gt=0)
 
 
@@ -128,8 +149,8 @@ class ScrewSpec(Spec):
     nut: Name
     lead: Millimetres = pydantic.Field(gt=0)
     efficiency: Efficiency = 1
-    stiffness: Positive = pydantic.Field(description="Along its axis: N/m")
-    damping: NotNegative = pydantic.Field(0.1, description="As a part of critical damping")
+    stiffness: Stiffness = pydantic.Field(gt=0, description="Along its axis: N/m")
+    damping: Fraction = pydantic.Field(0.1, ge=0, description="As a part of critical damping")
     hard_spots: HardSpots | None = None
 
 
@@ -140,7 +161,7 @@ class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec):
         spec, self._system = self.spec, self.scope.shared(System)
         shaft, nut = self.scope.part(spec.shaft, Rotor), self.scope.part(spec.nut, Slide)
         radius = spec.lead / math.tau
-        _lose(shaft.record, spec.efficiency, self_locking=False)
+        add_losses(shaft.record, spec.efficiency, self_locking=False)
         if spots := spec.hard_spots:
             shaft.record["hard_spot"] = spots.torque
             shaft.record["hard_spot_wavenumber"] = spec.lead / spots.every
@@ -151,7 +172,9 @@ class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec):
             driven_ratio=1,
             offset=shaft.position() * radius - nut.position(),
             stiffness=spec.stiffness,
-            damping=_damping(spec.damping, spec.stiffness, shaft.spec.inertia / radius**2, nut.spec.inertia),
+            damping=damping_of(
+                spec.damping, spec.stiffness, shaft.spec.inertia / radius**2, nut.spec.inertia
+            ),
         )
 
     def force(self) -> float:
@@ -160,3 +183,35 @@ class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec):
 
     def signals(self) -> Mapping[str, Signal]:
         return {"force": self.force}
+
+
+class BufferStopSpec(Spec):
+    body: Name
+    other: Name
+    clearance: Degrees = pydantic.Field(gt=0, description="Either way")
+    stiffness: TorsionalStiffness = pydantic.Field(gt=0)
+
+
+class BufferStop(Part[BufferStopSpec], kind="buffer_stop", spec=BufferStopSpec):
+    """Keeps a rotor within a clearance of another on the same axis. Any touch is damage."""
+
+    def assemble(self) -> None:
+        spec, self._system = self.spec, self.scope.shared(System)
+        self._body, self._other = body, other = [self.scope.part(n, Rotor) for n in (spec.body, spec.other)]
+        self.record = self._system.add_coupling(
+            driver=body.index,
+            driven=other.index,
+            driver_ratio=1,
+            driven_ratio=1,
+            half_backlash=spec.clearance,
+            stiffness=spec.stiffness,
+            damping=damping_of(BUFFER_DAMPING, spec.stiffness, body.spec.inertia, other.spec.inertia),
+        )
+
+    def signals(self) -> Mapping[str, Signal]:
+        return {"offset": lambda: (self._body.position() - self._other.position()) / DEGREE}
+
+    def damage(self) -> Iterator[str]:
+        self._system.advance()
+        if self.record["peak_force"]:
+            yield f"{self.spec.body} reached its buffer stop, with {self.record['peak_force']:.0f} N·m"
