@@ -46,6 +46,8 @@ METHOD configure
     ref.settings.maximum := config.maximum;
     ref.settings.gain := config.gain;
     ref.settings.lead := config.lead;
+    ref.settings.notch_frequency := config.notch_frequency;
+    ref.settings.low_pass_frequency := config.low_pass_frequency;
     ref.settings.drive_limit := config.drive_limit;
     ref.settings.following_limit := config.following_limit;
     ref.settings.window := config.window;

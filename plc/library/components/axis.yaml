@@ -13,6 +13,8 @@ structures:
       maximum: {unit: "{unit}", default: 1e9, description: Upper soft limit}
       gain: {unit: 1/s, range: [0, 200], default: 5, description: Velocity for each unit of following error}
       lead: {unit: s, range: [0, 0.5], default: 0.007, description: How far the feed-forward looks ahead}
+      notch_frequency: {unit: Hz, range: [0, 1000], default: 0, description: Of a notch in the position loop; 0 is none}
+      low_pass_frequency: {unit: Hz, range: [0, 1000], default: 0, description: Of a low-pass there; 0 is none}
       drive_limit: {unit: "{unit}/s", range: [1e-6, 1e4], default: 1e4, description: The most velocity asked of the drive}
       following_limit: {unit: "{unit}", range: [1e-9, 1e4], default: 1, description: Following error that is a fault}
       window: {unit: "{unit}", range: [1e-9, 1e3], default: 0.001, description: Within this of its target it has arrived}

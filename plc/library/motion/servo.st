@@ -13,6 +13,7 @@ VAR_INPUT
 END_VAR
 VAR_OUTPUT
     position, velocity : LREAL;
+    position_time : TIME;        // When `position` was sampled
     setpoint : MotionState;
     setpoint_time : TIME;
     following_error : LREAL;     // The setpoint at the feedback's sample time, less the position
@@ -27,7 +28,8 @@ VAR
     reference : MotionState;
     reference_time : TIME;
     offset : LREAL;
-    sampled_at : TIME;
+    notch : NotchFilter;
+    low_pass : LowPassFilter;
     still_at : LREAL;
     still_since : TIME;
     in_window, unsettled : TON;
@@ -54,12 +56,12 @@ METHOD read_feedback
         feedback_valid := TRUE;
         drive_ready := drive_enable;
     END_IF
-    IF feedback_valid AND feedback_time <> sampled_at THEN
-        step := InSeconds(feedback_time - sampled_at);
+    IF feedback_valid AND feedback_time <> position_time THEN
+        step := InSeconds(feedback_time - position_time);
         IF fresh THEN
             velocity := velocity + (feedback + offset - position - velocity * step) / (step + VELOCITY_FILTER);
         END_IF
-        sampled_at := feedback_time;
+        position_time := feedback_time;
     END_IF
     fresh := feedback_valid AND IS_VALID(feedback) AND TIME() - feedback_time <= settings.stale_after;
     IF fresh THEN position := feedback + offset; ELSE velocity := 0.0; END_IF
@@ -101,10 +103,11 @@ END_METHOD
 
 METHOD close_loop
     VAR_INPUT use_feedback : BOOL; END_VAR
-    drive_velocity := setpoint.velocity + settings.lead * setpoint.acceleration;
-    IF use_feedback AND NOT (resting() AND ABS(following_error) <= settings.window) THEN
-        drive_velocity := drive_velocity + settings.gain * following_error;
-    END_IF
+    VAR correcting : BOOL; END_VAR
+    correcting := use_feedback AND NOT (resting() AND ABS(following_error) <= settings.window);
+    notch(raw := SEL(correcting, 0.0, following_error), frequency := settings.notch_frequency, restart := NOT correcting);
+    low_pass(raw := notch.filtered, frequency := settings.low_pass_frequency, restart := NOT correcting);
+    drive_velocity := setpoint.velocity + settings.lead * setpoint.acceleration + settings.gain * low_pass.filtered;
     drive_velocity := LIMIT(-settings.drive_limit, drive_velocity, settings.drive_limit);
 END_METHOD
 

@@ -9,6 +9,7 @@ TYPE MotionError : (
     // These stop the axis
     DRIVE_FAULT, DRIVE_LOST, STALE_FEEDBACK, FOLLOWING_ERROR, NOT_SETTLED,
     POSITIVE_SWITCH, NEGATIVE_SWITCH, SOFT_LIMIT, REFERENCE_LOST, NO_PROFILE,
+    OUTSIDE_FAULT,   // Its owner stopped it, for a fault elsewhere
     // These only refuse a command
     WRONG_STATE, BAD_PARAMETER, OUTSIDE_LIMITS, QUEUE_FULL
 ) WORD; END_TYPE
@@ -60,6 +61,8 @@ TYPE AxisSettings : STRUCT
     maximum : LREAL := 1.0E9;
     gain : LREAL := 5.0;             // [1/s] Velocity for each unit of following error
     lead : LREAL := 0.0;             // [s] How far the feed-forward looks ahead, to cover the link's delay
+    notch_frequency : LREAL := 0.0;  // [Hz] Filters on the following error; 0 is none
+    low_pass_frequency : LREAL := 0.0;
     drive_limit : LREAL := 1.0E9;    // The most velocity ever asked of the drive
     following_limit : LREAL := 1.0;
     window : LREAL := 0.001;         // At rest within this of its target, the axis has arrived
