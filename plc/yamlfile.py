@@ -6,7 +6,7 @@ Scalars follow YAML 1.2, so `1e-3` is a number and `ON`, `OFF` and `NO` are word
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import pydantic
@@ -98,6 +98,10 @@ class Entry(pydantic.BaseModel):
             return Source("<given>", "").at()
         return self._table.places.get(key, self._table.at)
 
+    def written(self) -> dict[str, Any]:
+        """A copy of what its file says, as plain data."""
+        return dict(plain(self._table or {}))
+
 
 class Document(Entry):
     """A whole file. `format` is the version of its layout."""
@@ -144,6 +148,31 @@ def validate(table: Table, schema: type[E]) -> E:
     except pydantic.ValidationError as error:
         found = {str(d.at): d for d in reversed([_explain(e, table) for e in error.errors()])}
         raise CheckError(sorted(found.values(), key=lambda d: d.at[1:])) from None
+
+
+def plain(value: Any) -> Any:
+    """A copy that has forgotten where it was written."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return str(value) if isinstance(value, str) else value
+
+
+def dump(data: Mapping[str, Any]) -> str:
+    """The text of a file that `read` gives back as `data`."""
+    return yaml.dump(
+        plain(data), Dumper=_Dumper, default_flow_style=None, width=110, allow_unicode=True, sort_keys=False
+    )
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        misread = any(pattern.fullmatch(text) for pattern, _ in _SCALARS)
+        return self.represent_scalar("tag:yaml.org,2002:str", text, "'" if misread else None)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
 
 
 def _check_depth(source: Source) -> None:

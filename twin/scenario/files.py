@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from plc import yamlfile
-from plc.diagnostics import InputError, Source, UnknownName
+from plc.diagnostics import InputError, UnknownName
+from plc.project import variants
 from twin.scenario.schema import Scenario
 
 FOLDER = "scenarios"
@@ -44,7 +45,7 @@ def find(project: Path, wanted: Sequence[str] = ()) -> list[Path]:
 
 def load(path: Path) -> ScenarioFile:
     """Raises `InputError`."""
-    return ScenarioFile(path.stem, yamlfile.load(Source.read(path), Scenario))
+    return ScenarioFile(path.stem, yamlfile.validate(variants.read(path)[0], Scenario))
 
 
 def _inside(folder: Path) -> list[Path]:

@@ -130,6 +130,7 @@ class Fault(Handling):
 
 
 class Scenario(Document):
+    extends: Placed | None = Field(None, description="Another scenario file, from which this one differs")
     description: str = ""
     seed: int = Field(0, description="Draws start positions, noise and sensor errors")
     plant: dict[Placed, Untouched] = Field({}, description="Figures that replace those of plant.yaml")

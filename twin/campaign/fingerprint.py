@@ -1,0 +1,38 @@
+"""Tells whether two processes, or two sittings, have the same project and the same code."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+import plc
+import twin
+from plc.project import Project, variants
+from twin.campaign.schema import FILE
+from twin.plant.plant import PLANT_FILE
+
+_SUFFIXES = (".py", ".st", ".yaml", ".lark", ".ll")
+
+
+def fingerprint(project: Project) -> str:
+    """It covers all that decides how a scenario goes, and no path."""
+    texts = [source.text for source in (*project.written, *project.generated)]
+    folders = [Path(source.name).parent for source in project.written]
+    for member in project.members:
+        folders += [path.parent for path in variants.read(member.folder / PLANT_FILE)[1]]
+    files = (
+        path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*")) if path.name != FILE
+    )
+    return hashlib.sha256(repr([texts, _digest(files), _code()]).encode()).hexdigest()[:12]
+
+
+@functools.cache
+def _code() -> str:
+    return _digest(path for package in (plc, twin) for path in sorted(Path(package.__path__[0]).rglob("*")))
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    files = (path for path in paths if path.suffix in _SUFFIXES and path.is_file())
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in files)).hexdigest()
