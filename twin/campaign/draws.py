@@ -30,7 +30,7 @@ class Draws:
             low, high = tolerance.between or (1 - (tolerance.within or 0), 1 + (tolerance.within or 0))
             drawn: dict[str, float] = {}
             for path in paths:
-                value = drawn.setdefault(_owner(path), chance.uniform(low, high))
+                value = drawn.setdefault(self._owner(path), chance.uniform(low, high))
                 plant[path] = _round(value) if tolerance.between else _scaled(self._nominal[path], value)
             conditions |= {str(name): _round(chance.uniform(low, high)) for name in tolerance.conditions}
         return plant, conditions
@@ -51,10 +51,11 @@ class Draws:
                 raise CheckError.single(pattern.at, "unknown-name", f"no figure matches '{pattern}'")
             yield from found
 
-
-def _owner(path: str) -> str:
-    names = path.split(".")
-    return ".".join(names[: 3 if names[1] in figures.SECTIONS else 2])
+    def _owner(self, path: str) -> str:
+        """The part or the line that a figure belongs to."""
+        holder = path.rpartition(".")[0]
+        whole = not holder or (isinstance(self._nominal[holder], Table) and "kind" in self._nominal[holder])
+        return holder if whole else self._owner(holder)
 
 
 def _round(value: float) -> float:

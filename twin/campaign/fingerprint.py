@@ -9,7 +9,8 @@ from pathlib import Path
 
 import plc
 import twin
-from plc.project import Project, variants
+from plc import variants
+from plc.project import Project
 from twin.campaign.schema import FILE
 from twin.plant.plant import PLANT_FILE
 

@@ -6,9 +6,9 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from plc import yamlfile
+from plc import variants, yamlfile
 from plc.diagnostics import CheckError, InputError, UnknownName
-from plc.project import Project, variants
+from plc.project import Project
 from plc.yamlfile import Table
 from twin import scenario as scenarios
 from twin.campaign.cases import Case, Outcome

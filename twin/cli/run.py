@@ -38,7 +38,7 @@ def run(
     from twin.scenario import Run, find, output, reports
     from twin.scenario.coverage import Coverage
 
-    loaded = projects.load(project, coverage=True) if coverage else projects.load(project)
+    loaded = projects.load(project, coverage=coverage is not None)
     files = _load_all(find(loaded.folder, scenarios or []))
     runs = [Run(loaded, file, seed) for file in files]
     results, covered = [], Coverage()

@@ -13,8 +13,16 @@ SECTIONS = ("lines", "conditions")  # a path that starts with neither lies among
 
 def entries(plant: Table) -> dict[str, Any]:
     """What the first names of a path stand for."""
-    parts = plant.get("parts")
-    return {**(parts if isinstance(parts, dict) else {}), **{s: plant[s] for s in SECTIONS if s in plant}}
+    return _parts(plant) | {section: plant[section] for section in SECTIONS if section in plant}
+
+
+def _parts(holder: Table) -> dict[str, Any]:
+    """A group stands for the parts in it."""
+    parts = holder.get("parts")
+    return {
+        name: _parts(entry) if isinstance(entry, Table) and entry.get("kind") == "group" else entry
+        for name, entry in (parts.items() if isinstance(parts, Table) else ())
+    }
 
 
 def walk(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from plc import yamlfile
+from plc import variants, yamlfile
 from plc.diagnostics import InputError, UnknownName
-from plc.project import variants
 from twin.scenario.schema import Scenario
 
 FOLDER = "scenarios"

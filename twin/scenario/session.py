@@ -75,7 +75,7 @@ class Session:
     def _project(self, project: str | Path) -> projects.Project:
         folder = projects.locate(project).resolve()
         if folder not in self._projects:
-            self._projects[folder] = projects.load(folder, **({"coverage": True} if self._covering else {}))
+            self._projects[folder] = projects.load(folder, coverage=self._covering)
         return self._projects[folder]
 
     def _cover(self, bench: Bench) -> None:
