@@ -1,0 +1,68 @@
+"""Checks a project's links and devices. It only reads, so nothing can move."""
+
+from __future__ import annotations
+
+import selectors
+import time
+from typing import Literal, NamedTuple
+
+from plc.fieldbus import Driver
+from plc.fieldbus.transport import Transport
+from plc.hostclock import Clock
+from plc.project import Project
+from plc.runtime.controller import Controller
+from plc.runtime.machine import ProgramFault
+
+PERIOD = 10_000_000  # nanoseconds between rounds
+
+
+class Finding(NamedTuple):
+    link: str
+    address: str
+    device: str
+    result: Literal["ok", "unpowered", "failed"]
+    problem: str
+    round_trip: float | None  # seconds
+    inputs: dict[str, float]
+
+
+def probe(project: Project, patience: float) -> list[Finding]:
+    """Ask every device until it has answered, or for `patience` seconds."""
+    selector, clock = selectors.SelectSelector(), Clock()
+    transports = [Transport(plan.build(read_only=True), plan.address, selector) for plan in project.links]
+    drivers = [driver for transport in transports for driver in transport.link.drivers]
+    try:
+        while (now := clock.now()) < patience * 1e9 and not all(driver.valid for driver in drivers):
+            for transport in transports:
+                transport.poll(now)
+            while (left := now + PERIOD - clock.now()) > 0:
+                for key, _ in selector.select(left / 1e9):
+                    key.data.ready(clock.now())
+        unpowered = _unpowered(project, drivers)
+        return [
+            _finding(plan.name, str(plan.address), driver, transport.is_open and driver.path in unpowered)
+            for plan, transport in zip(project.links, transports, strict=True)
+            for driver in transport.link.drivers
+        ]
+    finally:
+        for transport in transports:
+            transport.close()
+
+
+def _unpowered(project: Project, drivers: list[Driver]) -> set[str]:
+    """The devices whose power the program switches. One scan tells; its outputs go nowhere."""
+    controller = Controller(project)
+    try:
+        controller.scan(0, time.time(), controller.image.gather(drivers))
+    except ProgramFault:
+        return set()
+    return {d.path for d in drivers if not controller.access.place(f"{d.path}.powered").read(controller.arena)}
+
+
+def _finding(link: str, address: str, driver: Driver, unpowered: bool) -> Finding:
+    if driver.valid:
+        return Finding(link, address, driver.path, "ok", "", driver.round_trip / 1e9, dict(driver.inputs))
+    if unpowered:
+        problem = "its port opens; it has no power until the program gives it some"
+        return Finding(link, address, driver.path, "unpowered", problem, None, {})
+    return Finding(link, address, driver.path, "failed", driver.problem or "no answer", None, {})
