@@ -32,7 +32,11 @@ def probe(
     for (link, address), devices in itertools.groupby([] if json else findings, lambda found: found[:2]):
         print(f"{link} at {address}")
         for found in devices:
-            detail = found.problem if found.round_trip is None else f"it answers in {found.round_trip * 1e3:.1f} ms"
+            detail = (
+                found.problem
+                if found.round_trip is None
+                else f"it answers in {found.round_trip * 1e3:.1f} ms"
+            )
             print(f"  {found.device}: {found.result}; {detail}", *common.as_lines(found.inputs), sep="\n    ")
     if any(finding.result == "failed" for finding in findings):
         raise typer.Exit(common.BAD_INPUT)

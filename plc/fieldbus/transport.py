@@ -11,6 +11,7 @@ import socket
 import struct
 import termios
 import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import serial
@@ -18,7 +19,7 @@ import serial
 from plc.diagnostics import InputError
 from plc.fieldbus.driver import MILLISECOND
 from plc.fieldbus.link import Link
-from plc.fieldbus.plan import Address
+from plc.fieldbus.plan import Address, LinkPlan
 
 FIRST_RETRY = 100 * MILLISECOND
 LONGEST_RETRY = 2000 * MILLISECOND
@@ -71,6 +72,10 @@ class Transport:
         self._asked_at: int | None = None  # of the first request since anything was received
         self._retry_at, self._delay, self._now, self._attempts = 0, FIRST_RETRY, 0, 0
 
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None and not self._connecting
+
     def poll(self, now: int) -> None:
         self._now = now
         try:
@@ -82,6 +87,13 @@ class Transport:
                 raise TimeoutError("no answer")
             self.link.poll(now)
         except (OSError, ValueError, termios.error) as error:
+            self._fail(error)
+
+    def wake(self, now: int) -> None:
+        self._now = now
+        try:
+            self.link.wake(now)
+        except OSError as error:
             self._fail(error)
 
     def ready(self, now: int) -> None:
@@ -115,7 +127,14 @@ class Transport:
     def _open(self) -> None:
         address = self._address
         if isinstance(address.port, str):
-            self._port = serial.Serial(address.port, address.baud, timeout=0, exclusive=True)
+            self._port = serial.Serial(
+                address.port,
+                address.baud,
+                parity=address.parity[0].upper(),
+                stopbits=address.stop_bits,
+                timeout=0,
+                exclusive=True,
+            )
             self._selector.register(self._port, selectors.EVENT_READ, self)
             self.link.opened(self._send)
             return
@@ -160,6 +179,35 @@ class Transport:
         self.close()
         self.link.lost(f"{self._address}: {_explained(error)}")
         self._retry_at, self._delay = self._now + self._delay, min(2 * self._delay, LONGEST_RETRY)
+
+
+class Transports:
+    """Those of all of a project's links."""
+
+    def __init__(self, plans: Sequence[LinkPlan], now: Callable[[], int], read_only: bool = False) -> None:
+        self._selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
+        self._now = now
+        self.each = [Transport(plan.build(read_only), plan.address, self._selector) for plan in plans]
+        self.drivers = [driver for transport in self.each for driver in transport.link.drivers]
+
+    def poll(self) -> None:
+        """Begin a cycle."""
+        self.serve(0)  # an answer that is waiting is not late
+        for transport in self.each:
+            transport.poll(self._now())
+
+    def serve(self, until: int) -> None:
+        """Wait for something to arrive or to fall due, though no longer than `until`, and deal with it."""
+        until = min([until, *(t.link.due for t in self.each if t.link.due is not None)])
+        for key, _ in self._selector.select(max(0, until - self._now()) / 1e9):
+            key.data.ready(self._now())
+        for transport in self.each:
+            if transport.link.due is not None:
+                transport.wake(self._now())
+
+    def close(self) -> None:
+        for transport in self.each:
+            transport.close()
 
 
 def _explained(error: Exception) -> str:

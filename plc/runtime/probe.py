@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import selectors
+import contextlib
 import time
 from typing import Literal, NamedTuple
 
 from plc.fieldbus import Driver
-from plc.fieldbus.transport import Transport
+from plc.fieldbus.transport import Transports
 from plc.hostclock import Clock
 from plc.project import Project
 from plc.runtime.controller import Controller
@@ -28,25 +28,18 @@ class Finding(NamedTuple):
 
 def probe(project: Project, patience: float) -> list[Finding]:
     """Ask every device until it has answered, or for `patience` seconds."""
-    selector, clock = selectors.SelectSelector(), Clock()
-    transports = [Transport(plan.build(read_only=True), plan.address, selector) for plan in project.links]
-    drivers = [driver for transport in transports for driver in transport.link.drivers]
-    try:
-        while (now := clock.now()) < patience * 1e9 and not all(driver.valid for driver in drivers):
-            for transport in transports:
-                transport.poll(now)
-            while (left := now + PERIOD - clock.now()) > 0:
-                for key, _ in selector.select(left / 1e9):
-                    key.data.ready(clock.now())
-        unpowered = _unpowered(project, drivers)
+    clock = Clock()
+    with contextlib.closing(Transports(project.links, clock.now, read_only=True)) as transports:
+        while (now := clock.now()) < patience * 1e9 and not all(d.valid for d in transports.drivers):
+            transports.poll()
+            while clock.now() < now + PERIOD:
+                transports.serve(now + PERIOD)
+        unpowered = _unpowered(project, transports.drivers)
         return [
             _finding(plan.name, str(plan.address), driver, transport.is_open and driver.path in unpowered)
-            for plan, transport in zip(project.links, transports, strict=True)
+            for plan, transport in zip(project.links, transports.each, strict=True)
             for driver in transport.link.drivers
         ]
-    finally:
-        for transport in transports:
-            transport.close()
 
 
 def _unpowered(project: Project, drivers: list[Driver]) -> set[str]:
@@ -56,7 +49,9 @@ def _unpowered(project: Project, drivers: list[Driver]) -> set[str]:
         controller.scan(0, time.time(), controller.image.gather(drivers))
     except ProgramFault:
         return set()
-    return {d.path for d in drivers if not controller.access.place(f"{d.path}.powered").read(controller.arena)}
+    return {
+        d.path for d in drivers if not controller.access.place(f"{d.path}.powered").read(controller.arena)
+    }
 
 
 def _finding(link: str, address: str, driver: Driver, unpowered: bool) -> Finding:

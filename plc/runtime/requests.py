@@ -69,6 +69,8 @@ class Access:
         place = self.place(path)
         changes = place.encode(value)
         self._check_ranges(place, value)
+        if f"{place.path}_written" in self.interface.tags:  # the program is told even of an unchanged value
+            changes += self.place(f"{place.path}_written").encode(True)
         return Request(changes, mechanism=place.path.partition(".")[0])
 
     def call(self, path: str, arguments: Mapping[str, object]) -> Request:

@@ -85,10 +85,15 @@ def _lines(manifest: Manifest, outcome: Outcome) -> Iterator[str]:
         yield f"the recorded program faults in {when(fault[0])}: {fault[1]}"
     if not outcome.changed:
         return
-    for what, difference in (("variables", outcome.first_difference), ("outputs", outcome.first_output_difference)):
+    for what, difference in (
+        ("variables", outcome.first_difference),
+        ("outputs", outcome.first_output_difference),
+    ):
         if difference:
             yield f"the changed program's {what} first differ in {when(difference.at)}:"
-            yield from (f"  {path}: {old!r} recorded, {new!r} now" for path, (old, new) in difference.values.items())
+            yield from (
+                f"  {path}: {old!r} recorded, {new!r} now" for path, (old, new) in difference.values.items()
+            )
         else:
             yield f"the changed program's {what} do not differ"
     if fault := outcome.changed.fault:
@@ -102,7 +107,9 @@ def _data(manifest: Manifest, outcome: Outcome) -> dict[str, Any]:
         return {**run.fault[0]._asdict(), "message": str(run.fault[1])} if run.fault else None
 
     def difference(found: Difference | None) -> dict[str, Any] | None:
-        return {**found.at._asdict(), "values": {p: list(v) for p, v in found.values.items()}} if found else None
+        return (
+            {**found.at._asdict(), "values": {p: list(v) for p, v in found.values.items()}} if found else None
+        )
 
     return {
         "project": manifest.project,

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import gc
 import os
-import selectors
 from collections.abc import Callable
 
-from plc.fieldbus.transport import Transport
+from plc.fieldbus.transport import Transports
 from plc.project import Project
 from plc.runtime.controller import io_offset
 from plc.runtime.image import ProcessImage
@@ -25,9 +24,8 @@ FAREWELL = 250 * MILLISECOND  # for the safe outputs to reach the devices
 class FieldIO:
     def __init__(self, project: Project, channels: Channels, supervisor: int) -> None:
         self._channels, self._board, self._supervisor = channels, channels.board, supervisor
-        self._selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
-        self._transports = [Transport(plan.build(), plan.address, self._selector) for plan in project.links]
-        self._drivers = [driver for transport in self._transports for driver in transport.link.drivers]
+        self._transports = Transports(project.links, self._now)
+        self._drivers = self._transports.drivers
         self._image, self._tick = ProcessImage(project), project.tick
         self._hold = HOLD + min(max(task.cycle for task in project.tasks), 2 * SECOND)
         self._outputs: Letter | None = None
@@ -49,20 +47,14 @@ class FieldIO:
     def _cycle(self, period: int) -> None:
         now, offset = self._now(), io_offset(period)
         self._image.scatter(self._allowed_outputs(now), self._drivers)
-        self._serve(0)  # an answer that is waiting is not late
-        for transport in self._transports:
-            transport.poll(now)
+        self._transports.poll()
         self._post_inputs(now)
         self._report()
         end = ((now - offset) // period + 1) * period + offset
         while (now := self._now()) < end:
-            self._serve(end - now)
+            self._transports.serve(end)
             if sum(driver.sequence for driver in self._drivers) != self._samples:
                 self._post_inputs(now)
-
-    def _serve(self, patience: int) -> None:
-        for key, _ in self._selector.select(patience / 1e9):
-            key.data.ready(self._now())
 
     def _now(self) -> int:
         """Before a dialogue goes on after this process stood still, its old outputs are taken from it."""

@@ -33,6 +33,9 @@ class Storage:
             self._access.place("plc.storage_damaged").write(state, True)
         self.first_state = bytes(state)
 
+    def close(self) -> None:
+        self._folder.close()
+
     def follow(self, project: Project, last_state: bytes) -> None:
         """Go on with a reloaded program. What only the old one retained stays in the file."""
         document = self._retained.document(last_state)

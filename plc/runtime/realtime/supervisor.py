@@ -188,3 +188,4 @@ class Supervisor:
             self._storage.save(letter.data, at_once=True)
         self._save_recording()
         self._services.stop()
+        self._storage.close()

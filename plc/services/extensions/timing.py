@@ -104,7 +104,9 @@ class _Collector:
     def _plant(self, state: bytes) -> Iterator[metrics.Metric]:
         project, place = self._gateway.project, self._gateway.access.place
         online = metrics.GaugeMetricFamily("plc_device_online", "It answers", labels=["device"])
-        errors = metrics.CounterMetricFamily("plc_device_errors", "Missing and bad replies", labels=["device"])
+        errors = metrics.CounterMetricFamily(
+            "plc_device_errors", "Missing and bad replies", labels=["device"]
+        )
         for path in (device.path for link in project.links for device in link.devices):
             online.add_metric([path], place(f"{path}.link.valid").read(state))
             errors.add_metric([path], place(f"{path}.link.errors").read(state))

@@ -1,0 +1,162 @@
+"""The flight recorder, its files, and `twin replay`."""
+
+import csv
+import json
+import random
+import zipfile
+
+import pytest
+
+from plc.diagnostics import InputError
+from plc.runtime.machine import ProgramFault
+from plc.runtime.recording import file
+from plc.runtime.recording.recorder import Recorder
+from plc.runtime.recording.replay import recorded_program, replay
+from tests.plc.runtime.support import Hand, counter, edited
+from tests.support import command
+from twin import Bench
+
+
+class Recorded(Hand):
+    def __init__(self, size=1 << 20):
+        super().__init__()
+        self.recorder = Recorder(counter(), size)
+        self.recorder.follow(self)
+
+    def scan(self, *given):
+        super().scan(*given)
+        self.recorder.scan_ended()
+
+    def save(self, folder, python=()):
+        path = folder / "test.rec"
+        path.write_bytes(file.pack(counter(), dict(python), self.recorder, "a test"))
+        return path
+
+
+def replayed(path, watch=(), changed=None):
+    recording = file.read(path)
+    return replay(recording, recorded_program(recording), watch, changed)
+
+
+def test_the_record_is_bounded_and_replays_from_its_oldest_checkpoint(tmp_path):
+    hand, draw = Recorded(size=0), random.Random(1)
+    for _ in range(3000):
+        hand.write("counter.gain", draw.uniform(0, 10))
+        hand.call("counter.add", amount=draw.randrange(9))
+        if draw.random() < 0.01:
+            hand.ask(hand.access.force(draw.choice([{}, {"counter.total": draw.randrange(99)}])))
+        hand.step(draw.randrange(1, 4))
+    outcome = replayed(hand.save(tmp_path), ["counter.kept", "counter.scans"])
+    scans = outcome.recorded.traces["counter.scans"]
+    assert outcome.mismatch is None
+    assert scans == list(range(scans[0], hand.read("counter.scans") + 1)) and scans[0] > 1
+    assert outcome.recorded.traces["counter.kept"][-1] == hand.read("counter.kept")
+
+
+def test_a_fault_replays_in_the_same_scan(tmp_path):
+    hand = Recorded()
+    hand.step(20)
+    hand.write("counter.divisor", 0)
+    with pytest.raises(ProgramFault) as fault:
+        hand.step()
+    outcome = replayed(hand.save(tmp_path))
+    at, again = outcome.recorded.fault
+    assert (at.scan, str(again), outcome.mismatch) == (21, str(fault.value), None)
+
+
+def test_a_change_that_was_not_recorded_is_found_out(tmp_path):
+    hand = Recorded()
+    hand.step(5)
+    hand.access.place("counter.total").write(hand.arena, 99)
+    hand.step(5)
+    assert replayed(hand.save(tmp_path)).mismatch.scan == 6
+
+
+def test_the_first_scan_at_which_a_changed_program_differs(tmp_path):
+    hand = Recorded()
+    for gain in (1, 2, 3, 4):
+        hand.write("counter.gain", gain)
+        hand.step(10)
+    changed = edited(counter(), "product := 2.0 * gain;", "product := MIN(2.0 * gain, 5.0);")
+    outcome = replayed(hand.save(tmp_path), changed=changed)
+    assert outcome.first_difference.at.scan == 21
+    assert outcome.first_difference.values == {"counter.product": (6, 5)}
+    assert replayed(hand.save(tmp_path), changed=counter()).first_difference is None
+
+
+def test_python_in_a_recording_is_not_run_unasked(tmp_path):
+    hand = Recorded()
+    hand.step()
+    with pytest.raises(InputError, match="--run-python"):
+        replayed(hand.save(tmp_path, {counter().written[0].name: ""}))
+
+
+def rewritten(path, name, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {entry: archive.read(entry) for entry in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for entry, data in parts.items():
+            archive.writestr(entry, change(data) if entry == name else data)
+
+
+@pytest.mark.parametrize(
+    ("harm", "why"),
+    [
+        (lambda path: path.write_bytes(path.read_bytes()[:-200]), "damaged"),
+        (lambda path: path.write_text("hello"), "not a recording"),
+        (lambda path: path.unlink(), "cannot be read"),
+        (lambda path: rewritten(path, "segment-0", lambda data: data[:-3]), "damaged"),
+        (lambda path: rewritten(path, "manifest.json", lambda _: b'{"format": 2}'), "is of format 2"),
+        (
+            lambda path: rewritten(
+                path, "manifest.json", lambda d: d.replace(b'"layout": "', b'"layout": "0')
+            ),
+            "release",
+        ),
+    ],
+)
+def test_a_bad_file_gets_a_clear_error(tmp_path, harm, why):
+    hand = Recorded()
+    hand.step(3)
+    harm(path := hand.save(tmp_path))
+    with pytest.raises(InputError, match=why):
+        replayed(path)
+
+
+@pytest.fixture(scope="module")
+def m3_fault(tmp_path_factory):
+    path = tmp_path_factory.mktemp("recording") / "m3.rec"
+    with Bench("m3", seed=1) as bench:
+        recorder = Recorder(bench.project, 1 << 22)
+        recorder.follow(bench.controller)
+        bench.after_scan.append(recorder.scan_ended)
+        bench.call("m3.initialize")
+        bench.run(5)
+        bench.inject("m3.tilt_drive", "silent")
+        bench.wait("m3.state", "FAULT", timeout=1)
+        path.write_bytes(file.pack(bench.project, {}, recorder, "a test"))
+        return path, bench.project, bench.read("m3.tilt_drive.position")
+
+
+def test_twin_replay_plots_and_traces_any_variable(m3_fault, tmp_path):
+    path, _, position = m3_fault
+    shown = ["--show", "m3.tilt_drive.position", "--show", "m3.state"]
+    done = command(
+        "twin", "replay", path, *shown, "--plot", "p.png", "--trace", "t.csv", "--json", cwd=tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    told, rows = json.loads(done.stdout), list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
+    assert told["identical"] and told["final"]["m3.state"] == "FAULT"
+    assert (len(rows), float(rows[-1]["m3.tilt_drive.position"])) == (told["scans"], position)
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_changed_program_of_another_layout_gets_the_same_inputs(m3_fault):
+    path, project, _ = m3_fault
+    wrong = edited(
+        project, "TILT_TURNS : LREAL := 43.0;", "EXTRA : LREAL := 1.0; TILT_TURNS : LREAL := 44.0;"
+    )
+    outcome = replayed(path, changed=wrong)
+    assert "m3.tilt_drive.turns_per_unit" in outcome.first_difference.values
+    assert outcome.first_output_difference.at.scan > outcome.first_difference.at.scan
+    assert list(outcome.first_output_difference.values) == ["m3.tilt_drive.outputs.speed"]
