@@ -47,8 +47,9 @@ def test_a_life_under_systemd(tmp_path):
 
 def test_the_services_come_back_and_a_fault_in_real_time_replays_identically(tmp_path):
     with Live(tmp_path, COUNTER) as live:
-        scan = live.pid("scan")
-        os.kill(live.pid("services"), signal.SIGKILL)
+        scan, services = live.pid("scan"), live.pid("services")
+        os.kill(services, signal.SIGKILL)
+        until(lambda: has_gone(services))
         live.connect()
         until(lambda: live.report().services_restarts == 1)
         assert live.pid("scan") == scan
@@ -92,7 +93,8 @@ class TestReload:
     def reload(self, live, name, old, new):
         """Reload the project with this one change."""
         path = live.folder / "counter" / name
-        assert old in (text := (COUNTER / name).read_text())
+        text = (COUNTER / name).read_text()
+        assert old in text
         path.write_text(text.replace(old, new))
         try:
             return live.command("reload")
