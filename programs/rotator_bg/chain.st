@@ -1,0 +1,67 @@
+// The cable chain. In each scan the rotator calls `sense`, runs its own axis, calls `follow`, and then this.
+FUNCTION_BLOCK CableChain EXTENDS CableChain_Model
+VAR
+    follower : FollowerAxis;
+    sensed : BOOL;                     // The offset is fresh
+    misplaced_switch : TON;
+END_VAR
+VAR CONSTANT
+    DEGREES_A_RADIAN : LREAL := 57.29577951308232;
+    ALIGNED : LREAL := 0.05;           // [deg]
+    SWITCH_TOLERANCE : LREAL := 0.1;   // Of the switches' offset
+END_VAR
+
+ref.homed := TRUE;
+ref.positive_switch := too_far_ahead;
+ref.negative_switch := too_far_behind;
+SUPER^();
+
+// The sensor stands in for a switch that fails to act.
+METHOD sense
+    VAR_INPUT io : RotatorIo_Inputs; valid : BOOL; END_VAR
+    VAR span, least, most : LREAL; END_VAR
+    sensed := valid;
+    span := settings.sensor_length / settings.sensor_radius * DEGREES_A_RADIAN;
+    switch_offset := 0.4 * span;
+    least := (1.0 - SWITCH_TOLERANCE) * switch_offset;
+    most := (1.0 + SWITCH_TOLERANCE) * switch_offset;
+    IF valid THEN
+        offset := (UINT_TO_LREAL(io.offset_word) / 65536.0 - 0.5) * span;
+        too_far_ahead := io.chain_ahead_switch OR offset > most;
+        too_far_behind := io.chain_behind_switch OR offset < -most;
+    END_IF
+    misplaced_switch(IN := valid AND ((io.chain_ahead_switch AND offset < least) OR (io.chain_behind_switch AND offset > -least)),
+                     PT := T#50ms);
+    switch_stuck.raised := misplaced_switch.Q;
+END_METHOD
+
+// By hand the chain keeps the offset that it has, and is left alone if the engineer has enabled it too.
+METHOD follow
+    VAR_IN_OUT rotator : AXIS_REF; END_VAR
+    VAR_INPUT motor : LREAL; END_VAR
+    VAR wanted : BOOL; END_VAR
+    take_limits_of(rotator.settings);
+    wanted := rotator.powered AND rotator.state <> ERROR_STOP AND NOT enabled_by_hand
+              AND (following OR NOT halting) AND (following OR NOT manual OR ABS(offset) < settings.offset_limit);
+    power := wanted OR (power AND NOT at_rest);
+    follower(Leader := rotator, Follower := ref, Enable := wanted, CloseGap := NOT manual, Velocity := settings.closing_speed,
+             Motor := motor, Offset := offset, OffsetValid := sensed, OffsetRange := switch_offset);
+    following := follower.InStep AND (following OR manual OR ABS(offset) < ALIGNED);
+    halting := halting AND NOT following;
+    strayed.raised := following AND ABS(offset) > settings.offset_limit;
+    sensor_disagrees.raised := ABS(follower.Drift) > settings.drift_limit;
+END_METHOD
+
+// It stops as the rotator does. It has no ends of its own, and needs no precision.
+METHOD PRIVATE take_limits_of
+    VAR_INPUT rotator : AxisSettings; END_VAR
+    ref.settings := rotator;
+    ref.settings.minimum := -1.0E9;
+    ref.settings.maximum := 1.0E9;
+    ref.settings.gain := settings.gain;
+    ref.settings.notch_frequency := 0.0;
+    ref.settings.low_pass_frequency := 0.0;
+    ref.settings.following_limit := settings.following_limit;
+    ref.settings.window := ALIGNED / 10.0;
+END_METHOD
+END_FUNCTION_BLOCK

@@ -1,0 +1,98 @@
+// The path on which a rotator keeps one target's field still. Times are Unix seconds.
+FUNCTION_BLOCK SkyTrack
+VAR_INPUT site : SkyConfig; ra, dec, angle : LREAL; END_VAR
+VAR_OUTPUT
+    path : MotionState;
+    hour_angle : LREAL;
+    place : SkyPlace;
+    ends_at : LREAL;                   // When it meets a limit of travel or of speed
+    too_fast : BOOL;                   // It is the limit of speed
+END_VAR
+VAR looked_at : LREAL; END_VAR
+VAR CONSTANT
+    SIDEREAL_RATE : LREAL := 0.004178074622;   // [deg/s]
+    HORIZON : LREAL := 86400.0;                // [s] How far it looks ahead
+    LOOK_PERIOD : LREAL := 60.0;               // [s] And how often
+    NUDGE : LREAL := 0.05;                     // [s] Either way, for the derivatives
+END_VAR
+
+// Take the nearest turn on which the track lasts for the wanted time, or else the one on which it lasts longest.
+// Gives the time that is left after the slew, which is negative if the axis cannot get there at all.
+METHOD choose_turn : LREAL
+    VAR_INPUT now : LREAL; axis : AxisSettings; start : LREAL; END_VAR
+    VAR nearest, candidate, left, best : LREAL; n : DINT; END_VAR
+    hour_angle := hour_angle_at(now);
+    nearest := position_at(hour_angle, start);
+    choose_turn := -HORIZON;
+    best := nearest;
+    FOR n := 0 TO 2 DO
+        candidate := nearest + SEL(nearest < start, -360.0, 360.0) * MUX(n, 0.0, 1.0, -1.0);
+        IF choose_turn < MAX(site.wanted_time, site.least_time) AND candidate >= axis.minimum AND candidate <= axis.maximum THEN
+            left := time_left(candidate, axis) - ABS(candidate - start) / axis.velocity - axis.velocity / axis.acceleration;
+            IF left > choose_turn + 1.0 THEN choose_turn := left; best := candidate; END_IF
+        END_IF
+    END_FOR
+    path.position := best;
+    look_ahead(now, axis);
+END_METHOD
+
+METHOD advance
+    VAR_INPUT now : LREAL; axis : AxisSettings; END_VAR
+    hour_angle := hour_angle_at(now);
+    place := PlaceOnSky(hour_angle, dec, site.latitude);
+    path := state_at(hour_angle, path.position);
+    IF ABS(now - looked_at) >= LOOK_PERIOD THEN look_ahead(now, axis); END_IF
+END_METHOD
+
+METHOD PRIVATE look_ahead
+    VAR_INPUT now : LREAL; axis : AxisSettings; END_VAR
+    looked_at := now;
+    ends_at := now + time_left(path.position, axis);
+END_METHOD
+
+// Steps ahead by a part of the target's distance from the zenith or the nadir, since that is where the field
+// turns fast. Once a step has gone too far, it halves them.
+METHOD PRIVATE time_left : LREAL
+    VAR_INPUT position : LREAL; axis : AxisSettings; END_VAR
+    VAR span, longest : LREAL; there : MotionState; seen : SkyPlace; END_VAR
+    time_left := 0.0;
+    longest := 900.0;
+    too_fast := ABS(state_at(hour_angle, position).velocity) > axis.velocity;
+    IF too_fast THEN RETURN; END_IF
+    WHILE time_left < HORIZON AND longest > 0.01 DO
+        seen := PlaceOnSky(hour_angle + SIDEREAL_RATE * time_left, dec, site.latitude);
+        span := MIN(longest, MAX(0.1 * (90.0 - ABS(seen.elevation)) / SIDEREAL_RATE, NUDGE));
+        there := state_at(hour_angle + SIDEREAL_RATE * (time_left + span), position);
+        IF ABS(there.velocity) > axis.velocity OR there.position < axis.minimum OR there.position > axis.maximum THEN
+            too_fast := ABS(there.velocity) > axis.velocity;
+            longest := span / 2.0;
+        ELSE
+            time_left := MIN(time_left + span, HORIZON);
+            position := there.position;
+        END_IF
+    END_WHILE
+END_METHOD
+
+METHOD PRIVATE hour_angle_at : LREAL
+    VAR_INPUT now : LREAL; END_VAR
+    hour_angle_at := NearestTurn(SiderealAngle(now + site.dut1, site.longitude) - ra, 0.0);
+END_METHOD
+
+METHOD PRIVATE state_at : MotionState
+    VAR_INPUT hour, near : LREAL; END_VAR
+    VAR earlier, later : LREAL; END_VAR
+    state_at.position := position_at(hour, near);
+    earlier := position_at(hour - SIDEREAL_RATE * NUDGE, state_at.position);
+    later := position_at(hour + SIDEREAL_RATE * NUDGE, state_at.position);
+    state_at.velocity := (later - earlier) / (2.0 * NUDGE);
+    state_at.acceleration := (later - 2.0 * state_at.position + earlier) / (NUDGE * NUDGE);
+END_METHOD
+
+METHOD PRIVATE position_at : LREAL
+    VAR_INPUT hour, near : LREAL; END_VAR
+    VAR seen : SkyPlace; END_VAR
+    seen := PlaceOnSky(hour, dec, site.latitude);
+    position_at := NearestTurn(site.zero + angle + site.parallactic_factor * seen.parallactic_angle
+                               + site.elevation_factor * seen.elevation, near);
+END_METHOD
+END_FUNCTION_BLOCK
