@@ -62,7 +62,7 @@ class System(Shared):
         tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
         kernel.integrate(*tables, self.step, round(SETTLING / self.step))
         (compiled,) = kernel.integrate.overloads.values()  # called directly, since its types never vary
-        self._tables, self._integrate = tables, compiled.entry_point
+        self.tables, self._integrate = tables, compiled.entry_point
         for table, marks in ((tables[0], kernel.BODY_MARKS), (tables[1], kernel.COUPLING_MARKS)):
             for mark in marks:
                 table[mark] = 0
@@ -73,7 +73,7 @@ class System(Shared):
         if now != self._asked_at:
             steps = math.floor(now / self.step + 1e-6)
             if steps > self._steps:
-                self._integrate(*self._tables, self.step, steps - self._steps)
+                self._integrate(*self.tables, self.step, steps - self._steps)
                 self._steps = steps
             self._asked_at, self._ahead = now, now - steps * self.step
         return self._ahead
