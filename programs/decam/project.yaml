@@ -1,0 +1,22 @@
+format: 1
+name: decam
+description: The telescope simulator on which the Dark Energy Camera was tested
+type: TelescopeSimulator
+
+tasks:
+  motion: {cycle: 0.02, programs: [decam_main]}
+
+# The addresses are examples. A site file replaces them: plc run decam --site FILE
+links:
+  coupler: {protocol: modbus_tcp, port: 5060, devices: {io: {profile: io.yaml}}}
+  rotation_line: {protocol: modbus_tcp, port: 5061, devices: {rotation_drive: {profile: cia402}}}
+  tilt_line: {protocol: modbus_tcp, port: 5062, devices: {tilt_drive: {profile: cia402}}}
+
+tour:
+  - call: decam.initialize
+  - call: decam.move
+    arguments: {rotation: 10, tilt: 30}
+    show: [decam.rotation.position, decam.tilt.position, decam.tilt_torque]
+    expect:
+      decam.rotation: {value: 10, unit: deg}
+      decam.tilt: {value: 30, unit: deg}
