@@ -1,0 +1,105 @@
+// One leg. Its switch tells it which turn of the screw it is on, and the encoder's index where in that turn.
+// The owner calls `read`, sets the switches of `ref`, calls the leg, and has the drive obey `ref`.
+FUNCTION_BLOCK HexapodLeg EXTENDS HexapodLeg_Model
+VAR_INPUT leader : MotionState; END_VAR
+VAR
+    to_switch_run, off_switch_run : MC_Home;
+    follow : FollowReference;
+    leave_path : MC_Halt;
+    train : DriveTrainMonitor;
+    started : BOOL;
+    setups : UDINT;
+    counter_shift : LREAL;             // [mm] Makes up for the restarts of the drive's counter
+    to_index : LREAL;                  // [mm] From here to where the index was last passed
+    index_found, braked, straining : BOOL;
+    braked_at, switch_met_at : LREAL;  // [mm]
+    asked_travel : LREAL;              // [mm] The sum of the velocities given to the drive
+    asked_at : TIME;
+    trusted : BOOL;                    // It has been homed since the start, and its encoder has not failed since
+END_VAR
+VAR CONSTANT
+    MEMORY_STEP : LREAL := 0.2;        // [mm] The retained position is saved anew after this
+    SLIP_LIMIT : LREAL := 0.02;        // [mm]
+    LOST_MOTION : LREAL := 0.05;       // [mm]
+    SOFT_MARGIN : LREAL := 0.02;       // [mm] So that a path may end right at the limit
+    INDEX_TOLERANCE : LREAL := 0.2;    // Of a turn
+END_VAR
+
+configure(settings.axis);
+IF following THEN
+    ref.settings.minimum := settings.axis.minimum - SOFT_MARGIN;
+    ref.settings.maximum := settings.axis.maximum + SOFT_MARGIN;
+END_IF
+IF NOT started THEN ref.set_position(last_position); END_IF
+started := TRUE;
+
+follow(Axis := ref, Execute := following AND powered, MatchPosition := TRUE, Leader := leader, LeaderTime := TIME());
+leave_path(Axis := ref, Execute := NOT following AND ref.state = SYNCHRONIZED_MOTION);
+to_switch_run(Axis := ref, Execute := homing = TO_SWITCH AND powered AND ref.state = STANDSTILL OR to_switch_run.Busy,
+              Velocity := settings.axis.velocity, Position := settings.switch_position, Found := ref.positive_switch);
+off_switch_run(Axis := ref, Execute := homing = OFF_SWITCH, Velocity := -settings.axis.velocity,
+               Position := settings.switch_position, Found := NOT ref.positive_switch);
+SUPER^();
+in_step := follow.InStep;
+
+CASE homing OF
+    TO_SWITCH:
+        homing_done := to_switch_run.Done;
+        switch_missing.raised := trusted AND position > settings.switch_position + 0.6 * settings.overtravel;
+        switch_met_at := position;
+    OFF_SWITCH:
+        homing_done := off_switch_run.Done;
+        switch_stuck.raised := NOT homed AND switch_met_at - position > 1.2 * settings.overtravel;
+END_CASE
+watch_encoder();
+IF ABS(position - last_position) > MEMORY_STEP THEN last_position := position; END_IF
+
+METHOD read
+    VAR_IN_OUT drive : Cia402Drive; END_VAR
+    drive.report_to(ref);
+    IF drive.online THEN
+        IF drive.link.setups <> setups THEN counter_shift := ref.feedback - drive.position; END_IF
+        setups := drive.link.setups;
+        ref.feedback := drive.position + counter_shift;
+        ref.feedback_time := drive.link.sample_time;
+    END_IF
+    ref.feedback_valid := drive.online;
+    to_index := drive.index_position - drive.position;
+    index_found := drive.inputs.index_found;
+    straining := ABS(drive.inputs.torque) > settings.jam_torque;
+    braked := drive.online AND drive.parked AND NOT drive.faulted;
+END_METHOD
+
+METHOD find_switch
+    enter_homing(TO_SWITCH);
+END_METHOD
+
+// Correct the switch's reference by the index that has just been passed.
+METHOD refer_to_index
+    VAR_INPUT index_position : LREAL; END_VAR
+    VAR turns : LREAL; END_VAR
+    turns := (index_position - position - to_index) / settings.lead;
+    turns := turns - LINT_TO_LREAL(LREAL_TO_LINT(turns));
+    IF index_found AND ABS(to_index) < 1.1 * settings.lead AND ABS(turns) <= INDEX_TOLERANCE THEN
+        ref.set_position(turns * settings.lead);
+        follow(Axis := ref, Execute := FALSE);    // So that it catches up with the path anew
+        trusted := TRUE;
+        remembered := TRUE;
+    ELSE
+        index_misplaced.raised := TRUE;
+    END_IF
+END_METHOD
+
+METHOD PRIVATE watch_encoder
+    asked_travel := asked_travel + ref.drive_velocity * InSeconds(TIME() - asked_at);
+    asked_at := TIME();
+    IF ref.feedback <> train.load OR TIME() - ref.feedback_time <= T#20ms THEN train.motor := asked_travel; END_IF
+    train(watching := ref.drive_ready, load := ref.feedback, straining := straining,
+          creep := 0.002, lost_motion := LOST_MOTION, patience := T#40ms);
+    jammed.raised := train.jammed;
+    frozen.raised := train.frozen;
+    IF NOT braked OR NOT homed THEN braked_at := position; END_IF
+    slipped.raised := ABS(position - braked_at) > SLIP_LIMIT;
+    IF frozen.raised OR slipped.raised OR lagging.raised THEN trusted := FALSE; END_IF
+END_METHOD
+END_FUNCTION_BLOCK
