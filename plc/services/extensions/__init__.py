@@ -1,7 +1,7 @@
 """What the controller offers under `plc.`, beside what comes from the model.
 
-Each module here has `def extend(context: Context) -> Extension`. It is called in the services' process, at
-the start and after each reload. Everything runs on one event loop, so nothing here may block.
+Each module here has `def extend(context: Context) -> Extension`. It is called once, as the services start.
+Everything runs on one event loop, so nothing here may block.
 """
 
 from __future__ import annotations
