@@ -46,9 +46,12 @@ class Connection:
         """Connect and do the work. A rejected or failed method ends the command with its reason."""
         from plc.runtime.requests import Failed, Rejected
         from plc.services.opcua.client import connect
+        from plc.services.opcua.login import Login
+
+        login = Login(self.user, password(self.user) if self.user else "", self.certificate, self.identity)
 
         async def connected() -> T:
-            async with connect(self.url) as remote:
+            async with connect(self.url, login) as remote:
                 return await work(remote)
 
         try:

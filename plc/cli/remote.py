@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import json as jsonlib
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -13,43 +14,32 @@ from plc.cli.common import JsonOption
 from plc.cli.connection import Connection, connected
 
 if TYPE_CHECKING:
-    from plc.services.opcua.client import Remote
+    from plc.services.opcua.client import Reading, Remote
 
 app = typer.Typer()
+
+HoursOption = Annotated[float, typer.Option(min=0, max=100_000, help="How far to look back.")]
 
 
 @app.command()
 @connected
 def status(connection: Connection, json: JsonOption = False) -> None:
-    """Show each mechanism's state, health and active alarms."""
-
-    async def alarms(remote: Remote, path: str) -> list[str]:
-        found = []
-        for item in await remote.browse(path):
-            if item.kind == "object" and not item.path.endswith(".config"):
-                below = {child.path for child in await remote.browse(item.path)}
-                if f"{item.path}.health" in below and await remote.read(f"{item.path}.health") != "GOOD":
-                    found += await alarms(remote, item.path)
-                elif f"{item.path}.active" in below and await remote.read(f"{item.path}.active"):
-                    found.append(f"{item.path}: {item.description}")
-        return found
-
-    async def gather(remote: Remote) -> dict[str, Any]:
-        return {
-            root: {
-                "state": await remote.read(f"{root}.state"),
-                "health": await remote.read(f"{root}.health"),
-                "alarms": await alarms(remote, root),
-            }
-            for root in [item.path for item in await remote.browse() if item.path != "plc"]
-        }
-
-    mechanisms = connection.run(gather)
+    """Show each mechanism's state, health, commander and active alarms, and how the controller runs."""
+    found = jsonlib.loads(connection.run(lambda remote: remote.invoke("plc.status", {})))
+    lines = found.pop("lines")
     if json:
-        print(common.as_json({"mechanisms": mechanisms}))
+        print(common.as_json(found))
         return
-    for name, found in mechanisms.items():
-        print(f"{name}: {found['state']}, health {found['health']}", *found["alarms"], sep="\n  ")
+    if not found["scanning"]:
+        print("The scan has stopped. This is the last that it showed.")
+    for name, mechanism in found["mechanisms"].items():
+        commander = f", commanded by {mechanism['commander']}" if mechanism["commander"] else ""
+        heading = f"{name}: {mechanism['state']}, health {mechanism['health']}{commander}"
+        print(heading, *mechanism["alarms"], sep="\n  ")
+    if found["unacknowledged"]:
+        lines.insert(0, f"not acknowledged: {', '.join(found['unacknowledged'])}")
+    for line in (*found["alarms"], *lines):
+        print(line)
 
 
 @app.command()
@@ -81,7 +71,7 @@ def write(connection: Connection, path: str, value: str, json: JsonOption = Fals
     """Set a variable, at the start of a scan."""
 
     async def set_and_read(remote: Remote) -> Any:
-        await remote.write(path, common.parse_value(value))
+        await remote.write(path, _parse(value, await remote.holds_text(path)))
         return await remote.read(path)
 
     taken = connection.run(set_and_read)
@@ -98,10 +88,22 @@ def call(
     json: JsonOption = False,
 ) -> None:
     """Call a method. Ctrl-C ends the waiting, not the method."""
-    given = {name: common.parse_value(text) for name, text in common.assignments(arguments or []).items()}
-    connection.run(lambda remote: remote.do(path, given) if wait else remote.call(path, given))
-    outcome = "DONE" if wait else "ACCEPTED"
-    print(common.as_json({"method": path, "outcome": outcome}) if json else f"{path}: {outcome.lower()}")
+    texts = common.assignments(arguments or [])
+
+    async def call_it(remote: Remote) -> dict[str, str]:
+        signature = await remote.signature(path)
+        given = {name: _parse(text, signature.get(name, False)) for name, text in texts.items()}
+        if path.startswith("plc."):
+            return {"outcome": "DONE", "result": await remote.invoke(path, given)}
+        await (remote.do if wait else remote.call)(path, given)
+        return {"outcome": "DONE" if wait else "ACCEPTED"}
+
+    ended = connection.run(call_it)
+    print(
+        common.as_json({"method": path} | ended)
+        if json
+        else f"{path}: {ended.get('result') or ended['outcome'].lower()}"
+    )
 
 
 @app.command()
@@ -116,13 +118,55 @@ def watch(
 
     async def follow(remote: Remote) -> None:
         shown = 0
-        async for path, value in remote.watch(paths):
-            now = datetime.datetime.now().astimezone()
-            record = {"time": now.isoformat(timespec="milliseconds"), "path": path, "value": value}
-            line = f"{now.time().isoformat('milliseconds')} {next(common.as_lines(value, path))}"
-            print(common.as_json(record) if json else line, flush=True)
+        async for reading in remote.watch(paths):
+            _show(reading, json)
             if (shown := shown + 1) == count:
                 return
 
     with contextlib.suppress(KeyboardInterrupt):
         connection.run(follow)
+
+
+@app.command()
+@connected
+def history(connection: Connection, path: str, hours: HoursOption = 1, json: JsonOption = False) -> None:
+    """Print a variable's recorded values."""
+    for reading in connection.run(lambda remote: remote.history(path, _ago(hours))):
+        _show(reading, json)
+
+
+@app.command()
+@connected
+def events(connection: Connection, hours: HoursOption = 24, json: JsonOption = False) -> None:
+    """Print the alarms' history and, for a user who has logged in, the audit trail."""
+
+    async def show(remote: Remote) -> None:
+        async for event in remote.events(_ago(hours)):
+            event["time"] = _local(event["time"])
+            by = f" by {event['user']}" if event["user"] else ""
+            alarm = f"{event['path']} ({event['state']}{by}): " if event["state"] else ""
+            print(common.as_json(event) if json else f"{event['time']} {alarm}{event['message']}")
+
+    connection.run(show)
+
+
+def _parse(text: str, is_text: bool) -> object:
+    value = common.parse_value(text)
+    return text if value is None or (is_text and not isinstance(value, str | list)) else value
+
+
+def _ago(hours: float) -> datetime.datetime:
+    return datetime.datetime.now(datetime.UTC) - datetime.timedelta(hours=hours)
+
+
+def _local(moment: datetime.datetime) -> str:
+    return moment.astimezone().isoformat(timespec="milliseconds")
+
+
+def _show(reading: Reading, json: bool) -> None:
+    record = {"time": _local(reading.time), "path": reading.path, "value": reading.value}
+    record |= {"problem": reading.problem} if reading.problem else {}
+    line = f"{record['time']} {next(common.as_lines(reading.value, reading.path))}"
+    print(
+        common.as_json(record) if json else line + f" ({reading.problem})" * bool(reading.problem), flush=True
+    )

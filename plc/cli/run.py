@@ -20,6 +20,12 @@ def run(
     state: Annotated[Path | None, typer.Option(help="The folder for retained data.")] = None,
     site: Annotated[Path | None, typer.Option(help="A file that says where the links lead.")] = None,
     opcua_port: Annotated[int, typer.Option(min=1, max=65535)] = 4840,
+    http_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="For the HMI; 8080 if that is free.")
+    ] = None,
+    listen: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs `plc secure` first.")
+    ] = "127.0.0.1",
     cold: Annotated[
         bool, typer.Option("--cold", help="Start from initial values; the retained data is set aside.")
     ] = False,
@@ -32,12 +38,15 @@ def run(
     """Run a project in real time, until Ctrl-C or SIGTERM."""
     from plc.runtime.realtime.supervisor import ControllerStopped, Settings, Supervisor
     from plc.runtime.state_folder import default_folder
-    from plc.services.main import Options, run_services
+    from plc.services.main import run_services
+    from plc.services.options import Options, twin_address
 
     settings = Settings(project, site, cold, cpu, recorder_mib)
     loaded = settings.load()
-    services = functools.partial(run_services, Options(opcua_port, demo))
-    supervisor = Supervisor(loaded, state or default_folder(loaded.name), services, settings)
+    state = state or default_folder(loaded.name)
+    options = Options(state, opcua_port, http_port, listen, demo, twin_address(site))
+    options.check(project)
+    supervisor = Supervisor(loaded, state, functools.partial(run_services, options), settings)
     try:
         supervisor.run()
     except ControllerStopped as stopped:

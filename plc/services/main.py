@@ -3,24 +3,67 @@
 from __future__ import annotations
 
 import asyncio
-import dataclasses
+import contextlib
+import gc
 import logging
+import signal
+from collections.abc import AsyncIterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from plc.runtime.realtime.channels import Gateway
+from plc.services.options import Options
+
+if TYPE_CHECKING:
+    from plc.services.hub import Hub
 
 log = logging.getLogger("plc")
 
 
-@dataclasses.dataclass(frozen=True)
-class Options:
-    opcua_port: int = 4840
-    demo: bool = False  # anonymous clients may operate
+class Serving(NamedTuple):
+    hub: Hub
+    opcua_url: str
 
 
 def run_services(options: Options, gateway: Gateway) -> None:
-    from plc.services.opcua.server import serve  # asyncua is large, and only this process needs it
+    """Serve until SIGTERM. Raises `InputError` if that cannot begin."""
 
-    try:
-        asyncio.run(serve(gateway, options.opcua_port, options.demo))
-    except OSError as error:
-        log.error("OPC UA cannot listen on port %d: %s", options.opcua_port, error.strerror)
+    async def until_signalled() -> None:
+        signalled = asyncio.Event()
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, signalled.set)
+        async with serving(options, gateway):
+            gc.freeze()  # what start-up made stays, and the collector need not walk it again
+            gc.enable()
+            gateway.ready()
+            await signalled.wait()
+
+    gc.disable()
+    asyncio.run(until_signalled())
+
+
+@contextlib.asynccontextmanager
+async def serving(options: Options, gateway: Gateway) -> AsyncIterator[Serving]:
+    # These are large, and only this process needs them.
+    from plc.services.certificates import Keys
+    from plc.services.hub import Hub
+    from plc.services.opcua.server import Service
+
+    keys = Keys(options.state)
+    identity = keys.identity()
+    async with contextlib.AsyncExitStack() as stack:
+        hub = Hub(gateway, options.state, "engineer" if options.demo else "viewer")
+        stack.push_async_callback(hub.close)
+        opcua = Service(hub, keys, identity)
+        await hub.start()
+        listener = stack.enter_context(options.bind(options.opcua_port, "--opcua-port"))
+        url = options.url("opc.tcp", listener)
+        await stack.enter_async_context(opcua.serving(listener, url))
+        log.info("OPC UA at %s", url)
+        running, waiting = asyncio.create_task(hub.run()), asyncio.current_task()
+        assert waiting
+        running.add_done_callback(lambda _: running.cancelled() or waiting.cancel())
+        try:
+            yield Serving(hub, url)
+        finally:
+            if running.done():
+                running.result()
+            running.cancel()

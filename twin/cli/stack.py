@@ -26,6 +26,7 @@ class Stack:
     twin: ControlClient
     plant: subprocess.Popen[bytes]
     controller: subprocess.Popen[bytes]
+    hmi: str  # its address
 
 
 def free_port(preferred: int = 0) -> int:
@@ -46,12 +47,15 @@ def running(project: str, folder: Path, port: int, options: Sequence[str], seed:
     with contextlib.ExitStack() as stack:
         serve = ["serve", project, "--site", str(site), "--seed", str(seed)]
         plant = stack.enter_context(_child("twin", serve, folder, site.exists))
+        if "--http-port" not in options:
+            options = [*options, "--http-port", str(free_port())]
         run = ["run", project, "--site", str(site), "--opcua-port", str(port), *options]
         controller = stack.enter_context(_child("plc", run, folder, lambda: _listens(port)))
         file = yamlfile.load(Source.read(site), SiteFile)
         assert file.twin
         twin = stack.enter_context(contextlib.closing(ControlClient(int(file.twin.port))))
-        yield Stack(f"opc.tcp://127.0.0.1:{port}", file, twin, plant, controller)
+        hmi = f"http://127.0.0.1:{options[options.index('--http-port') + 1]}"
+        yield Stack(f"opc.tcp://127.0.0.1:{port}", file, twin, plant, controller, hmi)
 
 
 @contextlib.contextmanager

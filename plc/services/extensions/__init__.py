@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from plc.model.schema import Role
 from plc.runtime.realtime.channels import Gateway
 from plc.runtime.requests import Answer, Request
+from plc.services.users import Role
 
 
 class Context(NamedTuple):
@@ -51,7 +51,7 @@ class Method:
     description: str
     run: Callable[..., Awaitable[str]]
     arguments: Mapping[str, Argument] = field(default_factory=dict)
-    role: Role = "engineer"
+    role: Role = "engineer"  # a viewer's method changes nothing, and is not audited
     commands: bool = True  # it is refused while someone else commands a mechanism
 
 
@@ -91,3 +91,15 @@ class Extension:
 def discover(context: Context) -> list[Extension]:
     modules = (importlib.import_module(f"{__name__}.{each.name}") for each in pkgutil.iter_modules(__path__))
     return [module.extend(context) for module in modules]
+
+
+def merged(extensions: Sequence[Extension]) -> Extension:
+    """All as one, with a folder for each parent that a path needs."""
+
+    def union(name: str) -> dict[str, Any]:
+        return {path: item for extension in extensions for path, item in getattr(extension, name).items()}
+
+    variables, methods, alarms, described = map(union, ("variables", "methods", "alarms", "folders"))
+    steps = [path.split(".") for path in (*variables, *methods, *alarms)]
+    parents = dict.fromkeys(".".join(parts[:n]) for parts in steps for n in range(2, len(parts)))
+    return Extension({p: described.get(p, "") for p in parents}, variables, methods, alarms, union("pages"))

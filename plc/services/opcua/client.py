@@ -4,16 +4,33 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import datetime
+import re
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from asyncua import Client, Node, ua
 
 from plc.diagnostics import InputError, UnknownName, suggest
-from plc.runtime.requests import Rejected, call_has_ended
+from plc.runtime.requests import Failed, Rejected, call_has_ended
+from plc.services import limits
 from plc.services.opcua import NAMESPACE
+from plc.services.opcua.datatypes import QUALITIES
+from plc.services.opcua.login import Login, open_client
 
 POLL = 0.1  # seconds between looks at a running method
+INVOKE_PATIENCE = 300.0  # seconds for one of the controller's own methods
+
+_A = ua.AttributeIds
+_EVENT_FIELDS = (
+    "Time",
+    "SourceName",
+    "ConditionName",
+    "Message",
+    "ActiveState",
+    "AckedState",
+    "ClientUserId",
+)
 
 
 class Item(NamedTuple):
@@ -22,146 +39,281 @@ class Item(NamedTuple):
     description: str
 
 
+class Reading(NamedTuple):
+    path: str
+    value: Any  # None if it is bad
+    problem: str  # why it is not good
+    time: datetime.datetime
+
+
 @contextlib.asynccontextmanager
-async def connect(url: str) -> AsyncIterator[Remote]:
-    """Raises `InputError` if there is no controller there, or if the connection is lost."""
-    try:
-        async with Client(url, timeout=10) as client:
-            namespaces = await client.get_namespace_array()
-            if NAMESPACE not in namespaces:
-                raise InputError(f"{url} is not a Nasmyth controller")
-            yield Remote(client, namespaces.index(NAMESPACE))
-    except InputError:
-        raise
-    except (OSError, ValueError, ua.UaError) as error:
-        raise InputError(f"no connection to a controller at {url}: {error or 'it does not answer'}") from None
+async def connect(url: str, login: Login | None = None) -> AsyncIterator[Remote]:
+    """Raises `InputError` if there is no controller there, if it refuses, or if the connection is lost."""
+    async with open_client(url, login or Login()) as client:
+        namespaces = await client.get_namespace_array()
+        if NAMESPACE not in namespaces:
+            raise InputError(f"{url} is not a Nasmyth controller")
+        yield Remote(client, namespaces.index(NAMESPACE))
 
 
 class Remote:
     def __init__(self, client: Client, namespace: int) -> None:
         self._client, self._namespace = client, namespace
-        self._names: dict[ua.NodeId, list[str]] = {}
+        self._names: dict[ua.NodeId, list[str]] = {}  # of an enumeration's values
+        self._types: dict[str, ua.NodeId] = {}
+        self._signatures: dict[str, dict[str, bool]] = {}
 
     async def browse(self, path: str = "") -> list[Item]:
-        node = await self._find(path) if path else self._client.nodes.objects
-        children = [
-            child
-            for child in await node.get_children_descriptions()
-            if child.BrowseName.NamespaceIndex == self._namespace and isinstance(child.NodeId.Identifier, str)
-        ]
-        nodes = [self._client.get_node(child.NodeId) for child in children]
-        texts = await self._client.read_attributes(nodes, ua.AttributeIds.Description) if nodes else []
+        if path:
+            await self._kind(path)
+        (children,) = await self._children([path])
+        texts = await self._read(list(children), _A.Description)
         return [
-            Item(str(child.NodeId.Identifier), child.NodeClass.name.lower(), _plain(text).Text or "")
-            for child, text in zip(children, texts, strict=True)
+            Item(p, kind, text.Value.Value.Text or "")
+            for (p, kind), text in zip(children.items(), texts, strict=True)
         ]
 
     async def read(self, path: str) -> Any:
-        """A variable's value, or a dict of all that is below an object or a method."""
-        node = await self._find(path)
-        if await node.read_node_class() == ua.NodeClass.Variable:
-            return await self._named(node, _plain(await node.read_data_value(raise_on_bad_status=False)))
-        return {item.path.rpartition(".")[2]: await self.read(item.path) for item in await self.browse(path)}
+        """A variable's value, or a dict of all that is below a path. There, a bad value is None."""
+        if await self._kind(_element(path)[0]) != "variable":
+            return await self._read_tree(path)
+        (reading,) = await self.readings([path])
+        if reading.value is None:
+            raise InputError(f"{path} has no valid value: {reading.problem}")
+        return reading.value
+
+    async def readings(self, paths: Sequence[str]) -> list[Reading]:
+        """Of variables, all from one scan."""
+        await self._learn_types(paths)
+        return [
+            self._reading(path, value) for path, value in zip(paths, await self._read(paths), strict=True)
+        ]
+
+    async def holds_text(self, path: str) -> bool:
+        await self._expect(_element(path)[0], "variable")
+        await self._learn_types([path])
+        return bool(self._types[path] == ua.NodeId(ua.ObjectIds.String))
 
     async def write(self, path: str, value: object) -> None:
-        node = await self._find(path)
-        try:
-            await node.write_value(ua.DataValue(_variant(value)))
-        except ua.UaStatusCodeError as error:
-            raise InputError(f"{path} cannot be set to {value!r}: {error}") from None
+        whole, index = _element(path)
+        await self._expect(whole, "variable")
+        item = ua.WriteValue(
+            self._id(whole), _A.Value, index, ua.DataValue(_variant([value] if index else value))
+        )
+        (code,) = await self._client.uaclient.write(ua.WriteParameters([item]))
+        if not code.is_good():
+            reason = (
+                await self.invoke("plc.last_refusal", {})
+                if code.name != "BadIndexRangeNoData"
+                else "no such element"
+            )
+            raise InputError(
+                reason if path in reason else f"{path} cannot be set to {value!r}: {reason or code.name}"
+            )
+
+    async def signature(self, path: str) -> dict[str, bool]:
+        """A method's arguments, each with whether it is text."""
+        if path not in self._signatures:
+            await self._expect(path, "method")
+            (value,) = await self._read([f"{path}:InputArguments"])
+            text = ua.NodeId(ua.ObjectIds.String)
+            self._signatures[path] = {
+                argument.Name: argument.DataType == text for argument in value.Value.Value or []
+            }
+        return self._signatures[path]
 
     async def call(self, path: str, arguments: Mapping[str, object]) -> int:
         """Give the call's number once it has been accepted. Raises `Rejected`."""
-        method = await self._find(path)
-        if await method.read_node_class() != ua.NodeClass.Method:
-            raise InputError(f"{path} is not a method")
-        names: list[str] = []
-        with contextlib.suppress(ua.UaStatusCodeError):
-            names = [
-                argument.Name for argument in await (await method.get_child("0:InputArguments")).read_value()
-            ]
-        for name in arguments.keys() - set(names):
-            raise Rejected(f"{path} has no argument '{name}'{suggest(name, names)}")
-        inputs = [_variant(arguments.get(name)) for name in names]
-        request = ua.CallMethodRequest(self._id(path.rpartition(".")[0]), method.nodeid, inputs)
-        (result,) = await self._client.uaclient.call([request])
-        outputs = [variant.Value for variant in result.OutputArguments or []]
-        if not result.StatusCode.is_good():
-            raise Rejected(f"{path} was rejected: {outputs[1] if outputs else result.StatusCode.name}")
-        return int(outputs[0])
+        return int(await self._call(path, arguments, None))
+
+    async def invoke(self, path: str, arguments: Mapping[str, object]) -> str:
+        """Call one of the controller's own methods, under `plc`, and give its text. Raises `Rejected`."""
+        return str(await self._call(path, arguments, INVOKE_PATIENCE) or "")
 
     async def has_ended(self, path: str, call: int) -> bool:
         """Raises `Failed` if the call was aborted or has failed."""
-        nodes = [
-            self._client.get_node(self._id(f"{path}.{name}")) for name in ("accepted", "outcome", "reason")
-        ]
-        accepted, outcome, reason = await self._client.read_values(nodes)
-        return call_has_ended(path, call, accepted, await self._named(nodes[1], outcome), reason)
+        readings = await self.readings([f"{path}.{name}" for name in ("accepted", "outcome", "reason")])
+        if readings[0].problem:
+            raise Failed(f"{path} did not end: {readings[0].problem}")
+        return call_has_ended(path, call, *(reading.value for reading in readings))
 
     async def do(self, path: str, arguments: Mapping[str, object]) -> None:
         call = await self.call(path, arguments)
         while not await self.has_ended(path, call):
             await asyncio.sleep(POLL)
 
-    async def watch(self, paths: Sequence[str]) -> AsyncIterator[tuple[str, Any]]:
-        """Each variable's value now, and again whenever it changes."""
-        changes = _Changes()
-        subscription = await self._client.create_subscription(100, changes)
+    async def watch(self, paths: Sequence[str]) -> AsyncIterator[Reading]:
+        """Each variable's value now, and again whenever it or its quality changes."""
         for path in paths:
-            node = await self._find(path)
-            if await node.read_node_class() != ua.NodeClass.Variable:
-                raise InputError(f"{path} is not a variable")
-            await subscription.subscribe_data_change(node)
+            await self._expect(path, "variable")
+        await self._learn_types(paths)
+        changes = _Changes()
+        subscription = await self._client.create_subscription(50, changes)
+        await subscription.subscribe_data_change([self._client.get_node(self._id(path)) for path in paths])
         while True:
             try:
-                node, value = await asyncio.wait_for(changes.queue.get(), 1)
+                yield self._reading(*await asyncio.wait_for(changes.queue.get(), 1))
             except TimeoutError:
                 await self._client.check_connection()
-            else:
-                yield str(node.nodeid.Identifier), await self._named(node, value)
+
+    async def history(self, path: str, start: datetime.datetime) -> list[Reading]:
+        await self._expect(path, "variable")
+        if not (await self._read([path], _A.Historizing))[0].Value.Value:
+            raise InputError(f"{path} is not among the variables that have a history")
+        await self._learn_types([path])
+        values = await self._client.get_node(self._id(path)).read_raw_history(start)
+        return [self._reading(path, value) for value in values]
+
+    async def events(self, start: datetime.datetime) -> AsyncIterator[dict[str, Any]]:
+        """Of alarms, and the audit trail if this user may see it."""
+        base = ua.NodeId(ua.ObjectIds.BaseEventType)
+        chosen = ua.EventFilter(
+            [ua.SimpleAttributeOperand(base, [ua.QualifiedName(n)], _A.Value) for n in _EVENT_FIELDS]
+        )
+        details = ua.ReadEventDetails(0, start, ua.get_win_epoch(), chosen)
+        asked = ua.HistoryReadValueId(ua.NodeId(ua.ObjectIds.Server))
+        while True:
+            (result,) = await self._client.uaclient.history_read(
+                ua.HistoryReadParameters(details, ua.TimestampsToReturn.Source, False, [asked])
+            )
+            result.StatusCode.check()
+            for row in result.HistoryData.Events:
+                time, source, name, message, active, acked, user = (
+                    getattr(f.Value, "Text", f.Value) for f in row.EventFields
+                )
+                state = f"{active}, {acked}".lower() if name else ""
+                yield {
+                    "time": time,
+                    "path": f"{source}.{name}" if name else source,
+                    "state": state,
+                    "message": message,
+                    "user": user,
+                }
+            if not result.ContinuationPoint:
+                return
+            asked.ContinuationPoint = result.ContinuationPoint
+
+    async def _call(self, path: str, arguments: Mapping[str, object], patience: float | None) -> Any:
+        names = await self.signature(path)
+        for name in arguments.keys() - names.keys():
+            raise Rejected(f"{path} has no argument '{name}'{suggest(name, names)}")
+        inputs = [_variant(arguments.get(name)) for name in names]
+        request = ua.CallMethodRequest(self._id(path.rpartition(".")[0]), self._id(path), inputs)
+        protocol = self._client.uaclient.protocol
+        usual, protocol.timeout = protocol.timeout, patience or protocol.timeout
+        try:
+            (result,) = await self._client.uaclient.call([request])
+        finally:
+            protocol.timeout = usual
+        outputs = [variant.Value for variant in result.OutputArguments or []]
+        if not result.StatusCode.is_good():
+            raise Rejected(f"{path} was rejected: {outputs[-1] if outputs else result.StatusCode.name}")
+        return outputs[0]
+
+    async def _read_tree(self, top: str) -> dict[str, Any]:
+        level, variables = [top], []
+        while level:
+            found = {
+                path: kind for children in await self._children(level) for path, kind in children.items()
+            }
+            variables += [path for path, kind in found.items() if kind == "variable"]
+            level = [path for path, kind in found.items() if kind != "variable"]
+        tree: dict[str, Any] = {}
+        for reading in await self.readings(variables):
+            *steps, name = reading.path.removeprefix(f"{top}.").split(".")
+            branch = tree
+            for step in steps:
+                branch = branch.setdefault(step, {})
+            branch[name] = reading.value
+        return tree
 
     def _id(self, path: str) -> ua.NodeId:
-        return ua.NodeId(path, self._namespace)
+        return ua.NodeId(path, self._namespace) if path else ua.NodeId(ua.ObjectIds.ObjectsFolder)
 
-    async def _find(self, path: str) -> Node:
-        node = self._client.get_node(self._id(path))
-        try:
-            await node.read_node_class()
-        except ua.UaStatusCodeError:
-            siblings = await self.browse(path.rpartition(".")[0])
-            raise UnknownName("path", path, [item.path for item in siblings]) from None
-        return node
+    async def _read(self, paths: Sequence[str], attribute: ua.AttributeIds = _A.Value) -> list[ua.DataValue]:
+        asked = [
+            ua.ReadValueId(self._id(whole), attribute, index if attribute == _A.Value else None)
+            for whole, index in map(_element, paths)
+        ]
+        values = []
+        for at in range(0, len(asked), limits.OPERATIONS):
+            values += await self._client.uaclient.read(
+                ua.ReadParameters(NodesToRead=asked[at : at + limits.OPERATIONS])
+            )
+        return values
 
-    async def _named(self, node: Node, value: Any) -> Any:
-        """The value, with an enumeration's numbers replaced by their names."""
-        type = await node.read_data_type()
-        if type.NamespaceIndex != self._namespace or value is None:
-            return value
-        if type not in self._names:
-            strings = await self._client.get_node(type).get_child("0:EnumStrings")
-            self._names[type] = [text.Text for text in await strings.read_value()]
-        return [self._names[type][v] for v in value] if isinstance(value, list) else self._names[type][value]
+    async def _children(self, paths: Sequence[str]) -> list[dict[str, str]]:
+        """For each path, the paths below it with their kinds."""
+        below = ua.NodeId(ua.ObjectIds.HierarchicalReferences)
+        asked = [
+            ua.BrowseDescription(self._id(p), ua.BrowseDirection.Forward, below, True, 0, 63) for p in paths
+        ]
+        return [
+            {
+                child.NodeId.Identifier: child.NodeClass.name.lower()
+                for child in result.References or []
+                if child.NodeId.NamespaceIndex == self._namespace and ":" not in child.NodeId.Identifier
+            }
+            for result in await self._client.uaclient.browse(ua.BrowseParameters(NodesToBrowse=asked))
+        ]
+
+    async def _kind(self, path: str) -> str:
+        """Raises `UnknownName`."""
+        (value,) = await self._client.read_attributes([self._client.get_node(self._id(path))], _A.NodeClass)
+        if value.StatusCode.is_good():
+            return str(ua.NodeClass(value.Value.Value).name.lower())
+        parent, siblings = path, dict[str, str]()
+        while parent and not siblings:
+            parent = parent.rpartition(".")[0]
+            (siblings,) = await self._children([parent])
+        raise UnknownName("path", path, siblings)
+
+    async def _expect(self, path: str, kind: str) -> None:
+        if await self._kind(path) != kind:
+            raise InputError(f"{path} is not a {kind}")
+
+    async def _learn_types(self, paths: Sequence[str]) -> None:
+        new = [path for path in paths if path not in self._types]
+        for path, value in zip(new, await self._read(new, _A.DataType), strict=True):
+            type = self._types[path] = value.Value.Value or ua.NodeId()
+            if type.NamespaceIndex == self._namespace and type not in self._names:
+                (strings,) = await self._read([f"{type.Identifier}:EnumStrings"])
+                self._names[type] = [text.Text for text in strings.Value.Value]
+
+    def _reading(self, path: str, data: ua.DataValue) -> Reading:
+        value, code = data.Value.Value, data.StatusCode.name
+        if value is not None and (names := dict(enumerate(self._names.get(self._types[path], ())))):
+            value = [names.get(v, v) for v in value] if isinstance(value, list) else names.get(value, value)
+        if value is not None and _element(path)[1]:
+            value = value[0]
+        problem = QUALITIES[code].value if code in QUALITIES else data.StatusCode.doc
+        return Reading(path, value, problem, data.SourceTimestamp or datetime.datetime.now(datetime.UTC))
 
 
 class _Changes:
     def __init__(self) -> None:
-        self.queue: asyncio.Queue[tuple[Node, Any]] = asyncio.Queue()
+        self.queue: asyncio.Queue[tuple[str, ua.DataValue]] = asyncio.Queue()
 
     def datachange_notification(self, node: Node, value: Any, data: Any) -> None:
-        self.queue.put_nowait((node, value))
+        self.queue.put_nowait((node.nodeid.Identifier, data.monitored_item.Value))
 
 
-def _plain(value: ua.DataValue) -> Any:
-    return value.Value.Value if value.Value else None
+def _element(path: str) -> tuple[str, str | None]:
+    """`a.b[3]` as `a.b` and OPC UA's index, which counts from 0."""
+    match = re.fullmatch(r"(.*)\[([1-9]\d{0,5})\]", path)
+    return (match[1], str(int(match[2]) - 1)) if match else (path, None)
 
 
 def _variant(value: object) -> ua.Variant:
     items: list[Any] = value if isinstance(value, list) else [value]
     numbers = all(type(item) in (int, float) for item in items)
-    if numbers and any(isinstance(item, float) or abs(item) >= 2**63 for item in items):
-        return ua.Variant(
-            [float(v) for v in items] if items is value else float(items[0]), ua.VariantType.Double
-        )
+    try:
+        if numbers and any(isinstance(item, float) or abs(item) >= 2**63 for item in items):
+            return ua.Variant(
+                [float(v) for v in items] if items is value else float(items[0]), ua.VariantType.Double
+            )
+    except OverflowError:
+        raise InputError("that number is too large") from None
     if len({type(item) for item in items}) != 1 or isinstance(items[0], list | dict):
         raise InputError(f"{value!r} is not one value, or a list of values of one type")
     return ua.Variant(value)

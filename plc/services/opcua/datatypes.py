@@ -1,18 +1,42 @@
-"""IEC 61131-3 values as OPC UA variants. An enumeration is an Int32, and a TIME is seconds in a Double."""
+"""IEC 61131-3 values as OPC UA's. An enumeration is an Int32, and a TIME is seconds in a Double."""
 
 from __future__ import annotations
 
+import datetime
 from typing import Any
 
 from asyncua import ua
 
 from plc.compiler.types import Array, DataType, Enumeration, Kind
+from plc.services.quality import Quality
 
 _INTEGERS = {
     Kind.SIGNED: {1: "SByte", 2: "Int16", 4: "Int32", 8: "Int64"},
     Kind.UNSIGNED: {1: "Byte", 2: "UInt16", 4: "UInt32", 8: "UInt64"},
 }
 _OTHERS = {Kind.BOOL: "Boolean", Kind.ENUM: "Int32", Kind.DURATION: "Double"}
+_STATUS = {
+    Quality.GOOD: "Good",
+    Quality.DOUBTFUL: "UncertainSubNormal",
+    Quality.LINK_DOWN: "BadCommunicationError",
+    Quality.SWITCHED_OFF: "BadOutOfService",
+    Quality.SCAN_STOPPED: "BadNoCommunication",
+}
+QUALITIES = {name: quality for quality, name in _STATUS.items()}
+_UNECE = {  # the common codes of its Recommendation 20
+    **{"deg": "DD", "deg/s": "E96", "deg/s²": "M45", "arcsec": "D62", "rad": "C81", "rpm": "M46"},
+    **{"mm": "MMT", "mm/s": "C16", "mm/s²": "M41", "m": "MTR", "µm": "4H"},
+    **{"s": "SEC", "1/s": "C97", "Hz": "HTZ", "K": "KEL", "K/min": "F11", "K/s": "F12", "°C": "CEL"},
+    **{"N": "NEW", "Nm": "NU", "A": "AMP", "V": "VLT", "W": "WTT", "Pa": "PAL", "mbar": "MBR", "%": "P1"},
+}
+
+
+def status(name: str) -> ua.StatusCode:
+    return ua.StatusCode(getattr(ua.StatusCodes, name))
+
+
+def moment(seconds: float) -> datetime.datetime:
+    return datetime.datetime.fromtimestamp(seconds, datetime.UTC)
 
 
 def element_of(type: DataType) -> DataType:
@@ -29,7 +53,32 @@ def variant_type(type: DataType) -> ua.VariantType:
 
 
 def to_variant(value: Any, type: DataType) -> ua.Variant:
-    if isinstance(element := element_of(type), Enumeration):
-        numbers = element.values
-        value = [numbers.get(v, v) for v in value] if isinstance(value, list) else numbers.get(value, value)
-    return ua.Variant(value, variant_type(type))
+    element = element_of(type)
+
+    def convert(item: Any) -> Any:
+        if isinstance(element, Enumeration):
+            return element.values.get(item, item)
+        return item.encode("utf-8", "replace").decode() if isinstance(item, str) else item
+
+    if value is None:
+        return ua.Variant()
+    return ua.Variant(
+        list(map(convert, value)) if isinstance(type, Array) else convert(value), variant_type(type)
+    )
+
+
+def data_value(value: Any, type: DataType, quality: Quality, at: float) -> ua.DataValue:
+    """A bad one has no value, as the standard requires."""
+    code, when = status(_STATUS[quality]), moment(at)
+    return ua.DataValue(ua.Variant() if code.is_bad() else to_variant(value, type), code, when, when)
+
+
+def engineering_unit(unit: str) -> ua.EUInformation:
+    """A unit that has no code is -1, and still has its name."""
+    number = int.from_bytes(_UNECE[unit].encode()) if unit in _UNECE else -1
+    text = ua.LocalizedText(unit)
+    return ua.EUInformation("http://www.opcfoundation.org/UA/units/un/cefact", number, text, text)
+
+
+def is_numeric(type: DataType) -> bool:
+    return element_of(type).is_number or element_of(type).kind is Kind.DURATION

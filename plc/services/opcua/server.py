@@ -1,136 +1,197 @@
-"""The OPC UA server. It shows snapshots, and hands calls and writes to the scan."""
+"""The OPC UA server: asyncua's protocol and cryptography around the services' own sessions and nodes."""
 
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import datetime
-import logging
+import socket
+from collections.abc import AsyncIterator
 from typing import Any
 
 from asyncua import Server, ua
-from asyncua.crypto.permission_rules import User, UserRole
+from asyncua.common.connection import TransportLimits
+from asyncua.server.address_space import ViewService
+from asyncua.server.internal_server import InternalServer
 
-from plc.diagnostics import InputError
-from plc.runtime.realtime.channels import Gateway
-from plc.runtime.requests import Answer, Rejected, Request
-from plc.services.opcua import NAMESPACE
-from plc.services.opcua.address_space import AddressSpace, Handler
-from plc.services.opcua.datatypes import to_variant
+from plc.services import limits
+from plc.services.certificates import Identity, Keys, application_uri
+from plc.services.events import Event
+from plc.services.hub import PERIOD, Hub
+from plc.services.live import Point
+from plc.services.opcua import NAMESPACE, decoding, model, version
+from plc.services.opcua.connection import CHUNK_BYTES, Connection, refuse
+from plc.services.opcua.datatypes import data_value, moment
+from plc.services.opcua.events import fields_of
+from plc.services.opcua.items import Feed
+from plc.services.opcua.nodes import NAMESPACES
+from plc.services.opcua.session import Session
+from plc.services.opcua.space import HISTORY, READ, Space
 
-PUBLISH_PERIOD = 0.05
-ANSWER_PATIENCE = 3.0
+_POLICIES = [
+    ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,
+    ua.SecurityPolicyType.Aes128Sha256RsaOaep_SignAndEncrypt,
+    ua.SecurityPolicyType.Aes256Sha256RsaPss_SignAndEncrypt,
+]
+_OPERATION_LIMITS = {
+    **dict.fromkeys(("Read", "Browse", "RegisterNodes", "TranslateBrowsePathsToNodeIds"), limits.OPERATIONS),
+    **dict.fromkeys(("Write", "MethodCall"), limits.COMMANDS),
+    **dict.fromkeys(("HistoryReadData", "HistoryReadEvents"), limits.HISTORY_NODES),
+}
 
-log = logging.getLogger("plc")
+
+class _Views(ViewService):  # type: ignore[misc]
+    def _suitable_reftype(self, wanted: ua.NodeId, given: ua.NodeId, subtypes: bool) -> bool:
+        """asyncua's walks the whole tree of reference types for each reference."""
+        return bool(
+            wanted.is_null()
+            or wanted == given
+            or (subtypes and wanted in self._aspace._nodes.supertypes(given))
+        )
+
+    def _navigate(self, start: ua.NodeId, elements: list[ua.RelativePathElement]) -> list[ua.NodeId]:
+        """A node that two references lead to is one match."""
+        nodes = [start]
+        for element in elements:
+            nodes = list(
+                dict.fromkeys(n for node in nodes for n in self._find_elements_in_node(element, node))
+            )
+        return nodes
 
 
-class _OnlyAnonymous:
-    """asyncua's own user manager lets `admin` in with no password."""
+class _Core(InternalServer):  # type: ignore[misc]
+    def __init__(self, service: Service) -> None:
+        super().__init__()
+        self._service, self.aspace._nodes, self.view_service = service, service.space, _Views(self.aspace)
+        self.user_manager = (
+            None  # the connection says who a client is; asyncua's lets `admin` in with no password
+        )
 
-    def get_user(
-        self, iserver: Any, username: Any = None, password: Any = None, certificate: Any = None
-    ) -> User | None:
-        return None if username else User(role=UserRole.User)
+    async def load_standard_address_space(self, shelf_file: object = None) -> None:
+        """The space has it already."""
+
+    def create_session(self, name: Any, **_: object) -> Session:
+        return Session(self._service, name)
+
+    async def get_endpoints(self, params: Any = None, sockname: tuple[str, int] | None = None) -> list[Any]:
+        local = sockname is None or limits.is_loopback(sockname[0])
+        endpoints = await super().get_endpoints(params, sockname)
+        return [each for each in endpoints if local or each.SecurityMode != ua.MessageSecurityMode.None_]
 
 
 class Service:
-    def __init__(self, gateway: Gateway, may_operate: bool) -> None:
-        self._gateway, self._access, self._may_operate = gateway, gateway.access, may_operate
-        self.server = Server(user_manager=_OnlyAnonymous())
-        self._shown = b""
+    def __init__(self, hub: Hub, keys: Keys, identity: Identity | None) -> None:
+        self.hub, self.keys, self._identity = hub, keys, identity
+        self.space = Space(model.build(hub.project, hub.own), self._value_of)
+        self.core = _Core(self)
+        self.server = Server(self.core)
+        self.sessions: set[Session] = set()
+        self._feeds: dict[Point, Feed] = {}
+        self._writers: dict[asyncio.StreamWriter, str] = {}  # with their hosts
+        self._tasks: set[asyncio.Task[None]] = set()
 
-    async def build(self, port: int) -> None:
-        server = self.server
-        await server.init()
-        server.set_endpoint(f"opc.tcp://127.0.0.1:{port}")
-        server.set_server_name(f"Nasmyth: {self._gateway.project.name}")
-        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
-        server.set_identity_tokens([ua.AnonymousIdentityToken])
-        self._space = AddressSpace(server, await server.register_namespace(NAMESPACE), self._access)
-        while not (letter := self._gateway.snapshot()):
-            await asyncio.sleep(PUBLISH_PERIOD)
-        await self._space.build(letter.data, self._handler)
-        self._nodes = [
-            (self._access.place(path), self._space.id(path)) for path in self._access.interface.tags
-        ]
-        self._own_write = server.iserver.attribute_service.write
-        server.iserver.attribute_service.write = self._write
-
-    async def publish(self) -> None:
-        """Bring the nodes up to the latest snapshot."""
-        if not (letter := self._gateway.snapshot()):
-            return
-        memory, shown, self._shown = letter.data, self._shown, letter.data
-        stamp = datetime.datetime.fromtimestamp(self._access.place("plc.time").read(memory), datetime.UTC)
-        for place, node in self._nodes:
-            if memory[place.span] != shown[place.span]:
-                value = ua.DataValue(to_variant(place.read(memory), place.type), SourceTimestamp=stamp)
-                await self.server.write_attribute_value(node, value)
-
-    async def _ask(self, request: Request) -> Answer:
-        answers: list[Answer] = []
-        self._gateway.submit(request, answers.append)
-        async with asyncio.timeout(ANSWER_PATIENCE):
-            while not answers:
-                await asyncio.sleep(0.002)
-                self._gateway.collect()
-        await self.publish()
-        return answers[0]
-
-    def _handler(self, path: str) -> Handler:
-        names = [str(name) for name in self._access.interface.methods[path].arguments]
-
-        async def call(parent: ua.NodeId, *given: ua.Variant) -> ua.CallMethodResult:
-            if not self._may_operate:
-                return _result("BadUserAccessDenied", Answer("anonymous clients may only read"))
-            if len(given) > len(names):
-                return _result("BadTooManyArguments", Answer(f"{path} takes {len(names)} arguments"))
-            try:
-                arguments = {n: v.Value for n, v in zip(names, given, strict=False) if v.Value is not None}
-                answer = await self._ask(self._access.call(path, arguments))
-            except Rejected as error:
-                return _result("BadInvalidArgument", Answer(str(error)))
-            except TimeoutError:
-                return _result("BadTimeout", Answer("the scan does not answer"))
-            return _result("BadInvalidState" if answer.rejection else "Good", answer)
-
-        return call
-
-    async def _write(self, parameters: ua.WriteParameters, user: User) -> list[ua.StatusCode]:
-        if user.role is UserRole.Admin:  # the server itself
-            return list(await self._own_write(parameters, user))
-        return [_status(await self._write_one(item)) for item in parameters.NodesToWrite]
-
-    async def _write_one(self, item: ua.WriteValue) -> str:
-        tag = self._access.interface.tags.get(str(item.NodeId.Identifier))
-        if not tag or not tag.writer or item.AttributeId != ua.AttributeIds.Value or item.IndexRange:
-            return "BadNotWritable"
-        if not self._may_operate:
-            return "BadUserAccessDenied"
+    @contextlib.asynccontextmanager
+    async def serving(self, listener: socket.socket, url: str) -> AsyncIterator[None]:
+        decoding.restrict()
+        await self._configure(url)
+        self.hub.on_tick.append(self._tick)
+        self.hub.journal.listeners.append(self._tell)
+        accepting = await asyncio.start_server(self._accept, sock=listener)
         try:
-            answer = await self._ask(
-                self._access.write(tag.path, item.Value.Value and item.Value.Value.Value)
+            yield
+        finally:
+            accepting.close()
+            if self._tasks:
+                await asyncio.wait(self._tasks, timeout=0.7)
+            self.core.time_task.cancel()
+            for writer in self._writers:
+                writer.close()
+
+    def keep(self, task: asyncio.Task[None]) -> None:
+        """A request that is under way runs to its end, though its client has left."""
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def feed(self, point: Point) -> Feed:
+        if point not in self._feeds:
+            self._feeds[point] = Feed(
+                lambda: data_value(point.value, point.type, point.quality, point.time), point
             )
-        except InputError as error:
-            return "BadOutOfRange" if "range" in str(error) or "finite" in str(error) else "BadTypeMismatch"
-        except TimeoutError:
-            return "BadTimeout"
-        return "BadTooManyOperations" if answer.rejection else "Good"
+        return self._feeds[point]
 
+    def _value_of(self, path: str, field: str) -> ua.DataValue:
+        if field:
+            event = self.hub.alarms.conditions[path].last
+            return ua.DataValue(fields_of(event)[field], SourceTimestamp=moment(event.time))
+        point = self.hub.live.points[path]
+        return self.feed(point).latest(point.version)[0]
 
-def _status(name: str) -> ua.StatusCode:
-    return ua.StatusCode(getattr(ua.StatusCodes, name))
+    async def _configure(self, url: str) -> None:
+        server, identity, name = self.server, self._identity, self.hub.project.name
+        server.name, server.product_uri, server.application_type = (
+            f"Nasmyth: {name}",
+            NAMESPACE,
+            ua.ApplicationType.Server,
+        )
+        server.limits = TransportLimits(
+            CHUNK_BYTES, CHUNK_BYTES, limits.REQUEST_BYTES // 8192, limits.REQUEST_BYTES
+        )
+        server.set_endpoint(url)
+        await server.init()
+        await server.set_application_uri(identity.uri if identity else application_uri(name))
+        await server.set_build_info(
+            NAMESPACE, "Nasmyth", server.name, version(), "", datetime.datetime.now(datetime.UTC)
+        )
+        for namespace in NAMESPACES:
+            await server.register_namespace(namespace)
+        if identity:
+            self.core.certificate, self.core.private_key = identity
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity, *(_POLICIES if identity else [])])
+        server.set_identity_tokens(
+            [ua.AnonymousIdentityToken, *([ua.UserNameIdentityToken] if identity else [])]
+        )
+        await self._advertise()
+        await server._setup_server_nodes()
+        await self.core.start()
 
+    async def _advertise(self) -> None:
+        unsigned = {f"OperationLimits_MaxNodesPer{name}": most for name, most in _OPERATION_LIMITS.items()}
+        unsigned["OperationLimits_MaxMonitoredItemsPerCall"] = limits.OPERATIONS
+        values = {
+            f"Server_ServerCapabilities_{n}": ua.Variant(v, ua.VariantType.UInt32)
+            for n, v in unsigned.items()
+        }
+        values["Server_ServerCapabilities_MinSupportedSampleRate"] = ua.Variant(1000 * PERIOD)
+        for name in (
+            "Server_Auditing",
+            *(f"HistoryServerCapabilities_AccessHistory{n}Capability" for n in ("Data", "Events")),
+        ):
+            values[name] = ua.Variant(True)
+        for name, value in values.items():
+            await self.server.write_attribute_value(
+                ua.NodeId(getattr(ua.ObjectIds, name)), ua.DataValue(value)
+            )
+        notifier = ua.DataValue(ua.Variant(READ | HISTORY, ua.VariantType.Byte))
+        await self.server.write_attribute_value(
+            ua.NodeId(ua.ObjectIds.Server), notifier, ua.AttributeIds.EventNotifier
+        )
 
-def _result(status: str, answer: Answer) -> ua.CallMethodResult:
-    outputs = [ua.Variant(answer.ticket, ua.VariantType.UInt32), ua.Variant(answer.rejection)]
-    return ua.CallMethodResult(_status(status), OutputArguments=outputs)
+    async def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        host = (writer.get_extra_info("peername") or ("",))[0]
+        try:
+            if limits.has_room(self._writers.values(), host):
+                self._writers[writer] = host
+                await Connection(self, writer).serve(reader)
+            else:
+                refuse(writer, "BadTcpServerTooBusy")
+        finally:
+            self._writers.pop(writer, None)
+            writer.transport.abort() if writer.transport.get_write_buffer_size() else writer.close()
 
+    def _tick(self) -> None:
+        for session in list(self.sessions):
+            session.publisher.tick()
 
-async def serve(gateway: Gateway, port: int, may_operate: bool) -> None:
-    service = Service(gateway, may_operate)
-    await service.build(port)
-    async with service.server:
-        log.info("OPC UA at %s", service.server.endpoint.geturl())
-        while True:
-            await service.publish()
-            await asyncio.sleep(PUBLISH_PERIOD)
+    def _tell(self, event: Event) -> None:
+        for session in self.sessions:
+            session.tell(event)

@@ -1,0 +1,100 @@
+"""The alarm list. The program counts each alarm, so one that lasts a single scan is still seen."""
+
+from __future__ import annotations
+
+import collections
+import dataclasses
+import struct
+import time
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from plc.runtime.requests import Access
+from plc.services import extensions
+from plc.services.events import Event, Journal, Kind
+
+MOST_REPEATS = 10  # events for an alarm that chatters between two looks; `count` has them all
+
+_COUNT, _SINCE = struct.Struct("=I"), struct.Struct("=d")
+
+
+@dataclasses.dataclass
+class Condition:
+    """An alarm. Its `last` event says how it stands."""
+
+    path: str
+    message: str
+    severity: Literal["warning", "fault"]
+    last: Event
+    # The events since it was last raised. Each of them may be acknowledged, and no older one.
+    event_ids: collections.deque[int] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=4))
+
+
+class AlarmList:
+    def __init__(
+        self,
+        access: Access,
+        own: Mapping[str, extensions.Alarm],
+        journal: Journal,
+        remembered: Mapping[str, Event],
+    ) -> None:
+        """`remembered` has each alarm's last event from before this start."""
+        self._journal, self._own = journal, own
+        self.version = 0
+        self.conditions: dict[str, Condition] = {}
+        for path, alarm in (*access.interface.alarms.items(), *own.items()):
+            never = Event(0, 0, "cleared", path, alarm.message, severity=alarm.severity)
+            self.conditions[path] = Condition(
+                path, alarm.message, alarm.severity, remembered.get(path, never)
+            )
+            self.conditions[path].event_ids.append(self.conditions[path].last.id)
+        self._watched = [
+            (
+                self.conditions[path],
+                *(access.place(f"{path}.{n}").offset for n in ("active", "count", "since")),
+            )
+            for path in access.interface.alarms
+        ]
+
+    def standing(self) -> list[Condition]:
+        """Those that are active or unacknowledged, the latest first."""
+        found = [condition for condition in self.conditions.values() if condition.last.retained]
+        return sorted(found, key=lambda condition: -condition.last.since)
+
+    def update(self, memory: bytes, now: float) -> None:
+        for condition, active, count, since in self._watched:
+            (raised_at,) = _SINCE.unpack_from(memory, since)
+            if raised_at and raised_at != condition.last.since:
+                self._raise(condition, _COUNT.unpack_from(memory, count)[0], raised_at)
+            if condition.last.active and not memory[active]:
+                self._post(condition, now, "cleared", active=False)
+        for path, alarm in self._own.items():
+            condition = self.conditions[path]
+            if alarm.active() != condition.last.active:
+                if condition.last.active:
+                    self._post(condition, time.time(), "cleared", active=False)
+                else:
+                    self._raise(condition, condition.last.count + 1, time.time())
+
+    def acknowledge(self, condition: Condition, user: str, comment: str) -> None:
+        self._post(condition, time.time(), "acknowledged", acknowledged=True, user=user, comment=comment)
+
+    def _raise(self, condition: Condition, count: int, at: float) -> None:
+        """A count that has not gone up is that of a restarted controller."""
+        times = count - condition.last.count if count > condition.last.count else count
+        for number in range(count - max(1, min(times, MOST_REPEATS)) + 1, count + 1):
+            if condition.last.active:
+                self._post(condition, at, "cleared", active=False)
+            condition.event_ids.clear()
+            self._post(
+                condition, at, "raised", active=True, acknowledged=False, count=number, since=at, comment=""
+            )
+
+    def _post(self, condition: Condition, at: float, kind: Kind, **changes: Any) -> None:
+        kept = {
+            n: getattr(condition.last, n) for n in ("active", "acknowledged", "comment", "count", "since")
+        }
+        details = kept | changes | {"severity": condition.severity}
+        condition.last = self._journal.post(at, kind, condition.path, condition.message, **details)
+        condition.event_ids.append(condition.last.id)
+        self.version += 1

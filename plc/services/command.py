@@ -1,0 +1,44 @@
+"""One commander at a time, for each mechanism."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+
+from plc.diagnostics import UnknownName
+from plc.services.users import Caller
+
+LAPSE = 600.0  # seconds without a command, after which control is free again
+
+
+class Command:
+    """A commander is a user at a host, over however many connections. Whoever commands first has control."""
+
+    def __init__(self, mechanisms: Sequence[str]) -> None:
+        self._mechanisms = mechanisms
+        self._held: dict[str, tuple[str, float]] = {}
+
+    def commander(self, mechanism: str) -> str:
+        who, last = self._held.get(mechanism, ("", 0))
+        return who if time.monotonic() - last < LAPSE else ""
+
+    def named(self, mechanism: str) -> Sequence[str]:
+        """That one, or all for no name. Raises `UnknownName`."""
+        if mechanism and mechanism not in self._mechanisms:
+            raise UnknownName("mechanism", mechanism, self._mechanisms)
+        return [mechanism] if mechanism else self._mechanisms
+
+    def obstacle(self, caller: Caller, mechanisms: Iterable[str]) -> str:
+        """Why the caller may not command these now, or nothing."""
+        for mechanism in mechanisms:
+            if (who := self.commander(mechanism)) not in ("", str(caller)):
+                return f"{who} commands {mechanism}; take over with plc.take_control(mechanism={mechanism})"
+        return ""
+
+    def take(self, caller: Caller, mechanisms: Iterable[str]) -> None:
+        self._held |= dict.fromkeys(mechanisms, (str(caller), time.monotonic()))
+
+    def release(self, caller: Caller, mechanisms: Iterable[str]) -> None:
+        for mechanism in mechanisms:
+            if self.commander(mechanism) == str(caller):
+                del self._held[mechanism]

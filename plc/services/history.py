@@ -1,0 +1,129 @@
+"""Decides what goes into the history and when, and keeps the disk off the event loop."""
+
+from __future__ import annotations
+
+import asyncio
+import concurrent.futures
+import logging
+import math
+import sqlite3
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from plc.compiler.types import DataType, Kind, String
+from plc.model.interface import Tag
+from plc.services.events import Event
+from plc.services.live import Point
+from plc.services.quality import Quality
+from plc.services.store import Sample, Span, Store
+
+SAMPLE_PERIOD = 1.0  # seconds between samples of a number that keeps changing
+WRITE_PERIOD = 5.0  # seconds; an event or a change of state is written at once
+MOST_UNWRITTEN = 20_000  # events, kept in memory while the disk fails
+
+T = TypeVar("T")
+
+log = logging.getLogger("plc")
+
+
+def is_recorded(tag: Tag, type: DataType) -> bool:
+    """Single values of the components, and the configuration in use; not the links' counters."""
+    if (
+        tag.path.startswith("plc.")
+        or ".link." in tag.path
+        or not (type.is_scalar or isinstance(type, String))
+    ):
+        return False
+    return (
+        tag.kind == "result" or (tag.kind == "given" and bool(tag.writer)) or ".config.current." in tag.path
+    )
+
+
+class History:
+    def __init__(self, path: Path) -> None:
+        self.failing = False
+        self._in_memory = False
+        try:
+            self.store = Store(path)
+        except (sqlite3.Error, OSError) as error:
+            log.error("%s: cannot be used, so this run's history will not be kept: %s", path, error)
+            self.store, self._in_memory, self.failing = Store(":memory:"), True, True
+        self._thread = concurrent.futures.ThreadPoolExecutor(1, "history")
+        self._recorded: dict[Point, bool] = {}
+        self._changing: set[Point] = set()
+        self._samples: list[tuple[str, Sample]] = []
+        self._events: list[Event] = []
+        self._sample_at = self._write_at = 0.0
+        self._writing: asyncio.Future[None] | None = None
+
+    def note_change(self, point: Point) -> None:
+        if point not in self._recorded:
+            self._recorded[point] = is_recorded(point.tag, point.type)
+        if not self._recorded[point]:
+            return
+        if point.type.is_number or point.type.kind is Kind.DURATION:
+            self._changing.add(point)
+        else:
+            self._sample(point)
+            self._write_at = 0
+
+    def note_event(self, event: Event) -> None:
+        self._events.append(event)
+        self._write_at = 0
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now >= self._sample_at:
+            self._sample_at = now + SAMPLE_PERIOD
+            self._sample_numbers()
+        if now >= self._write_at and (self._writing is None or self._writing.done()):
+            self._write_at = now + WRITE_PERIOD
+            self._writing = asyncio.ensure_future(self._write())
+
+    async def samples(self, path: str, span: Span) -> list[Sample]:
+        await self._write()
+        return await self._run(self.store.samples, path, span)
+
+    async def events(
+        self, span: Span, below: str = "", audited: bool | None = None, skip: int = 0
+    ) -> list[Event]:
+        await self._write()
+        return await self._run(self.store.events, span, below, audited, skip)
+
+    async def close(self) -> None:
+        self._sample_numbers()
+        await self._write()
+        await self._run(self.store.close)
+        self._thread.shutdown()
+
+    def _sample_numbers(self) -> None:
+        while self._changing:
+            self._sample(self._changing.pop())
+
+    def _sample(self, point: Point) -> None:
+        value = point.value
+        if isinstance(value, int) and value >= 2**63:  # SQLite's integers are signed
+            value = str(value)
+        elif isinstance(value, str):
+            value = value.encode("utf-8", "replace").decode()
+        elif isinstance(value, float) and math.isnan(value):  # which SQLite would make NULL
+            value = "nan"
+        quality = None if point.quality is Quality.GOOD else point.quality.name
+        self._samples.append((point.tag.path, Sample(point.time, value, quality)))
+
+    async def _write(self) -> None:
+        samples, events, self._samples, self._events = self._samples, self._events, [], []
+        if not samples and not events:
+            return
+        try:
+            await self._run(self.store.write, samples, events)
+            self.failing = self._in_memory
+        except sqlite3.Error as error:
+            if not self.failing:
+                log.error("the history cannot be written: %s", error)
+            self.failing, self._events = True, (events + self._events)[-MOST_UNWRITTEN:]
+
+    def _run(self, work: Callable[..., T], *arguments: Any) -> asyncio.Future[T]:
+        return asyncio.get_running_loop().run_in_executor(self._thread, work, *arguments)

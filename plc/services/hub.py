@@ -1,0 +1,209 @@
+"""What OPC UA and the HMI share: the live variables, the alarm list, the history, the users and the desk."""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+import json
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from plc.diagnostics import UnknownName
+from plc.runtime.realtime.channels import Gateway
+from plc.runtime.requests import Answer, Request
+from plc.services import extensions
+from plc.services.alarms import AlarmList
+from plc.services.audit import Audit
+from plc.services.command import Command
+from plc.services.desk import CALLER, Desk, Refusal, Why
+from plc.services.events import Journal
+from plc.services.extensions import Alarm, Argument, Extension, Method, Variable
+from plc.services.history import History
+from plc.services.live import Live
+from plc.services.users import Caller, Door, LoginRefused, Role, Users
+
+PERIOD = 0.05  # seconds between snapshots
+COMPUTE_EVERY = 10  # periods between reads of the extensions' variables
+ANSWER_PATIENCE = 3.0  # seconds, beyond two cycles of the slowest task
+
+
+class Hub:
+    def __init__(
+        self,
+        gateway: Gateway,
+        state: Path,
+        anonymous: Role = "viewer",
+        discover: Callable[[extensions.Context], Sequence[Extension]] = extensions.discover,
+    ) -> None:
+        self._gateway, self.project, self.access = gateway, gateway.project, gateway.access
+        self.on_tick: list[Callable[[], None]] = []
+        self.history = History(state / "history.sqlite")
+        self.journal = Journal(self.history.store.last_event_id())
+        self.journal.listeners.append(self.history.note_event)
+        self.audit, self.door = Audit(self.journal), Door(Users(state), anonymous)
+        self.command = Command(self.project.roots)
+        self.live = Live(gateway)
+        self.live.on_change = self.history.note_change
+        self._extensions = [self._own_extension(), *discover(extensions.Context(gateway, state, self._ask))]
+        self.own = extensions.merged(self._extensions)
+        for path, variable in self.own.variables.items():
+            self.live.add(path, variable)
+        remembered = self.history.store.last_alarm_events()
+        self.alarms = AlarmList(self.access, self.own.alarms, self.journal, remembered)
+        self.desk = Desk(
+            self.access, self.live, self.door, self.audit, self.command, self._ask, self.own.methods
+        )
+
+    async def start(self) -> None:
+        """Wait for the first scan."""
+        while not self._gateway.snapshot():
+            await asyncio.sleep(PERIOD)
+        self.refresh()
+        self.live.compute()
+
+    async def run(self) -> None:
+        due, count = time.monotonic(), 0
+        while True:
+            self._gateway.collect()
+            self.refresh()
+            if (count := count + 1) % COMPUTE_EVERY == 0:
+                self.live.compute()
+                self.audit.tick()
+            for listener in self.on_tick:
+                listener()
+            self.history.tick()
+            due = max(
+                due + PERIOD, time.monotonic() + PERIOD / 10
+            )  # an overload still leaves time for requests
+            await asyncio.sleep(due - time.monotonic())
+
+    async def close(self) -> None:
+        self.refresh()
+        self.audit.tick(closing=True)
+        await self.history.close()
+
+    def refresh(self) -> None:
+        self.live.refresh()
+        self.alarms.update(self.live.memory, self.live.time)
+
+    async def log_in(self, name: str, password: str, address: str) -> Caller:
+        """Raises `LoginRefused`."""
+        try:
+            caller = await self.door.log_in(name, password, address)
+        except LoginRefused as refusal:
+            self.audit.note(Caller(name, "viewer", address), "login", "plc", "login", str(refusal))
+            raise
+        self.audit.note(caller, "login", "plc", f"login as {caller.role}")
+        return caller
+
+    def status(self) -> dict[str, Any]:
+        """What `plc status` shows. `lines` are the extensions' share of its text."""
+        points, standing = self.live.points, self.alarms.standing()
+
+        def alarms(root: str) -> list[str]:
+            mine = [each for each in standing if each.last.active and each.path.startswith(f"{root}.")]
+            return [f"{each.path}: {each.message}" for each in reversed(mine)]
+
+        shares = [extension.status() for extension in self._extensions if extension.status]
+        return {
+            "project": self.project.name,
+            "scanning": self.live.scanning,
+            "mechanisms": {
+                root: {
+                    "state": points[f"{root}.state"].value,
+                    "health": points[f"{root}.health"].value,
+                    "commander": self.command.commander(root),
+                    "alarms": alarms(root),
+                }
+                for root in self.project.roots
+            },
+            "alarms": alarms("plc"),
+            "unacknowledged": [each.path for each in standing if not each.last.acknowledged],
+            **{key: value for share in shares for key, value in share.data.items()},
+            "lines": [line for share in shares for line in share.lines],
+        }
+
+    async def _ask(self, request: Request) -> Answer:
+        """Once this returns, the live variables show what the request did."""
+        self.live.refresh()
+        if not self.live.scanning:
+            raise Refusal(Why.SILENCE, "the scan has stopped")
+        answers: list[Answer] = []
+        self._gateway.submit(request, answers.append)
+        deadline = (
+            time.monotonic() + ANSWER_PATIENCE + 2 * max(task.cycle for task in self.project.tasks) / 1e9
+        )
+        while not answers:
+            if time.monotonic() > deadline:
+                raise Refusal(Why.SILENCE, "the scan does not answer")
+            await asyncio.sleep(min(0.005, self.project.tick / 2e9))
+            self._gateway.collect()
+        self.refresh()
+        return answers[0]
+
+    def _own_extension(self) -> Extension:
+        which = {"mechanism": Argument("Its name; all of them if empty", str, "")}
+        return Extension(
+            folders={"plc.commander": "Who commands each mechanism"},
+            variables={
+                f"plc.commander.{root}": Variable(
+                    "A user and a host; empty if nobody does",
+                    str,
+                    functools.partial(self.command.commander, root),
+                )
+                for root in self.project.roots
+            },
+            methods={
+                "plc.status": Method("What `plc status` shows, as JSON", self._status, {}, "viewer", False),
+                "plc.last_refusal": Method(
+                    "Why the caller's last write was refused", self._last_refusal, {}, "viewer", False
+                ),
+                "plc.take_control": Method(
+                    "Become the commander, whoever is", self._take, which, "operator", False
+                ),
+                "plc.release_control": Method(
+                    "Stop being the commander", self._release, which, "operator", False
+                ),
+                "plc.acknowledge": Method(
+                    "Acknowledge an alarm, or all that are below a path",
+                    self._acknowledge,
+                    {
+                        "alarm": Argument("A path; all alarms if empty", str, ""),
+                        "comment": Argument("For the record", str, ""),
+                    },
+                    "operator",
+                    False,
+                ),
+            },
+            alarms={
+                "plc.history_failing": Alarm(
+                    "the history and the audit trail cannot be saved", lambda: self.history.failing
+                )
+            },
+        )
+
+    async def _status(self) -> str:
+        return json.dumps(self.status())
+
+    async def _last_refusal(self) -> str:
+        return self.desk.refusals.get(str(CALLER.get()), "")
+
+    async def _take(self, mechanism: str) -> str:
+        self.command.take(CALLER.get(), self.command.named(mechanism))
+        return ""
+
+    async def _release(self, mechanism: str) -> str:
+        self.command.release(CALLER.get(), self.command.named(mechanism))
+        return ""
+
+    async def _acknowledge(self, alarm: str, comment: str) -> str:
+        conditions = self.alarms.conditions
+        named = [each for path, each in conditions.items() if f"{path}.".startswith(f"{alarm}.") or not alarm]
+        if not named:
+            raise UnknownName("alarm", alarm, conditions)
+        waiting = [each for each in named if not each.last.acknowledged]
+        for condition in waiting:
+            self.alarms.acknowledge(condition, CALLER.get().name, comment[:500])
+        return f"{len(waiting)} acknowledged"

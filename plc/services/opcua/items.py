@@ -1,0 +1,167 @@
+"""Monitored items. A changed value is encoded once, however many clients watch it."""
+
+from __future__ import annotations
+
+import collections
+import math
+import struct
+from collections.abc import Callable
+from typing import Any
+
+from asyncua import ua
+from asyncua.common.utils import ServiceError
+from asyncua.ua.ua_binary import struct_to_binary
+
+from plc.services import limits
+from plc.services.hub import PERIOD
+from plc.services.live import Point
+from plc.services.opcua.datatypes import is_numeric
+from plc.services.opcua.events import Fields, Filter, Supertypes
+
+LONGEST_INTERVAL = 3_600_000  # milliseconds
+
+_HANDLE = struct.Struct("<I")
+
+
+def in_periods(milliseconds: float) -> int:
+    """An interval that a client asks for, as a whole number of the services' periods."""
+    bounded = min(milliseconds, LONGEST_INTERVAL) if milliseconds > 0 else 0
+    return max(1, math.ceil(bounded / (1000 * PERIOD) - 1e-6))
+
+
+class Feed:
+    """An attribute's value. `clock.version` changes whenever it does."""
+
+    def __init__(self, read: Callable[[], ua.DataValue], point: Point | None = None) -> None:
+        self._read, self.point = read, point
+        self.clock: Point | _Poller = point or _Poller(read)
+        self._version = -1
+
+    def latest(self, version: int) -> tuple[ua.DataValue, bytes]:
+        if version != self._version:
+            value = self._read()
+            self._version, self._latest = version, (value, struct_to_binary(value))
+        return self._latest
+
+
+class _Poller:
+    """A version for something that has none."""
+
+    def __init__(self, read: Callable[[], ua.DataValue]) -> None:
+        self._read, self._count = read, 0
+        self._last: object = None
+
+    @property
+    def version(self) -> int:
+        value = self._read()
+        if (value.Value, value.StatusCode) != self._last:
+            self._last, self._count = (value.Value, value.StatusCode), self._count + 1
+        return self._count
+
+
+class DataItem:
+    __slots__ = (
+        "_deadband",
+        "_handle",
+        "_newest",
+        "_reported",
+        "_size",
+        "_values",
+        "clock",
+        "every",
+        "feed",
+        "mode",
+        "queue",
+        "seen",
+    )
+
+    def __init__(self, feed: Feed) -> None:
+        self.feed, self.clock, self.seen = feed, feed.clock, -1
+        self.mode = ua.MonitoringMode.Reporting
+        self.queue: list[bytes] = []
+        self._reported: ua.DataValue | None = None
+
+    def configure(self, asked: ua.MonitoringParameters, publishing: int) -> tuple[float, int]:
+        """Gives the revised interval and queue size. Raises `ServiceError`."""
+        self._deadband, self._values = self._filtering(asked.Filter)
+        self._handle, self._newest = _HANDLE.pack(asked.ClientHandle), asked.DiscardOldest
+        self.every = publishing if asked.SamplingInterval < 0 else in_periods(asked.SamplingInterval)
+        self._size = (
+            min(max(1, asked.QueueSize), limits.QUEUED_VALUES) if asked.QueueSize else limits.QUEUED_VALUES
+        )
+        del self.queue[: -self._size]
+        return self.every * 1000 * PERIOD, self._size
+
+    def sample(self) -> None:
+        self.seen = self.clock.version
+        value, data = self.feed.latest(self.seen)
+        if self._deadband or not self._values:
+            if not self._differs(value):
+                return
+            self._reported = value
+        if len(self.queue) >= self._size:
+            del self.queue[0 if self._newest else -1]
+        self.queue.append(self._handle + data)
+
+    def restart(self) -> None:
+        self.queue.clear()
+        self.seen, self._reported = -1, None
+
+    def _differs(self, value: ua.DataValue) -> bool:
+        """From what was last reported, so that a slow drift is not missed."""
+        if self._reported is None or value.StatusCode != self._reported.StatusCode:
+            return True
+        pair = [v if isinstance(v, list) else [v] for v in (value.Value.Value, self._reported.Value.Value)]
+        return self._values and any(
+            a != b and not abs(a - b) <= self._deadband for a, b in zip(*pair, strict=True)
+        )
+
+    def _filtering(self, given: Any) -> tuple[float, bool]:
+        """The dead band, and whether a change of value is reported at all."""
+        if given is None or (isinstance(given, ua.ExtensionObject) and given.TypeId.is_null()):
+            return 0, True
+        if not isinstance(given, ua.DataChangeFilter):
+            raise ServiceError(ua.StatusCodes.BadMonitoredItemFilterUnsupported)
+        values, point = given.Trigger != ua.DataChangeTrigger.Status, self.feed.point
+        if given.DeadbandType == ua.DeadbandType.None_:
+            return 0, values
+        if point is None or not is_numeric(point.type):
+            raise ServiceError(ua.StatusCodes.BadFilterNotAllowed)
+        if given.DeadbandType == ua.DeadbandType.Absolute and given.DeadbandValue >= 0:
+            return given.DeadbandValue, values
+        if (
+            given.DeadbandType == ua.DeadbandType.Percent
+            and point.tag.range
+            and 0 <= given.DeadbandValue <= 100
+        ):
+            return given.DeadbandValue / 100 * (point.tag.range[1] - point.tag.range[0]), values
+        raise ServiceError(ua.StatusCodes.BadDeadbandFilterInvalid)
+
+
+class EventItem:
+    """Its queue is long whatever the client asks for, since a short one would lose alarms."""
+
+    def __init__(self, below: str, supertypes: Supertypes) -> None:
+        self._below, self._supertypes = f"{below}." if below else "", supertypes
+        self.mode = ua.MonitoringMode.Reporting
+        self.queue: collections.deque[Fields] = collections.deque(maxlen=limits.QUEUED_EVENTS)
+        self.overflowed = False
+
+    def configure(self, asked: ua.MonitoringParameters, publishing: int) -> tuple[float, int]:
+        self._filter, self._handle = Filter(asked.Filter, self._supertypes), asked.ClientHandle
+        return 0, limits.QUEUED_EVENTS
+
+    def offer(self, source: str, fields: Fields) -> None:
+        if f"{source}.".startswith(self._below) and self._filter.passes(fields):
+            self.push(fields)
+
+    def push(self, fields: Fields) -> None:
+        if self.mode != ua.MonitoringMode.Disabled:
+            self.overflowed |= len(self.queue) == self.queue.maxlen
+            self.queue.append(fields)
+
+    def encode(self, fields: Fields) -> bytes:
+        return bytes(struct_to_binary(ua.EventFieldList(self._handle, self._filter.select(fields))))
+
+    def restart(self) -> None:
+        self.queue.clear()

@@ -1,0 +1,63 @@
+"""Where the services listen, and whether they may."""
+
+from __future__ import annotations
+
+import dataclasses
+import socket
+from pathlib import Path
+
+from plc import yamlfile
+from plc.diagnostics import InputError, Source
+from plc.project.schema import SiteFile
+from plc.services.limits import is_loopback
+
+HTTP_PORT = 8080
+
+
+def twin_address(site: Path | None) -> tuple[str, int] | None:
+    twin = yamlfile.load(Source.read(site), SiteFile).twin if site else None
+    return (twin.host, twin.port) if twin and isinstance(twin.port, int) else None
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    state: Path
+    opcua_port: int = 4840
+    http_port: int | None = None  # with None, the usual one if it is free, and else any
+    listen: str = "127.0.0.1"
+    demo: bool = False  # anonymous clients are engineers
+    twin: tuple[str, int] | None = None  # the control port of the twin that the links lead to
+
+    @property
+    def local(self) -> bool:
+        return is_loopback(self.listen)
+
+    def check(self, project: str) -> None:
+        """Raises `InputError` for damaged security files, or for an open door beyond loopback."""
+        from plc.services.certificates import Keys
+        from plc.services.users import Users
+
+        identity, users = Keys(self.state).identity(), Users(self.state).accounts()
+        if not self.local and self.demo:
+            raise InputError(f"the demo lets anyone operate, so it does not listen on {self.listen}")
+        if not self.local and not (identity and users):
+            raise InputError(
+                f"will not listen on {self.listen} without a certificate and a user;"
+                f" set both up with: plc secure {project} --state {self.state}"
+            )
+
+    def bind(self, port: int, option: str) -> socket.socket:
+        """Raises `InputError`."""
+        family = socket.AF_INET6 if ":" in self.listen else socket.AF_INET
+        try:
+            made = socket.create_server((self.listen, port), family=family, backlog=256)
+        except OSError as error:
+            cause = (error.strerror or str(error)).partition(" (while")[0]
+            raise InputError(f"cannot listen on {self.listen} port {port}: {cause}; see {option}") from None
+        return socket.socket(
+            family, socket.SOCK_STREAM, socket.IPPROTO_TCP, made.detach()
+        )  # or asyncio leaves Nagle on
+
+    def url(self, scheme: str, listener: socket.socket) -> str:
+        host = socket.gethostname() if self.listen in ("0.0.0.0", "::", "") else self.listen
+        return f"{scheme}://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
