@@ -1,0 +1,29 @@
+"""The command that starts a project."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    original: Annotated[
+        str | None, typer.Option("--from", metavar="NAME", help="Copy this project, such as m3.")
+    ] = None,
+) -> None:
+    """Start a small working project, with a scenario and a test; or copy a shipped one."""
+    from plc.project import new as starting
+
+    name, files = starting.from_template(folder) if original is None else starting.from_project(original)
+    starting.write(folder, files)
+    for path in files:
+        print(folder / path)
+    place = shlex.quote(str(folder))
+    print(f"The mechanism is named {name}. Try: twin run {place}, pytest {place}, twin demo {place}")

@@ -1,0 +1,90 @@
+"""Starts a project: from the template, or as a copy of a shipped one."""
+
+from __future__ import annotations
+
+import os
+import re
+import string
+from collections.abc import Iterator
+from pathlib import Path
+
+from plc.compiler import check_sources
+from plc.diagnostics import CheckError, InputError, Source
+from plc.model.generate import library_st
+from plc.project.folders import PROJECT_FILE, locate
+from plc.project.members import Member
+
+TEMPLATE = Path(__file__).parent / "template"
+BASE = "base"  # where a copy keeps the project that it extends
+
+Files = dict[Path, bytes]
+
+
+def from_template(folder: Path) -> tuple[str, Files]:
+    """The mechanism's name, which comes from the folder's, and the files."""
+    name = _usable_name(folder.resolve().name)
+    words = {"name": name, "Type": f"{name.title().replace('_', '')}Mechanism"}
+    renamed = {"behaviour.st": f"{name}.st", "test.py.in": f"test_{name}.py"}
+    files = {}
+    for path in _files_of(TEMPLATE):
+        text = string.Template(path.read_text(encoding="utf-8")).substitute(words)
+        files[path.relative_to(TEMPLATE).with_name(renamed.get(path.name, path.name))] = text.encode()
+    return name, files
+
+
+def from_project(project: str) -> tuple[str, Files]:
+    """The same, of a copy that needs no other folder. It keeps its name. Raises `InputError`."""
+    member = Member.read(locate(project))
+    places = {folder.resolve(): Path(*[BASE] * depth) for depth, folder in enumerate(member.folders[::-1])}
+    files = {}
+    for folder, place in places.items():
+        for path in _files_of(folder):
+            inner = path.relative_to(folder)
+            if place.parts and (
+                inner.parts[0] == "scenarios" or (folder / inner.parts[0] / PROJECT_FILE).exists()
+            ):
+                continue
+            data = path.read_bytes()
+            for other, its_place in places.items() if path.suffix == ".yaml" else ():
+                old, new = (
+                    os.path.relpath(other, path.parent),
+                    os.path.relpath(its_place, (place / inner).parent),
+                )
+                if old != new:
+                    data = re.sub(rb"(?<=[\s\"'\[])%b/" % re.escape(old.encode()), f"{new}/".encode(), data)
+            files[place / inner] = data
+    return member.name, files
+
+
+def write(folder: Path, files: Files) -> None:
+    """Raises `InputError`, and writes nothing, if the folder holds anything but hidden files."""
+    try:
+        if folder.exists() and (not folder.is_dir() or any(_is_shown(path) for path in folder.iterdir())):
+            raise InputError(f"{folder}: exists already, and is not an empty folder")
+        for relative, data in files.items():
+            (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+            (folder / relative).write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
+
+
+def _is_shown(path: Path) -> bool:
+    return not path.name.startswith(".") and path.name != "__pycache__"
+
+
+def _files_of(folder: Path) -> Iterator[Path]:
+    for path in filter(_is_shown, sorted(folder.iterdir())):
+        yield from _files_of(path) if path.is_dir() else [path]
+
+
+def _usable_name(folder_name: str) -> str:
+    """An identifier that neither the language nor the library has taken."""
+    name = "_".join(re.findall(r"[a-z0-9]+", folder_name.lower())) or "mechanism"
+    if name[0].isdigit():
+        name = f"my_{name}"
+    trial = f"VAR_GLOBAL {name} : TON; END_VAR PROGRAM {name}_main {name}(); END_PROGRAM"
+    try:
+        check_sources([Source("<name>", trial)], library_st())
+    except CheckError:
+        return f"my_{name}"
+    return f"my_{name}" if name in ("plc", "truth", "true", "false", "null") else name
