@@ -5,6 +5,8 @@ Scalars follow YAML 1.2, so `1e-3` is a number and `ON`, `OFF` and `NO` are word
 
 from __future__ import annotations
 
+import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self, TypeVar
@@ -24,9 +26,10 @@ _SCALARS: list[tuple[re.Pattern[str], Callable[[str], object]]] = [
     (re.compile(r"|~|null"), lambda text: None),
     (re.compile(r"[-+]?\d[\d_]{0,40}(?<!_)"), lambda text: int(text.replace("_", ""))),
     (re.compile(r"0x[\da-fA-F]{1,16}"), lambda text: int(text, 16)),
-    (re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"), float),
+    (re.compile(r"[-+]?(\d+(_\d+)*(\.\d*)?|\.\d+)([eE][-+]?\d+)?"), float),
 ]
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d[\d.]*,\d[\d.,]*([eE][-+]?\d+)?")
+_PASTED_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")  # the no-break ones of web pages and documents
 
 
 class Text(str):
@@ -76,7 +79,9 @@ Untouched = Annotated[Any, pydantic.SkipValidation]
 class Entry(pydantic.BaseModel):
     """A mapping in a file. It takes no keys but its own."""
 
-    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = pydantic.ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
     _table: Table | None = None
 
     @pydantic.model_validator(mode="wrap")
@@ -87,7 +92,8 @@ class Entry(pydantic.BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data:
             if key not in known and cls.model_config["extra"] == "forbid":
-                raise _UnknownKey(key, suggest(key, known) or f"; choose from {', '.join(known)}")
+                bare = "; a text with a comma in it needs quotes" if data[key] is None else ""
+                raise _UnknownKey(key, suggest(key, known) or bare or f"; choose from {', '.join(known)}")
         entry = validate(data)
         entry._table = data
         return entry
@@ -108,11 +114,17 @@ class Document(Entry):
 
     format: Literal[1]
 
+    @pydantic.field_validator("format", mode="before")
+    @classmethod
+    def _readable(cls, format: object) -> object:
+        if isinstance(format, int | float) and format > 1:
+            raise ValueError(f"this version of Nasmyth reads format 1, and {format} needs a newer one")
+        return 1 if format == "1" else format
+
 
 class _UnknownKey(ValueError):
     def __init__(self, key: str, hint: str) -> None:
-        cause = "; write decimals with a point" if key.isdigit() else hint
-        super().__init__(f"unknown key '{key}'{cause}")
+        super().__init__(f"unknown key '{key}'{hint}")
         self.key = key
 
 
@@ -126,9 +138,10 @@ def load(source: Source, schema: type[E]) -> E:
 
 def read(source: Source) -> Table:
     """The file's top mapping, not yet validated. Raises `CheckError`."""
+    text = source.text.translate(_PASTED_SPACES)
     try:
-        _check_depth(source)
-        node = yaml.compose(source.text, _Loader)
+        _check_events(source, text)
+        node = yaml.compose(text, _Loader)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
     except yaml.reader.ReaderError as error:
@@ -175,15 +188,18 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, _Dumper.represent_text)
 
 
-def _check_depth(source: Source) -> None:
-    """libyaml composes by recursion, so the depth is checked on its events first."""
+def _check_events(source: Source, text: str) -> None:
+    """libyaml composes by recursion, and forgets which tags were written, so both are checked first."""
     depth = 0
-    for event in yaml.parse(source.text, _Loader):
+    for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH:
             raise CheckError.single(
                 _place(source, event.start_mark), "limit", "the file is nested too deeply"
             )
+        if getattr(event, "tag", None):
+            message = "YAML's tags are not used; a text that starts with ! needs quotes"
+            raise CheckError.single(_place(source, event.start_mark), "yaml", message)
 
 
 def _place(source: Source, mark: Any) -> Location:
@@ -193,45 +209,87 @@ def _place(source: Source, mark: Any) -> Location:
 def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> CheckError:
     at = _place(source, error.problem_mark)
     line = "".join(source.text.split("\n")[at.line - 1 : at.line])
-    tabbed = "\t" in line[: len(line) - len(line.lstrip())]
-    message = "indent with spaces, not with a tab" if tabbed else f"{error.problem} {error.context or ''}"
-    return CheckError.single(at, "yaml", message.strip())
+    message = ": ".join(filter(None, [error.context, error.problem]))
+    if "\t" in line[: max(at.column, len(line) - len(line.lstrip()))]:
+        message = "indent with spaces, not with a tab"
+    elif line.startswith("```"):
+        message = "this line is Markdown's, not YAML; take it out"
+    elif "mapping values are not allowed" in message:
+        message = "this colon is out of place; check the indent and the line above, or put the text in quotes"
+    elif "undefined alias" in message or line[at.column - 1 : at.column] == "*":
+        message = "no anchor (&name) comes before this alias; a text that starts with * needs quotes"
+    elif line[at.column - 1 : at.column] == "[":
+        message = "a path with [ ] needs quotes inside { } or [ ]"
+    return CheckError.single(at, "yaml", message)
 
 
 def _build(node: yaml.Node, source: Source, depth: int, budget: Iterator[int]) -> Any:
     at = _place(source, node.start_mark)
     if depth > MAX_DEPTH or next(budget, None) is None:
         raise CheckError.single(at, "limit", "the file's aliases expand to too much")
-    if isinstance(node, yaml.SequenceNode):
-        row = Row(_build(item, source, depth + 1, budget) for item in node.value)
-        row.places = [_place(source, item.start_mark) for item in node.value]
-        return row
+    if isinstance(node, yaml.ScalarNode):
+        return _scalar(node, at)
+    _check_commas(node, source)
     if isinstance(node, yaml.MappingNode):
-        table, merged = Table(), Table()
-        table.at, table.places = at, {}
-        for key_node, value_node in node.value:
-            key_at, value = _place(source, key_node.start_mark), _build(value_node, source, depth + 1, budget)
-            if not isinstance(key_node, yaml.ScalarNode):
-                raise CheckError.single(key_at, "yaml", "a key must be plain text")
-            if key_node.value in table:
-                message = (
-                    f"'{key_node.value}' is given twice; first on line {table.places[key_node.value].line}"
-                )
-                raise CheckError.single(key_at, "duplicate-name", message)
-            if key_node.value == "<<" and isinstance(value, Table):
-                merged = value
-                continue
-            table[Text.placed(key_node.value, key_at)] = value
-            scalar = isinstance(value_node, yaml.ScalarNode)
-            table.places[key_node.value] = _place(source, value_node.start_mark) if scalar else key_at
-        for key in merged.keys() - table.keys():
-            table[key], table.places[key] = merged[key], merged.places[key]
-        return table
-    assert isinstance(node, yaml.ScalarNode)
+        return _table(node, source, lambda inner: _build(inner, source, depth + 1, budget))
+    row = Row(_build(item, source, depth + 1, budget) for item in node.value)
+    row.places = [_place(source, item.start_mark) for item in node.value]
+    return row
+
+
+def _scalar(node: yaml.ScalarNode, at: Location) -> object:
     if node.style:
         return Text.placed(node.value, at._replace(column=at.column + 1))
-    read_as = next((convert for pattern, convert in _SCALARS if pattern.fullmatch(node.value)), None)
-    return read_as(node.value) if read_as else Text.placed(node.value, at)
+    text = node.value.replace("−", "-")
+    if _DECIMAL_COMMA.fullmatch(text):
+        raise _decimal_comma(at, text)
+    read_as = next((convert for pattern, convert in _SCALARS if pattern.fullmatch(text)), None)
+    value = read_as(text) if read_as else Text.placed(node.value, at)
+    if isinstance(value, float) and math.isinf(value):
+        raise CheckError.single(at, "bad-value", f"{text[:40]} is too large a number")
+    return value
+
+
+def _table(node: yaml.MappingNode, source: Source, build: Callable[[yaml.Node], Any]) -> Table:
+    table = Table()
+    table.at, table.places = _place(source, node.start_mark), {}
+    for key_node, value_node in node.value:
+        key, key_at = key_node.value, _place(source, key_node.start_mark)
+        if not isinstance(key_node, yaml.ScalarNode):
+            raise CheckError.single(key_at, "yaml", "a key must be plain text")
+        if key in table:
+            message = f"'{key}' is given twice; first on line {table.places[key].line}"
+            raise CheckError.single(key_at, "duplicate-name", message)
+        table[Text.placed(key, key_at)] = build(value_node)
+        scalar = isinstance(value_node, yaml.ScalarNode)
+        table.places[key] = _place(source, value_node.start_mark) if scalar else key_at
+    merged = table.pop("<<", [])
+    for other in merged if isinstance(merged, list) else [merged]:
+        if not isinstance(other, Table):
+            raise CheckError.single(table.places["<<"], "yaml", "<< merges a mapping, or a list of them")
+        for key, value in other.items():
+            if key not in table:
+                table[key], table.places[key] = value, other.places[key]
+    return table
+
+
+def _check_commas(node: yaml.Node, source: Source) -> None:
+    """In brackets, a decimal comma would part a number in two. `[1,5]` alone is a list of two."""
+    if isinstance(node, yaml.MappingNode):
+        pairs = [(a, key) for (_, a), (key, b) in itertools.pairwise(node.value) if b.value == ""]
+    else:
+        pairs = list(itertools.pairwise(node.value))
+    touching = [(a, b) for a, b in pairs if a.end_mark.index + 1 == b.start_mark.index]
+    for a, b in touching:
+        plain = isinstance(a, yaml.ScalarNode) and isinstance(b, yaml.ScalarNode) and not (a.style or b.style)
+        if plain and re.fullmatch(r"[-+]?\d+", a.value) and re.match(r"\d+(?![\d.x])", b.value):
+            odd = isinstance(node, yaml.MappingNode) or len(touching) < len(pairs)
+            if odd or re.match(r"0\d", b.value):
+                raise _decimal_comma(_place(source, a.start_mark), f"{a.value},{b.value}")
+
+
+def _decimal_comma(at: Location, text: str) -> CheckError:
+    return CheckError.single(at, "bad-value", f"write {text} with a decimal point, not a comma")
 
 
 def _explain(error: ErrorDetails, table: Table) -> Diagnostic:
@@ -251,5 +309,7 @@ def _explain(error: ErrorDetails, table: Table) -> Diagnostic:
     if error["type"] in ("model_type", "dict_type"):
         message = "it should hold keys and values"
     if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value):
-        message = f"write {value} with a decimal point, not a comma"
+        return _decimal_comma(at, value).diagnostics[0]
+    if value is None:
+        message = "it has no value"
     return Diagnostic(at, "bad-value", f"{name}: {message}" if name else message)

@@ -25,7 +25,8 @@ class Draws:
 
     def draw(self, chance: random.Random) -> tuple[dict[str, Any], dict[str, float]]:
         """A scenario's `plant` and `conditions`."""
-        plant, conditions = {}, {}
+        plant: dict[str, Any] = {}
+        conditions: dict[str, float] = {}
         for tolerance, paths in self._tolerances:
             low, high = tolerance.between or (1 - (tolerance.within or 0), 1 + (tolerance.within or 0))
             drawn: dict[str, float] = {}

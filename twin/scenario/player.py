@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from plc.diagnostics import InputError, Location
@@ -155,10 +156,10 @@ class Player:
         return self._each(step.inject, bind)
 
     def _clear(self, step: Step) -> Action:
-        parts = [
-            self.names.part(name) for name in (step.clear if isinstance(step.clear, list) else [step.clear])
-        ]
-        return lambda: [self.bench.clear(part) for part in parts]
+        names = step.clear if isinstance(step.clear, list) else [step.clear]
+        return self._each(
+            dict.fromkeys(names), lambda name, _: partial(self.bench.clear, self.names.part(name))
+        )
 
     def _remember(self, step: Step) -> Action:
         def bind(name: Text, written: Any) -> Action:
