@@ -3,11 +3,14 @@ FUNCTION_BLOCK CableChain EXTENDS CableChain_Model
 VAR
     follower : FollowerAxis;
     sensed : BOOL;                     // The offset is fresh
+    last_word : UINT;
+    changed_at : LREAL;                // [deg] The chain's setpoint when the sensor's word last changed
     misplaced_switch : TON;
 END_VAR
 VAR CONSTANT
     DEGREES_A_RADIAN : LREAL := 57.29577951308232;
     ALIGNED : LREAL := 0.05;           // [deg]
+    LIFELESS : LREAL := 0.5;           // [deg] Over this, runout and noise change any live reading
     SWITCH_TOLERANCE : LREAL := 0.1;   // Of the switches' offset
 END_VAR
 
@@ -30,6 +33,9 @@ METHOD sense
         too_far_ahead := io.chain_ahead_switch OR offset > most;
         too_far_behind := io.chain_behind_switch OR offset < -most;
     END_IF
+    IF io.offset_word <> last_word OR NOT (valid AND following) THEN changed_at := setpoint; END_IF
+    last_word := io.offset_word;
+    sensor_frozen.raised := ABS(setpoint - changed_at) > LIFELESS;
     misplaced_switch(IN := valid AND ((io.chain_ahead_switch AND offset < least) OR (io.chain_behind_switch AND offset > -least)),
                      PT := T#50ms);
     switch_stuck.raised := misplaced_switch.Q;

@@ -70,7 +70,15 @@ parts:
     pinion: {teeth: 16, ring_teeth: 356, module: 6, backlash: [0.1, 0.1]}  # the backlash is assumed
     stiffness: 1e5        # assumed
   chain_brake: {kind: brake, on: chain_motor, torque: 70, delay: 0.1}  # assumed
-  offset_sensor: {kind: offset_sensor, on: chain, relative_to: angle, length: 80, radius: 785, error: 0.05}
+  offset_sensor:
+    kind: offset_sensor
+    on: chain
+    relative_to: angle
+    length: 80
+    radius: 785
+    bits: 16              # assumed, as are the next two
+    error: 0.05
+    noise: 0.005
   chain_behind_switch: {kind: switch, on: chain, relative_to: angle, below: -2.336}
   chain_ahead_switch: {kind: switch, on: chain, relative_to: angle, above: 2.336}
   buffer_stop:

@@ -31,8 +31,8 @@ tour:
   - call: rotator_bg.initialize
     show: [rotator_bg.chain_offset, rotator_bg.drive_a.inputs.torque, rotator_bg.drive_b.inputs.torque]
   - call: rotator_bg.move
-    arguments: {position: 0}
+    arguments: {position: 90}
     show: [rotator_bg.position, rotator_bg.axis.velocity, rotator_bg.chain_offset]
     expect:
-      rotator_bg.angle: {value: 0, unit: deg}
+      rotator_bg.angle: {value: 90, unit: deg}
       rotator_bg.chain_offset: {value: 0, unit: deg}

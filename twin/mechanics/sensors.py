@@ -114,6 +114,7 @@ class OffsetSensorSpec(EncoderSpec):
     radius: Millimetres = pydantic.Field(gt=0)
     bits: int = pydantic.Field(16, ge=2, le=32)
     error: Millimetres = pydantic.Field(0, ge=0, description="The seed draws its zero from within this")
+    noise: Millimetres = pydantic.Field(0, ge=0, description="Peak to peak")
 
 
 class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetSensorSpec):
@@ -125,9 +126,11 @@ class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetS
         self._other = self.scope.part(self.spec.relative_to, Rotor)
         self._size, self._middle = self.count_size(), 1 << self.spec.bits - 1
         self._zero = self.spec.error * math.sin(self._phase) / self.spec.radius
+        self._noise = self.spec.noise / self.spec.radius
 
     def encode(self, position: float) -> int:
-        count = self._middle + round((position - self._other.position() - self._zero) / self._size)
+        error = self._zero + self._noise * (self.random.random() - 0.5)
+        count = self._middle + round((position - self._other.position() + error) / self._size)
         return max(0, min(count, 2 * self._middle - 1))
 
     def count_size(self) -> float:

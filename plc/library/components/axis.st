@@ -2,7 +2,7 @@
 FUNCTION_BLOCK Axis EXTENDS Axis_Model
 VAR_INPUT ref : AXIS_REF; END_VAR
 VAR
-    enabled_by_hand : BOOL;
+    enabled_by_hand, was_in_error : BOOL;
     jog_until : TIME;
     switch_on : MC_Power;
     bring_to_rest : MC_Stop;
@@ -30,10 +30,12 @@ CASE ref.error OF
     NOT_SETTLED: unsettled.raised := TRUE;
     POSITIVE_SWITCH, NEGATIVE_SWITCH: on_switch.raised := TRUE;
     SOFT_LIMIT: at_soft_limit.raised := TRUE;
-    STALE_FEEDBACK: feedback_lost.raised := TRUE;
-    DRIVE_FAULT, MotionError.DRIVE_LOST: drive_lost.raised := TRUE;
+    // These two wait a scan, so that the device's own alarm is the one named as the cause
+    STALE_FEEDBACK: feedback_lost.raised := was_in_error;
+    DRIVE_FAULT, MotionError.DRIVE_LOST: drive_lost.raised := was_in_error;
     REFERENCE_LOST, NO_PROFILE: no_path.raised := TRUE;
 END_CASE
+was_in_error := ref.error <> NO_ERROR;
 
 METHOD configure
     VAR_INPUT config : AxisConfig; END_VAR

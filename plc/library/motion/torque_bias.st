@@ -19,7 +19,8 @@ VAR_OUTPUT
 END_VAR
 VAR CONSTANT
     LEAST : LREAL := 0.35;             // Of the bias: what the lighter pinion is to carry at least
-    CROSSING : LREAL := 3.0;           // How much faster it goes through the backlash
+    GENTLE : LREAL := 0.12;            // Of the bias: the most that is corrected at once, in mesh
+    CROSSING : LREAL := 0.5;           // And in the backlash
 END_VAR
 VAR smooth : LowPassFilter := (frequency := 2.0); END_VAR
 VAR_TEMP half, lacking, meshed, light_trim, heavy_trim : LREAL; END_VAR
@@ -35,8 +36,8 @@ heavy_trim := 0.0;
 IF enable AND bias > 0.0 THEN
     // While the lighter pinion is free, a trim of the other would move the load
     meshed := LIMIT(0.0, ABS(SEL(load < 0.0, torque_b, torque_a)) / (LEAST / 4.0 * bias) - 0.5, 1.0);
-    heavy_trim := gain * LIMIT(-bias, lacking, bias) * meshed;
-    light_trim := gain * LIMIT(-bias, lacking, bias) * (meshed + CROSSING * (1.0 - meshed));
+    heavy_trim := gain * meshed * LIMIT(-GENTLE * bias, lacking, GENTLE * bias);
+    light_trim := heavy_trim + gain * (1.0 - meshed) * LIMIT(-CROSSING * bias, lacking, CROSSING * bias);
 END_IF
 trim_a := SEL(load < 0.0, heavy_trim, light_trim);
 trim_b := -SEL(load < 0.0, light_trim, heavy_trim);
