@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 COASTING, VELOCITY_LOOP, SHORTED = range(3)
+ROUNDING = 1e-12  # a coupling that rests wound up to its slip force is beyond it by less than this
 SLIP_MEMORY = 1.0  # seconds without slipping that end an episode of it
 
 
@@ -76,7 +77,7 @@ def _couple(coupling: Any, driver: Any, driven: Any, step: float, jammed: bool) 
         force = coupling.stiffness * depth + coupling.damping * rate * side
         force = side * min(max(force, 0.0) if coupling.half_backlash else force, coupling.slip_force)
         slipped = depth - coupling.slip_force / coupling.stiffness
-        if slipped > 0:
+        if slipped > ROUNDING:
             coupling.offset += side * slipped
             coupling.slip_time = step + (coupling.slip_time if coupling.slip_pause < SLIP_MEMORY else 0.0)
             coupling.slip_pause = 0.0

@@ -26,7 +26,7 @@ END_IF
 in_trouble := online AND (drive_state = IN_FAULT OR drive_state = FAULT_REACTION_ACTIVE);
 tripped.raised := in_trouble;
 ready := brake.free AND enabled();
-parked := NOT brake.power AND NOT (online AND drive_state = QUICK_STOP_ACTIVE);
+parked := NOT brake.power AND NOT enabled() AND NOT (online AND drive_state = QUICK_STOP_ACTIVE);
 recovered := online AND parked AND NOT in_trouble AND drive_state <> NOT_READY_TO_SWITCH_ON;
 
 // Tell an axis how this drive stands.

@@ -36,7 +36,7 @@ failed := wanted AND (failed OR (release AND NOT motor_on) OR (overdue AND (phas
 
 CASE phase OF
     BRAKED:
-        IF wanted AND NOT failed THEN phase := TAKING_LOAD; END_IF
+        IF wanted AND NOT failed AND NOT motor_on THEN phase := TAKING_LOAD; END_IF    // Its loop starts afresh
     TAKING_LOAD:
         IF failed OR NOT wanted THEN phase := BRAKED;
         ELSIF motor_on AND torque_up THEN phase := OPENING;
