@@ -63,10 +63,12 @@ class Plan:
             chance = self.chance(survey.scenario, survey.draw, "faults")
             every = chance.sample(every, min(len(every), self.file.faults_per_draw))
         for (phase, start, end), part, kind in every:
-            moment = self.chance(survey.scenario, survey.draw, phase, part, kind).uniform(start, end - 0.01)
-            fault = {"part": part, "kind": kind, "time": round(moment, 3)}
+            chance = self.chance(survey.scenario, survey.draw, phase, part, kind)
+            fault = {"part": part, "kind": kind, "time": round(chance.uniform(start, end - 0.01), 3)}
             alarms = [str(a) for cause in self._causes(part, kind) for a in cause.alarms]
             fault |= ({"alarms": alarms} if alarms else {}) | self._handling
+            if (further := self.file.further_recovery) and chance.random() < further.share:
+                fault["recovery"] = fault["recovery"] + further.written()["steps"]
             yield Case(survey.scenario, survey.draw, survey.document, self._watched, phase, fault)
 
     def chance(self, *names: object) -> random.Random:
@@ -118,6 +120,8 @@ class Plan:
                     for value in tolerance.between or ():
                         run.bench.set(run.player.names.condition(name), value)
         handling = {key: getattr(self.file, key) for key in Handling.model_fields}
+        if self.file.further_recovery:
+            handling["recovery"] = handling["recovery"] + self.file.further_recovery.steps
         for part, kind in self.faults:
             alarms = [alarm for cause in self._causes(part, kind) for alarm in cause.alarms]
             run.prepare(Fault(part=part, kind=kind, time=0, alarms=alarms, **handling))

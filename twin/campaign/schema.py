@@ -11,7 +11,7 @@ from pydantic import Field
 
 from plc.yamlfile import Document, Entry, Placed
 from twin.scenario.result import Kind
-from twin.scenario.schema import Handling
+from twin.scenario.schema import Handling, Step
 from twin.units import Fraction
 
 FILE = "campaign.yaml"
@@ -62,6 +62,13 @@ class Limit(Selection):
     reason: str
 
 
+class Sequel(Entry):
+    """More steps of recovery, which take too long to be played in every run."""
+
+    share: Annotated[Fraction, Field(ge=0, le=1)] = Field(description="Of the runs, picked at random: 10 %")
+    steps: list[Step] = Field(min_length=1)
+
+
 USUAL_TOLERANCES = [
     {"figures": ["*.friction", "*.breakaway"], "within": 0.2},
     {"figures": ["*.backlash"], "within": 0.2},
@@ -81,5 +88,12 @@ class CampaignFile(Document, Handling):
     faults_per_draw: int = Field(4, ge=0, description="Picked at random")
     tolerances: list[Tolerance] = Field([Tolerance.model_validate(each) for each in USUAL_TOLERANCES])
     causes: list[Cause] = Field([], description="An alarm under a part's own path always names its faults")
+    further_recovery: Sequel | None = None
     unsurvivable: list[Limit] = []
     cpu_limit: float = Field(600, gt=0, le=1e6, description="Seconds of CPU after which a run has hung")
+
+    @pydantic.model_validator(mode="after")
+    def _recovers_first(self) -> Self:
+        if self.further_recovery and self.recovery is None:
+            raise ValueError("`further_recovery` goes on from `recovery`, which is missing")
+        return self

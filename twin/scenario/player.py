@@ -162,12 +162,15 @@ class Player:
         )
 
     def _remember(self, step: Step) -> Action:
+        return self.remembering(step.remember)
+
+    def remembering(self, values: dict[Text, Any]) -> Action:
         def bind(name: Text, written: Any) -> Action:
             read, remembered = self.names.value(written), self.names.remembered
             remembered.setdefault(name, read())  # until the step is played, so that later steps can be bound
             return lambda: remembered.update({name: read()})
 
-        return self._each(step.remember, bind)
+        return self._each(values, bind)
 
     def _run(self, step: Step) -> Action:
         return lambda: self.advance(step.run)

@@ -40,6 +40,7 @@ class Run:
         self._trial: Trial | None = None
         self._stepping = True
 
+        player.remembering(scenario.constants)()
         with blaming(scenario.at("conditions")):
             player.setting(scenario.conditions)()
         self._steps = player.bind(scenario.steps)

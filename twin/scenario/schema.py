@@ -135,6 +135,7 @@ class Scenario(Document):
     seed: int = Field(0, description="Draws start positions, noise and sensor errors")
     plant: dict[Placed, Untouched] = Field({}, description="Figures that replace those of plant.yaml")
     conditions: dict[Placed, Untouched] = Field({}, description="Of the plant, at the start")
+    constants: dict[Name, Untouched] = Field({}, description="Names for values, to be used in formulas")
     trace: list[Placed] = Field([], description="What to record, beside all that is expected of")
     trace_every: Period = Field(0.1, description="Seconds")
     throughout: Expectations = Field({}, description="What holds after every scan of every step")

@@ -1,0 +1,3 @@
+format: 1
+extends: ../rotator_bg/campaign.yaml
+seed: 1

@@ -1,0 +1,2 @@
+format: 1
+extends: ../../rotator_bg/scenarios/chain_stops.yaml
