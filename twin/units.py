@@ -75,7 +75,8 @@ def unit(name: str) -> Unit:
     except Exception:  # pint's parser lets through whatever its tokenizer and evaluator raise
         raise ValueError(f"unknown unit '{name}'") from None
     scale = round(one.magnitude - zero.magnitude, 12) if zero.magnitude else one.magnitude
-    return Unit(scale, zero.magnitude, frozenset((base, float(power)) for base, power in one.unit_items()))
+    powers: list[tuple[str, Any]] = list(one.unit_items())
+    return Unit(scale, zero.magnitude, frozenset(powers))
 
 
 def split(text: str) -> tuple[str, str]:

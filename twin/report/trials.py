@@ -1,0 +1,105 @@
+"""Runs a report's trials on the bench, and keeps what they measured."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from plc.diagnostics import CheckError, InputError, UnknownName
+from plc.runtime.machine import ProgramFault
+from plc.runtime.requests import Failed, Rejected
+from plc.yamlfile import Text
+from twin import units
+from twin.bench import Bench
+from twin.report.calculation import Array, Curves, Plot
+from twin.report.quantities import Quantity
+from twin.report.schema import TrialSpec
+
+STATISTICS: dict[str, Callable[[Array], float]] = {
+    "peak": lambda values: np.abs(values).max(),
+    "mean": np.mean,
+    "end": lambda values: values[-1],
+}
+
+
+class NotSimulated(Exception):
+    """The trial was not run, or did not end."""
+
+
+@contextlib.contextmanager
+def blaming(text: Text) -> Iterator[None]:
+    """Whatever is wrong inside is reported where `text` was written."""
+    try:
+        yield
+    except CheckError:
+        raise
+    except (InputError, ValueError) as error:
+        code = "unknown-name" if isinstance(error, UnknownName) else "bad-value"
+        raise CheckError.single(text.at, code, str(error)) from None
+
+
+class Trials:
+    """A measurement is named `<trial>.time`, or `<trial>.<statistic>.<signal>`."""
+
+    def __init__(self, mechanism: str, specs: Mapping[Text, TrialSpec]) -> None:
+        self._mechanism, self._specs = mechanism, specs
+        self._measured: dict[str, Quantity | None] = {}
+        self.traces: list[Plot] = []
+        self.problems: list[str] = []
+        for name, spec in specs.items():
+            self._measured[f"{name}.time"] = None
+            for signal, unit in spec.watch.items():
+                with blaming(unit):
+                    units.unit(unit)
+                self._measured |= {f"{name}.{statistic}.{signal}": None for statistic in STATISTICS}
+
+    def read(self, name: str) -> Quantity:
+        """Raises `UnknownName` or `NotSimulated`."""
+        if name not in self._measured:
+            raise UnknownName("measurement", name, self._measured)
+        if (found := self._measured[name]) is None:
+            raise NotSimulated
+        return found
+
+    def run(self, bench: Bench) -> None:
+        """A trial that fails is a problem, and ends them all. Raises `CheckError` for one that is wrong."""
+        for name, spec in self._specs.items():
+            try:
+                self._run(bench, name, spec)
+            except (Rejected, Failed, TimeoutError, ProgramFault) as error:
+                self.problems.append(f"The trial {name} failed, so it and the rest measured nothing: {error}")
+                break
+        self.problems += [f"The trials did damage: {harm}" for harm in bench.damage]
+
+    def _run(self, bench: Bench, name: Text, spec: TrialSpec) -> None:
+        for condition, value in spec.set.items():
+            with blaming(condition):
+                bench.set(condition, value)
+        paths = [f"{self._mechanism}.{signal}" for signal in spec.watch]
+        for signal, path in zip(spec.watch, paths, strict=True):
+            with blaming(signal):
+                bench.truth(path)
+        start, rows = bench.now, list[list[float]]()
+
+        def sample() -> None:
+            rows.append([bench.now - start, *map(bench.truth, paths)])
+
+        sample()
+        bench.after_scan[:] = [sample] if paths else []
+        if spec.call:
+            with blaming(spec.call):
+                bench.do(f"{self._mechanism}.{spec.call}", spec.timeout, **spec.arguments)
+        self._measured[f"{name}.time"] = Quantity.of(bench.now - start, "s")
+        bench.run(spec.run)
+        self._keep(name, spec, np.array(rows, float).T)
+
+    def _keep(self, name: Text, spec: TrialSpec, columns: Array) -> None:
+        by_unit: dict[str, dict[str, Array]] = {}
+        for (signal, unit), column in zip(spec.watch.items(), columns[1:], strict=True):
+            by_unit.setdefault(unit, {})[signal] = Quantity.of(column, unit).value
+            for statistic, reduce in STATISTICS.items():
+                self._measured[f"{name}.{statistic}.{signal}"] = Quantity.of(float(reduce(column)), unit)
+        if spec.title:
+            self.traces += [Curves(spec.title, columns[0], "Time", "s", *each) for each in by_unit.items()]
