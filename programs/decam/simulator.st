@@ -36,6 +36,7 @@ METHOD PRIVATE run_ring
     END_VAR
     VAR_INPUT reading : UDINT; on_negative_switch, on_positive_switch : BOOL; END_VAR
     ring.configure(settings.axis);
+    drive.still_speed := 25.0;
     encoder(word := reading, link := io.link, valid := io.online, zero := settings.encoder_zero,
             resolution := COUNT, top_speed := 1.0, slack := 0.05);
     train(axis := ring.ref, drive := drive, encoder := encoder, settings := settings.train);

@@ -1,7 +1,7 @@
 // The behaviour of the components in cryogenics.yaml.
 
 FUNCTION_BLOCK CryoTel EXTENDS CryoTel_Model
-VAR cooling : ProgressMonitor; END_VAR
+VAR far_off, just_off : ProgressMonitor; END_VAR    // Its own loop takes minutes over the last kelvin
 VAR CONSTANT
     STOPPING_ERRORS : UDINT := 2#011011;    // A serial error alone stops nothing
     SENSOR_ERROR : UDINT := 2#100000;
@@ -11,9 +11,10 @@ start_time := T#15s;
 SUPER^();
 tripped.raised := online AND (inputs.errors AND STOPPING_ERRORS) <> 0;
 sensor_fault.raised := online AND (inputs.errors AND SENSOR_ERROR) <> 0;
-cooling(watching := working() AND outputs.run AND outputs.target > 0.0,
-        distance := inputs.temperature - outputs.target, band := 0.5, step := 0.05, patience := T#20s);
-not_cooling.raised := cooling.stalled;
+far_off(watching := working() AND outputs.run AND outputs.target > 0.0,
+        distance := inputs.temperature - outputs.target, band := 1.5, step := 0.05, patience := T#20s);
+just_off(watching := far_off.watching, distance := far_off.distance, band := 0.5, step := 0.05, patience := T#5m);
+not_cooling.raised := far_off.stalled OR just_off.stalled;
 
 METHOD working : BOOL
     working := online AND NOT (tripped.raised OR sensor_fault.raised);
