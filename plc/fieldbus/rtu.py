@@ -18,6 +18,7 @@ from plc.fieldbus.profile import Profile
 RESPONSE_TIME = 40 * MILLISECOND  # allowed to a device and the adapter, beside the time on the wire
 LATEST_REPLY = 1000 * MILLISECOND  # trusted only of a device that has no function 8
 REFUSAL_SIZE = 5
+READ_EXCEPTION_STATUS = b"\x07"  # only its coming back matters, and a refusal will do
 RETURN_QUERY = b"\x08\x00\x00"  # function 8, sub-function 0
 
 
@@ -48,6 +49,8 @@ class RtuFraming:
         frame += FramerRTU.compute_CRC(frame).to_bytes(2)
         if pdu.startswith(RETURN_QUERY):
             head, size = frame, len(frame)
+        elif pdu == READ_EXCEPTION_STATUS:
+            head, size = frame[:2], 5
         elif pdu[0] == WRITE:
             head, size = frame[:2], 8
         else:  # every function that reads has its count of registers in the same place
@@ -71,7 +74,7 @@ class RtuFraming:
 class RtuDriver(ModbusDriver):
     def __init__(self, path: str, unit: int, profile: Profile, framing: RtuFraming) -> None:
         super().__init__(path, unit, profile, framing)
-        self._marker = 0
+        self._marker, self._refuses_markers = 0, False
         self._markers_adrift = False  # since its last sample, one has gone unanswered
         self._errors_seen = self._doubtful_until = 0
 
@@ -86,13 +89,19 @@ class RtuDriver(ModbusDriver):
     def resynchronise(self) -> Dialogue:
         if self.errors != self._errors_seen:
             self._errors_seen, self._doubtful_until = self.errors, self.asked_at + LATEST_REPLY
+        self._wait_for_stray_refusals()
+        if not self.sequence:  # an echo looks just like a returned number, but shows up here
+            yield self._framing.exchange(self._unit, READ_EXCEPTION_STATUS)
         self._marker = self._marker % 0xFFFF + 1
         adrift, self._markers_adrift = self._markers_adrift, True
         reply = yield self._framing.exchange(self._unit, RETURN_QUERY + self._marker.to_bytes(2))
-        self._markers_adrift = adrift
-        # A refusal marks the place as well as a number does, unless it could be that of an earlier marker
-        if reply[0] & 0x80 and adrift and self.asked_at < self._doubtful_until:
-            self._errors_seen += 1
+        self._markers_adrift, self._refuses_markers = adrift, bool(reply[0] & 0x80)
+        self._wait_for_stray_refusals()
+
+    def _wait_for_stray_refusals(self) -> None:
+        """A refusal marks the place as well as a number does, unless it could be an earlier marker's."""
+        if self._refuses_markers and self._markers_adrift and self.answered_at < self._doubtful_until:
+            self._errors_seen += 1  # this one is no new cause for doubt
             raise BadReply("waiting for its late replies to pass")
 
     def sampled(self) -> None:

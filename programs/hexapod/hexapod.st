@@ -215,7 +215,7 @@ METHOD PRIVATE run_leg
         power := sequence <> IDLE OR (leg.power AND NOT leg.at_rest),
         following := sequence <> IDLE AND sequence <> SEEKING AND (sequence <> EASING OR path.busy),
         halting := SEL(manual, sequence = IDLE, halting OR overbending));
-    drive.obey(leg.ref, config.current.leg.torque_limit, 0.0);
+    drive.obey(leg.ref, config.current.leg.torque_limit, leg.torque_offset);
 
     positions[n] := leg.position;
     heading_for[n] := leg.position + LOOK_AHEAD * leg.ref.setpoint.velocity;

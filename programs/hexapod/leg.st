@@ -22,6 +22,7 @@ VAR CONSTANT
     SLIP_LIMIT : LREAL := 0.02;        // [mm]
     LOST_MOTION : LREAL := 0.05;       // [mm]
     SOFT_MARGIN : LREAL := 0.02;       // [mm] So that a path may end right at the limit
+    SWITCH_TOLERANCE : LREAL := 0.6;   // Of the overtravel
     INDEX_TOLERANCE : LREAL := 0.2;    // Of a turn
 END_VAR
 
@@ -35,22 +36,14 @@ started := TRUE;
 
 follow(Axis := ref, Execute := following AND powered, MatchPosition := TRUE, Leader := leader, LeaderTime := TIME());
 leave_path(Axis := ref, Execute := NOT following AND ref.state = SYNCHRONIZED_MOTION);
-to_switch_run(Axis := ref, Execute := homing = TO_SWITCH AND powered AND ref.state = STANDSTILL OR to_switch_run.Busy,
-              Velocity := settings.axis.velocity, Position := settings.switch_position, Found := ref.positive_switch);
-off_switch_run(Axis := ref, Execute := homing = OFF_SWITCH, Velocity := -settings.axis.velocity,
-               Position := settings.switch_position, Found := NOT ref.positive_switch);
+run_homing();
 SUPER^();
 in_step := follow.InStep;
-
-CASE homing OF
-    TO_SWITCH:
-        homing_done := to_switch_run.Done;
-        switch_missing.raised := trusted AND position > settings.switch_position + 0.6 * settings.overtravel;
-        switch_met_at := position;
-    OFF_SWITCH:
-        homing_done := off_switch_run.Done;
-        switch_stuck.raised := NOT homed AND switch_met_at - position > 1.2 * settings.overtravel;
-END_CASE
+// Without this, a correction of a few counts waits for seconds while the drive's integrator reverses the torque
+IF NOT powered THEN torque_offset := 0.0;
+ELSIF ref.drive_velocity > 0.0 THEN torque_offset := settings.friction;
+ELSIF ref.drive_velocity < 0.0 THEN torque_offset := -settings.friction;
+END_IF
 watch_encoder();
 IF ABS(position - last_position) > MEMORY_STEP THEN last_position := position; END_IF
 
@@ -88,6 +81,29 @@ METHOD refer_to_index
     ELSE
         index_misplaced.raised := TRUE;
     END_IF
+END_METHOD
+
+// A leg may start anywhere on its switch, so only the edge at which that lets go is a reference.
+METHOD PRIVATE run_homing
+    VAR estimate, beyond_switch : LREAL; END_VAR
+    estimate := ref.position;
+    to_switch_run(Axis := ref, Execute := (homing = TO_SWITCH AND powered AND ref.state = STANDSTILL) OR to_switch_run.Busy,
+                  Velocity := settings.axis.velocity, Found := ref.positive_switch);
+    IF ref.position <> estimate THEN ref.set_position(estimate - ref.position); END_IF
+    off_switch_run(Axis := ref, Execute := homing = OFF_SWITCH, Velocity := -settings.axis.velocity,
+                   Position := settings.switch_position, Found := NOT ref.positive_switch);
+    beyond_switch := (estimate - settings.switch_position) / settings.overtravel;
+    CASE homing OF
+        TO_SWITCH:
+            homing_done := to_switch_run.Done;
+            switch_met_at := estimate;
+            switch_missing.raised := trusted AND NOT ref.positive_switch AND beyond_switch > SWITCH_TOLERANCE;
+            switch_stuck.raised := trusted AND ref.positive_switch AND beyond_switch < -SWITCH_TOLERANCE;
+            trusted := trusted AND NOT switch_stuck.raised;    // Or a wrong position would bar all homing
+        OFF_SWITCH:
+            homing_done := off_switch_run.Done;
+            switch_stuck.raised := NOT ref.homed AND switch_met_at - estimate > 1.2 * settings.overtravel;
+    END_CASE
 END_METHOD
 
 METHOD PRIVATE watch_encoder

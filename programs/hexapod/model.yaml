@@ -28,6 +28,7 @@ structures:
       lead: {unit: mm, range: [0.5, 20], default: 1, description: Of the screw}
       switch_position: {unit: mm, range: [1, 500], default: 23, description: Of the positive switch}
       overtravel: {unit: mm, range: [0.5, 20], default: 1, description: From a switch to its stop}
+      friction: {unit: N·m, range: [0, 1], default: 0.28, description: Fed forward; keep it below the nut's preload torque}
       torque_limit: {unit: N·m, range: [0.5, 6.78], default: 2.5, description: Of the motor}
       jam_torque: {unit: N·m, range: [0.4, 6.78], default: 1.9, description: More than a free leg ever takes}
       axis:
@@ -102,8 +103,8 @@ components:
       homed: {type: BOOL, description: All legs are referenced; until then the pose is an estimate}
       elevation: {unit: deg, default: 90, set_by: client, description: Of the telescope; for the compensation}
       temperature: {unit: K, default: 283, set_by: client, description: Of the telescope; for the compensation}
-      elevation_written: {type: BOOL, description: The runtime sets this at each write of the elevation}
-      temperature_written: {type: BOOL, description: And this for the temperature}
+      elevation_written: {type: BOOL, set_by: parent, description: The runtime sets this at each write of the elevation}
+      temperature_written: {type: BOOL, set_by: parent, description: And this for the temperature}
     methods:
       move:
         description: Go straight to a pose. It takes over from a move that is under way
@@ -164,12 +165,13 @@ components:
       settings: {type: LegConfig, set_by: parent, description: The current configuration}
       following: {type: BOOL, set_by: parent, description: It is to keep to the hexapod's path}
       in_step: {type: BOOL, description: It is on that path}
+      torque_offset: {unit: N·m, description: For the drive; against the friction}
       last_position: {unit: mm, retained: true, description: Roughly where it is; for the next homing}
       remembered: {type: BOOL, retained: true, description: That position comes from a homing}
     alarms:
       frozen: {message: its encoder does not count while the motor turns freely}
       slipped: {message: its encoder moved with the brake closed; check the brake and the encoder}
-      switch_stuck: {message: the positive switch stays actuated after backing off it}
+      switch_stuck: {message: the positive switch is actuated where it should not be; check its wiring}
       switch_missing: {message: the positive switch did not act where it was last found; check its wiring}
       index_misplaced: {message: its index is missing or is not where the configuration says; has the switch moved?}
     machines:

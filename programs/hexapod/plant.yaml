@@ -18,7 +18,7 @@ parts:
     elevation: telescope.elevation
     joint_limit: 6
     expansion: {temperature: ambient.temperature, nominal_at: 283, coefficient: 11.5e-6}  # assumed: steel
-    start: {x: 9, y: 9, z: 12, rx: 0.8, ry: 0.8, rz: 0.2}
+    start: {x: [-9, 9], y: [-9, 9], z: [-12, 12], rx: [-0.8, 0.8], ry: [-0.8, 0.8], rz: [-0.2, 0.2]}
 
   # That the encoders have an index is assumed, as is where each lies.
   leg_1: &leg

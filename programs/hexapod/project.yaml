@@ -10,7 +10,7 @@ tasks:
 links:
   coupler:
     protocol: modbus_tcp
-    port: 5040
+    port: 5045
     devices:
       io: {profile: io.yaml}
   drive_line:

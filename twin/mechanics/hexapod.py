@@ -92,14 +92,14 @@ class Leg(Body[LegSpec], kind="leg", spec=LegSpec):
 
 
 class Start(Entry):
-    """The seed draws the pose from within these, either way."""
+    """The seed draws the pose from these ranges."""
 
-    x: Millimetres = 0
-    y: Millimetres = 0
-    z: Millimetres = 0
-    rx: Degrees = 0
-    ry: Degrees = 0
-    rz: Degrees = 0
+    x: tuple[Millimetres, Millimetres] = (0, 0)
+    y: tuple[Millimetres, Millimetres] = (0, 0)
+    z: tuple[Millimetres, Millimetres] = (0, 0)
+    rx: tuple[Degrees, Degrees] = (0, 0)
+    ry: tuple[Degrees, Degrees] = (0, 0)
+    rz: tuple[Degrees, Degrees] = (0, 0)
 
 
 class Expansion(Entry):
@@ -188,7 +188,7 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
             yield "it was driven into a singularity"
 
     def _drawn_start(self) -> _Stance:
-        *shift, rx, ry, rz = (self.random.uniform(-1, 1) * getattr(self.spec.start, axis) for axis in AXES)
+        *shift, rx, ry, rz = (self.random.uniform(*getattr(self.spec.start, axis)) for axis in AXES)
         about_x, about_y, about_z = map(_turn, np.diag([rx, ry, rz]))
         return self._stance(about_z @ about_y @ about_x, np.array(shift))
 
