@@ -37,7 +37,7 @@ components:
         description: Both rings. Their top speed is 0.05 rpm
         default:
           axis:
-            {velocity: 0.292, acceleration: 0.05, jerk: 0.025, emergency_deceleration: 0.25, emergency_jerk: 1,
+            {velocity: 0.29, acceleration: 0.05, jerk: 0.025, emergency_deceleration: 0.25, emergency_jerk: 1,
              minimum: 0, maximum: 90, gain: 0.7, drive_limit: 0.296, following_limit: 0.15, window: 0.002,
              settle_time: 1, settle_limit: 30}
           train: {turns_per_unit: 55.555556, torque_limit: 0.135, slip_limit: 0.15}

@@ -53,7 +53,7 @@ parts:
     stiffness: 4e6
     damping: 0.3
     rated_torque: 2700    # the report's 23,900 lb·in
-  tilt_motor: {<<: *motor, gain: 0.003, integral_time: 0.3}  # soft, so that it damps the swing on the shaft
+  tilt_motor: {<<: *motor, gain: 0.002, integral_time: 0.4}  # soft, so that it damps the swing on the shaft
   tilt_brake: {kind: brake, on: tilt_motor, torque: 0.04}
   tilt_drive: {kind: cia402_drive, motor: tilt_motor, brake: tilt_brake, peak_torque: 0.4, quick_stop: 600}
   tilt_encoder: {kind: absolute_encoder, on: tilt, bits: 20, code: gray, zero: 524_288, error: 5}

@@ -42,6 +42,7 @@ METHOD PRIVATE run_ring
     train(axis := ring.ref, drive := drive, encoder := encoder, settings := settings.train);
     ring.ref.negative_switch := on_negative_switch;
     ring.ref.positive_switch := on_positive_switch;
+    IF state = FAULT AND NOT ring.at_rest THEN ring.ref.trip(OUTSIDE_FAULT); END_IF
     ring(halting := halting, manual := manual);
     drive.obey(ring.ref, settings.train.torque_limit, 0.0);
 END_METHOD

@@ -1,6 +1,9 @@
 // What the mechanism does in each scan. Its parts and methods are declared in model.yaml.
 FUNCTION_BLOCK ${Type} EXTENDS ${Type}_Model
-VAR going : MC_MoveAbsolute; END_VAR
+VAR
+    going : MC_MoveAbsolute;
+    in_service : BOOL;    // The motor holds the axis; otherwise the brake does
+END_VAR
 
 SUPER^();
 
@@ -15,8 +18,8 @@ train(axis := axis.ref, drive := drive, encoder := encoder, settings := config.c
 IF move.started THEN target := move.position; END_IF
 going(Axis := axis.ref, Execute := state = MOVING AND axis.powered AND NOT (manual OR halting), Position := target);
 axis.no_path.raised := going.Error AND axis.ref.state <> ERROR_STOP;
-axis(halting := halting, manual := manual,
-     power := (state <> OFF AND state <> FAULT AND NOT (manual OR plc.shutting_down)) OR (axis.power AND NOT axis.at_rest));
+in_service := state <> OFF AND state <> FAULT AND NOT (manual OR plc.shutting_down);
+axis(halting := halting, manual := manual, power := in_service OR (axis.power AND NOT axis.at_rest));
 
 // Command the drive, and tell the mechanism how things stand
 drive.obey(axis.ref, config.current.train.torque_limit, 0.0);

@@ -19,6 +19,6 @@ steps:
   - run: 12
   - inject: {tilt: jam}
   - {wait: {state: FAULT}, timeout: 1, expect: {alarms: {contains: tilt_train.jammed}}}
-  - {wait: {parked: true}, timeout: 4, expect: {truth.tilt_train.peak_torque: {min: 1900, max: 2700}}}
+  - {wait: {parked: true}, timeout: 3, expect: {truth.tilt_train.peak_torque: {min: 1900, max: 2700}}}
   - clear: tilt
   - {do: reset, timeout: 5}
