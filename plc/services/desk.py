@@ -84,7 +84,7 @@ class Desk:
         if path in self._own_methods and self._own_methods[path].role == "viewer":
             return await self._call_own(caller, self._own_methods[path], arguments or {})
         shown = self._live.points.get(f"{path}.rejection")
-        with self._audited(caller, "call", path, f"{path}({self._describe(path, arguments)})"):
+        with self.audited(caller, "call", path, f"{path}({self._describe(path, arguments)})"):
             if path not in self._methods and path not in self._own_methods:
                 raise Refusal(
                     Why.UNKNOWN, str(UnknownName("method", path, [*self._methods, *self._own_methods]))
@@ -147,7 +147,7 @@ class Desk:
         return self.permit(caller, role, path)
 
     @contextlib.contextmanager
-    def _audited(self, caller: Caller, kind: Kind, path: str, action: str) -> Iterator[None]:
+    def audited(self, caller: Caller, kind: Kind, path: str, action: str) -> Iterator[None]:
         try:
             yield
         except Refusal as refusal:

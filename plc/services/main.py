@@ -22,6 +22,7 @@ log = logging.getLogger("plc")
 class Serving(NamedTuple):
     hub: Hub
     opcua_url: str
+    hmi_url: str
 
 
 def run_services(options: Options, gateway: Gateway) -> None:
@@ -44,6 +45,7 @@ def run_services(options: Options, gateway: Gateway) -> None:
 async def serving(options: Options, gateway: Gateway) -> AsyncIterator[Serving]:
     # These are large, and only this process needs them.
     from plc.services.certificates import Keys
+    from plc.services.hmi import server as hmi
     from plc.services.hub import Hub
     from plc.services.opcua.server import Service
 
@@ -54,15 +56,19 @@ async def serving(options: Options, gateway: Gateway) -> AsyncIterator[Serving]:
         stack.push_async_callback(hub.close)
         opcua = Service(hub, keys, identity)
         await hub.start()
+        web = stack.enter_context(options.bind_http())
+        hmi_url = options.url("http" if options.local else "https", web)
+        await stack.enter_async_context(hmi.serving(hub, options, identity, web))
         listener = stack.enter_context(options.bind(options.opcua_port, "--opcua-port"))
         url = options.url("opc.tcp", listener)
         await stack.enter_async_context(opcua.serving(listener, url))
         log.info("OPC UA at %s", url)
+        log.info("HMI at %s", hmi_url)
         running, waiting = asyncio.create_task(hub.run()), asyncio.current_task()
         assert waiting
         running.add_done_callback(lambda _: running.cancelled() or waiting.cancel())
         try:
-            yield Serving(hub, url)
+            yield Serving(hub, url, hmi_url)
         finally:
             if running.done():
                 running.result()

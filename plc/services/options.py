@@ -58,6 +58,14 @@ class Options:
             family, socket.SOCK_STREAM, socket.IPPROTO_TCP, made.detach()
         )  # or asyncio leaves Nagle on
 
+    def bind_http(self) -> socket.socket:
+        try:
+            return self.bind(HTTP_PORT if self.http_port is None else self.http_port, "--http-port")
+        except InputError:
+            if self.http_port is not None:
+                raise
+            return self.bind(0, "--listen")
+
     def url(self, scheme: str, listener: socket.socket) -> str:
         host = socket.gethostname() if self.listen in ("0.0.0.0", "::", "") else self.listen
         return f"{scheme}://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"

@@ -1,0 +1,1 @@
+"""The web HMI: screen files, the server, and the page in `static`."""

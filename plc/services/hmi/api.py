@@ -1,0 +1,237 @@
+"""The routes that the page uses. All that changes anything goes through the desk."""
+
+from __future__ import annotations
+
+import asyncio
+import secrets
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pydantic
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, HTTPConnection, Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route, WebSocketRoute
+from starlette.staticfiles import StaticFiles
+from starlette.websockets import WebSocket
+
+from plc.diagnostics import InputError
+from plc.services import limits
+from plc.services.desk import Refusal, Why
+from plc.services.extensions import Page
+from plc.services.hmi.description import describe
+from plc.services.hmi.stream import Stream, dumps, event_json
+from plc.services.hmi.twin_link import TwinLink
+from plc.services.hub import Hub
+from plc.services.store import SAMPLES_KEPT, Sample, Span, microseconds
+from plc.services.users import Caller, LoginRefused
+
+STATIC = Path(__file__).with_name("static")
+LOGIN_SECONDS = 16 * 3600  # a long night
+MOST_LOGINS = 1000
+TREND_BUCKETS = 400
+
+_CODES = {Why.UNKNOWN: 404, Why.DENIED: 403, Why.COMMANDED: 409, Why.STATE: 409, Why.SILENCE: 503}
+
+
+class _Body(pydantic.BaseModel, extra="forbid", strict=True):
+    pass
+
+
+class _Login(_Body):
+    name: str
+    password: str
+
+
+class _Call(_Body):
+    path: str = pydantic.Field(max_length=500)
+    arguments: dict[str, Any] = {}
+
+
+class _Write(_Body):
+    values: dict[str, Any] = pydantic.Field(max_length=limits.COMMANDS)
+
+
+class _Acknowledge(_Body):
+    events: dict[str, int] = pydantic.Field(strict=False, description="For each alarm, the event that was seen")
+
+
+class _Fault(_Body):
+    part: str = pydantic.Field(max_length=200)
+    fault: str = pydantic.Field(max_length=200)
+    present: bool
+
+
+class _Condition(_Body):
+    path: str = pydantic.Field(max_length=200)
+    value: float = pydantic.Field(allow_inf_nan=False)
+
+
+B = TypeVar("B", bound=_Body)
+
+
+class Api:
+    def __init__(self, hub: Hub, twin: TwinLink | None, has_users: bool) -> None:
+        self._hub, self._twin = hub, twin
+        self._logins: dict[str, tuple[Caller, float]] = {}  # by cookie, with when each ends
+        self._model = dumps(describe(hub) | {"twin": bool(twin), "logins": has_users})
+
+    def application(self) -> Starlette:
+        posts = ("login", "logout", "call", "write", "acknowledge", *(("fault", "condition") if self._twin else ()))
+        return Starlette(
+            routes=[
+                Route("/", _page(lambda: Page("text/html", (STATIC / "index.html").read_bytes()))),
+                Mount("/static", StaticFiles(directory=STATIC)),
+                Route("/api/model", _page(lambda: Page("application/json", self._model.encode()))),
+                *(Route(f"/api/{name}", _answering(getattr(self, name))) for name in ("trend", "events")),
+                *(Route(f"/api/{name}", _answering(getattr(self, name)), methods=["POST"]) for name in posts),
+                WebSocketRoute("/api/live", self._live),
+                *(Route(path, _page(make)) for path, make in self._hub.own.pages.items()),
+            ]
+        )
+
+    async def login(self, request: Request) -> Response:
+        body = await _body(request, _Login)
+        try:
+            caller = await self._hub.log_in(body.name, body.password, _address(request))
+        except LoginRefused as refusal:
+            raise HTTPException(401, str(refusal)) from None
+        self._logins.pop(request.cookies.get(_cookie(request), ""), None)
+        token = secrets.token_urlsafe(32)
+        self._logins = dict(list(self._logins.items())[-MOST_LOGINS:])
+        self._logins[token] = caller, time.monotonic() + LOGIN_SECONDS
+        response = _json({"role": caller.role})
+        response.set_cookie(_cookie(request), token, secure=request.scope["scheme"] == "https", httponly=True, samesite="strict")
+        return response
+
+    async def logout(self, request: Request) -> Response:
+        await _body(request, _Body)
+        self._logins.pop(request.cookies.get(_cookie(request), ""), None)
+        return _json({})
+
+    async def call(self, request: Request) -> Response:
+        body = await _body(request, _Call)
+        return _json((await self._hub.desk.call(self._caller(request), body.path, body.arguments))._asdict())
+
+    async def write(self, request: Request) -> Response:
+        values = (await _body(request, _Write)).values
+        for refusal in filter(None, await self._hub.desk.write(self._caller(request), list(values.items()))):
+            raise refusal
+        return _json({})
+
+    async def acknowledge(self, request: Request) -> Response:
+        """An alarm that has come again since the page showed it stays unacknowledged."""
+        for path, event in (await _body(request, _Acknowledge)).events.items():
+            condition = self._hub.alarms.conditions.get(path)
+            if condition and event in condition.event_ids:
+                await self._hub.desk.call(self._caller(request), "plc.acknowledge", {"alarm": path})
+        return _json({})
+
+    async def fault(self, request: Request) -> Response:
+        body = await _body(request, _Fault)
+        return await self._change_twin(request, "inject" if body.present else "clear", body.part, body.fault)
+
+    async def condition(self, request: Request) -> Response:
+        body = await _body(request, _Condition)
+        return await self._change_twin(request, "set", body.path, body.value)
+
+    async def trend(self, request: Request) -> Response:
+        path, seconds = request.query_params.get("path", ""), request.query_params.get("seconds", "")
+        if not (seconds.isascii() and seconds.isdigit() and 0 < len(seconds) < 8):
+            raise HTTPException(400, "seconds: a whole number is needed")
+        first, history = microseconds(time.time() - int(seconds)), self._hub.history
+        samples = await history.samples(path, Span(0, first - 1, 1, backwards=True))
+        samples += await history.samples(path, Span(first, limit=2 * SAMPLES_KEPT))
+        return _json([(each.time, None if each.quality else each.value) for each in _thinned(samples)])
+
+    async def events(self, request: Request) -> Response:
+        audited = "audit" in request.query_params
+        if audited and not self._caller(request).sees_audit:
+            raise HTTPException(403, "log in to see the audit trail")
+        events = await self._hub.history.events(Span(limit=200, backwards=True), audited=audited)
+        return _json(list(map(event_json, events)))
+
+    async def _live(self, socket: WebSocket) -> None:
+        await Stream(socket, self._hub, self._twin, lambda: self._caller(socket)).serve()
+
+    async def _change_twin(self, request: Request, operation: str, path: str, argument: object) -> Response:
+        assert self._twin
+        caller, desk = self._caller(request), self._hub.desk
+        with desk.audited(caller, "call", "plc", f"twin: {operation} {path} {argument}"):
+            desk.permit(caller, "engineer", "the twin")
+            try:
+                await self._twin.ask([operation, path, argument])
+            except InputError as error:
+                raise Refusal(Why.ARGUMENT, str(error)) from None
+        return _json({})
+
+    def _caller(self, connection: HTTPConnection) -> Caller:
+        caller, ends = self._logins.get(connection.cookies.get(_cookie(connection), ""), (None, 0))
+        if caller and caller.address == _address(connection) and time.monotonic() < ends:
+            return self._hub.door.now(caller)
+        return self._hub.door.anonymous(_address(connection))
+
+
+def _address(connection: HTTPConnection) -> str:
+    return str(connection.scope["client"][0])
+
+
+def _cookie(connection: HTTPConnection) -> str:
+    """A browser shares cookies among a host's ports, and a host may have several controllers."""
+    return f"nasmyth-{connection.scope['server'][1]}"
+
+
+def _json(value: Any, code: int = 200) -> Response:
+    return Response(dumps(value), code, media_type="application/json")
+
+
+def _page(make: Callable[[], Page]) -> Callable[[Request], Awaitable[Response]]:
+    async def endpoint(request: Request) -> Response:
+        page = make()
+        return Response(page.body, media_type=page.media_type)
+
+    return endpoint
+
+
+def _answering(handler: Callable[[Request], Awaitable[Response]]) -> Callable[[Request], Awaitable[Response]]:
+    async def endpoint(request: Request) -> Response:
+        try:
+            return await handler(request)
+        except Refusal as refusal:
+            return _json({"error": str(refusal)}, _CODES.get(refusal.why, 400))
+        except HTTPException as error:
+            return _json({"error": error.detail}, error.status_code)
+
+    return endpoint
+
+
+async def _body(request: Request, schema: type[B]) -> B:
+    """A form cannot send JSON, and another site's script may not."""
+    if request.headers.get("content-type", "").partition(";")[0].strip() != "application/json":
+        raise HTTPException(415, "the body has to be application/json")
+    data = b""
+    try:
+        async with asyncio.timeout(limits.GREETING_SECONDS):
+            async for chunk in request.stream():
+                if len(data := data + chunk) > limits.HTTP_REQUEST_BYTES:
+                    raise HTTPException(413, f"the body is over {limits.HTTP_REQUEST_BYTES} bytes")
+        return schema.model_validate_json(data)
+    except (ClientDisconnect, TimeoutError):
+        raise HTTPException(408, "the body did not arrive") from None
+    except pydantic.ValidationError as error:
+        first = error.errors()[0]
+        raise HTTPException(400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}") from None
+
+
+def _thinned(samples: Sequence[Sample]) -> list[Sample]:
+    """Of each stretch its least, its greatest, its last and a bad one, so that no peak or gap is lost."""
+    size, kept = len(samples) // TREND_BUCKETS + 1, []
+    for start in range(0, len(samples), size):
+        stretch = samples[start : start + size]
+        good = sorted((s for s in stretch if not s.quality and isinstance(s.value, int | float)), key=lambda s: s.value)
+        chosen = {*good[:1], *good[-1:], stretch[-1], *[s for s in stretch if s.quality][:1]}
+        kept += sorted(chosen, key=lambda sample: sample.time)
+    return kept

@@ -1,0 +1,64 @@
+"""What the page needs to know of a project: its screens, variables, methods and links."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from plc.compiler.types import Array, DataType, Enumeration, Kind
+from plc.diagnostics import InputError
+from plc.services.hmi import screens
+from plc.services.hub import Hub
+from plc.services.live import Point
+
+_KINDS = {Kind.BOOL: "bool", Kind.REAL: "real", Kind.DURATION: "real", Kind.SIGNED: "integer", Kind.UNSIGNED: "integer"}
+
+log = logging.getLogger("plc")
+
+
+def describe(hub: Hub) -> dict[str, Any]:
+    project, interface = hub.project, hub.project.interface
+    return {
+        "project": project.name,
+        "screens": [_screen(hub, m.name, screens.locate(m.name, m.folder)) for m in project.members[-1:] + project.members[:-1]],
+        "folders": {**interface.folders, **hub.own.folders},
+        "variables": {path: _variable(point) for path, point in hub.live.points.items()},
+        "methods": {
+            path: {
+                "description": method.description,
+                "role": method.role,
+                "arguments": [(name, field.default) for name, field in method.arguments.items()],
+            }
+            for path, method in interface.methods.items()
+        },
+        "links": [
+            {"name": link.name, "protocol": link.protocol, "address": str(link.address), "devices": [d.path for d in link.devices]}
+            for link in project.links
+        ],
+    }
+
+
+def _screen(hub: Hub, root: str, file: Path | None) -> dict[str, Any]:
+    """A faulty screen file does not keep the operator from the mechanism."""
+    try:
+        return screens.load_one(hub.project, root, file) | {"root": root}
+    except InputError as error:
+        log.warning("%s gets a generated screen, since its own has errors:\n%s", root, error)
+        problem = "Its screen file has errors, so this screen is generated. plc check shows them."
+        return screens.load_one(hub.project, root, None) | {"root": root, "problem": problem}
+
+
+def _variable(point: Point) -> dict[str, Any]:
+    tag, type = point.tag, point.type
+    element: DataType = type.element if isinstance(type, Array) else type
+    found = {
+        "description": tag.description,
+        "unit": tag.unit,
+        "range": tag.range,
+        "writer": tag.writer,
+        "kind": _KINDS.get(element.kind, "text"),
+        "choices": list(element.values) if isinstance(element, Enumeration) else None,
+        "list": isinstance(type, Array),
+    }
+    return {key: value for key, value in found.items() if value}

@@ -1,0 +1,55 @@
+"""What every HTTP request passes first: its Host, its Origin and its rate. Also the answers' headers."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from plc.services import limits
+
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
+        """`hosts` are the names that it answers to, beside loopback and the address that was called."""
+        self._app, self._hosts = app, {host.lower() for host in hosts}
+        self._allowances: dict[str, limits.Allowance] = {}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        app = self._app
+        if objection := self._objection(scope):
+            app = PlainTextResponse(objection[1], objection[0]) if scope["type"] == "http" else WebSocketClose()
+        await app(scope, receive, send_with_headers)
+
+    def _objection(self, scope: Scope) -> tuple[int, str] | None:
+        headers, client = Headers(scope=scope), scope["client"][0]
+        authority = headers.get("host", "")
+        try:
+            host = "" if set(authority) & set("@/?#\\") else urlsplit(f"//{authority}").hostname or ""
+        except ValueError:
+            host = ""
+        if not (limits.is_loopback(host) or host in self._hosts or host == scope["server"][0]):
+            return 421, "This controller does not answer to that name. `plc secure --host` adds one."
+        own = f"{'https' if scope['scheme'] in ('https', 'wss') else 'http'}://{authority}"
+        if headers.get("origin", own).lower() != own.lower():
+            return 403, "Another site's page may not talk to this controller."
+        if client not in self._allowances:
+            self._allowances = dict(list(self._allowances.items())[-limits.CONNECTIONS :])
+            self._allowances[client] = limits.Allowance(limits.HTTP_REQUESTS_A_SECOND)
+        return None if self._allowances[client].take() else (429, "Too many requests.")

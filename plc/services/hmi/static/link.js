@@ -1,0 +1,143 @@
+// The connection to the controller: live values, requests, and who we are. It reconnects by itself.
+import { toast } from "./dom.js";
+
+const SILENCE = 2500; // milliseconds without news, after which all is stale
+const ROLES = ["viewer", "operator", "engineer"];
+
+export const link = { model: null, connected: false, scanning: true, time: 0, user: {}, alarms: [], twin: null };
+
+const values = new Map();
+const scopes = { frame: [], view: [] };
+let scope = "frame";
+let socket, silence, asking, modelText, rebuild;
+let wantsTwin = false;
+
+export const fresh = () => link.connected && link.scanning;
+
+export const may = (role) => ROLES.indexOf(link.user.role) >= ROLES.indexOf(role);
+
+// Why this page cannot command now, or nothing. With no path, the commander does not matter.
+export function obstacle(role, path) {
+  if (!fresh()) return link.connected ? "the scan has stopped" : "there is no connection";
+  if (!may(role)) return `it is for an ${role}` + (link.user.name === "anonymous" ? "; log in" : "");
+  const commander = path && read(`plc.commander.${path.split(".")[0]}`).value;
+  return commander && commander !== link.user.title ? `${commander} is in command; take over first` : "";
+}
+
+// "a.b[2]" is an element of the variable "a.b".
+function split(path) {
+  const match = /^(.*)\[(\d+)\]$/.exec(path);
+  return match ? [match[1], match[2] - 1] : [path, null];
+}
+
+export function describe(path) {
+  const [whole, index] = split(path);
+  return index === null ? link.model.variables[whole] : { ...link.model.variables[whole], list: false };
+}
+
+export function read(path) {
+  const [whole, index] = split(path);
+  const [value, problem] = values.get(whole) ?? [undefined, "it has not arrived yet"];
+  return { value: index === null ? value : value?.[index], problem };
+}
+
+// Runs `update` now and after each message, for as long as its part of the page is shown.
+export function bind(paths, update) {
+  scopes[scope].push({ paths: paths.map((path) => split(path)[0]), update });
+  update();
+  asking ??= setTimeout(askForValues);
+}
+
+// What is bound from now on replaces what that part of the page had.
+export function begin(part, twin = false) {
+  scopes[(scope = part)] = [];
+  wantsTwin = twin;
+}
+
+// For a list that is made again and again within a view: gives a function that forgets what was bound since.
+export function mark() {
+  const count = scopes.view.length;
+  return () => scopes.view.splice(count);
+}
+
+function askForValues() {
+  asking = null;
+  const watch = new Set([...scopes.frame, ...scopes.view].flatMap((binding) => binding.paths));
+  for (const path of values.keys()) if (!watch.has(path)) values.delete(path);
+  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ watch: [...watch], twin: wantsTwin }));
+}
+
+function update() {
+  for (const binding of [...scopes.frame, ...scopes.view]) binding.update();
+}
+
+export async function request(name, body) {
+  const post = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(`api/${name}`, { ...post, signal: AbortSignal.timeout(15000) }).catch(() => {
+    throw new Error("the controller did not answer");
+  });
+  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+// Gives whether it worked, and shows why if it did not.
+export async function attempt(name, body, what) {
+  try {
+    await request(name, body);
+    toast("");
+    return true;
+  } catch (error) {
+    toast(what ? `${what}: ${error.message}` : error.message);
+    return false;
+  }
+}
+
+// A browser sends a new cookie only with a new socket.
+export function reconnect(delay = 0) {
+  clearTimeout(silence);
+  if (socket) {
+    socket.onmessage = socket.onclose = socket.onopen = null;
+    socket.close();
+  }
+  socket = null;
+  silence = setTimeout(open, delay);
+}
+
+function lose() {
+  link.connected = false;
+  reconnect(1000);
+  update();
+}
+
+async function open() {
+  try {
+    const model = await request("model");
+    if (JSON.stringify(model) !== modelText) {
+      [link.model, modelText] = [model, JSON.stringify(model)];
+      rebuild();
+    }
+  } catch (error) {
+    console.debug(error);
+    return lose();
+  }
+  if (socket) return;
+  socket = new WebSocket(new URL("api/live", location.href.split("#")[0]).href.replace(/^http/, "ws"));
+  socket.onopen = askForValues;
+  socket.onclose = lose;
+  silence = setTimeout(lose, 4 * SILENCE);
+  socket.onmessage = ({ data }) => {
+    const { values: changed, ...news } = JSON.parse(data);
+    for (const [path, value] of Object.entries(changed)) values.set(path, value);
+    Object.assign(link, news, { connected: true });
+    clearTimeout(silence);
+    silence = setTimeout(lose, SILENCE);
+    update();
+  };
+}
+
+// `build` makes the page, and is called again whenever the controller comes back with another model.
+export function start(build) {
+  rebuild = build;
+  open();
+}
