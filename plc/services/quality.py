@@ -19,6 +19,7 @@ class Quality(enum.Enum):
     GOOD = ""
     DOUBTFUL = "a device that it may depend on does not answer"
     LINK_DOWN = "its device does not answer"
+    INVALID = "its sensor gives no valid reading"
     SWITCHED_OFF = "its device is switched off"
     SCAN_STOPPED = "the scan has stopped"
 
@@ -40,7 +41,8 @@ class Assessor:
     def __init__(self, project: Project, access: Access) -> None:
         self._project, self._access, self._interface = project, access, project.interface
         self._devices: dict[str, _Device] = {}
-        self._witnesses: dict[str, int] = {}
+        self._sensors: dict[str, int] = {}
+        self._witnesses: dict[str, int] = {}  # the offset of the flag that vouches for each
         for path in self._interface.components:
             if self._is(path, "Device"):
                 flags = (access.place(f"{path}.{n}").offset for n in ("online", "powered", "silent.active"))
@@ -49,7 +51,7 @@ class Assessor:
             elif self._is(path, "Axis"):
                 self._witnesses[path] = access.place(f"{path}.ref.feedback_valid").offset
             elif f"{path}.valid" in self._interface.tags:
-                self._witnesses[path] = access.place(f"{path}.valid").offset
+                self._witnesses[path] = self._sensors[path] = access.place(f"{path}.valid").offset
         self.measured: dict[str, list[str]] = {}  # paths, by component
         for tag in self._interface.tags.values():
             if self._is_measured(tag):
@@ -58,7 +60,8 @@ class Assessor:
 
     def assess(self, memory: bytes) -> dict[str, Quality]:
         """The components whose measured variables are not good."""
-        found, troubled = {}, set()
+        found = {path: Quality.INVALID for path, valid in self._sensors.items() if not memory[valid]}
+        troubled = set()
         for path, device in self._devices.items():
             if not memory[device.online]:
                 found[path] = Quality.LINK_DOWN if memory[device.powered] else Quality.SWITCHED_OFF

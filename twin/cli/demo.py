@@ -17,6 +17,7 @@ from plc import project as projects
 from plc.cli import common
 from plc.diagnostics import InputError
 from plc.runtime.requests import Failed, Rejected
+from plc.services.options import HTTP_PORT
 from twin.cli.serve import SeedOption
 from twin.cli.stack import Stack, free_port, running
 
@@ -30,6 +31,9 @@ def demo(
         Path | None, typer.Option(help="The folder for retained data; else a temporary one.")
     ] = None,
     opcua_port: Annotated[int | None, typer.Option(min=1, max=65535, help="4840 if that is free.")] = None,
+    http_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="For the HMI; 8080 if that is free.")
+    ] = None,
     stay: Annotated[bool, typer.Option("--stay", help="Skip the tour, and serve until signalled.")] = False,
     seed: SeedOption = 0,
 ) -> None:
@@ -41,10 +45,11 @@ def demo(
     loaded = projects.load(project)
     with contextlib.suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="nasmyth-") as scratch:
         options = ["--demo", "--state", str(state or Path(scratch, "state"))]
+        options += ["--http-port", str(http_port or free_port(0 if opcua_port else HTTP_PORT))]
         with running(project, Path(scratch), opcua_port or free_port(4840), options, seed) as stack:
             for name, address in (*stack.site.links.items(), ("twin control", stack.site.twin)):
                 print(f"  {name}: {address}")
-            print(f"OPC UA: {stack.url}", flush=True)
+            print(f"OPC UA: {stack.url}\nHMI: {stack.hmi}", flush=True)
             try:
                 if not stay:
                     asyncio.run(drive_tour(loaded, stack))

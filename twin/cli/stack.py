@@ -40,21 +40,23 @@ def free_port(preferred: int = 0) -> int:
 @contextlib.contextmanager
 def running(project: str, folder: Path, port: int, options: Sequence[str], seed: int = 0) -> Iterator[Stack]:
     """`folder` takes the site file and the logs. `options` are for `plc run`. Raises `InputError`."""
-    if free_port(port) != port:
-        raise InputError(f"port {port} is in use; choose another with --opcua-port")
+    if "--http-port" not in options:
+        options = [*options, "--http-port", str(free_port())]
+    http_port = int(options[options.index("--http-port") + 1])
+    for number, option in ((port, "--opcua-port"), (http_port, "--http-port")):
+        if free_port(number) != number:
+            raise InputError(f"port {number} is in use; choose another with {option}")
     site = folder / "site.yaml"
     site.unlink(missing_ok=True)
     with contextlib.ExitStack() as stack:
         serve = ["serve", project, "--site", str(site), "--seed", str(seed)]
         plant = stack.enter_context(_child("twin", serve, folder, site.exists))
-        if "--http-port" not in options:
-            options = [*options, "--http-port", str(free_port())]
         run = ["run", project, "--site", str(site), "--opcua-port", str(port), *options]
         controller = stack.enter_context(_child("plc", run, folder, lambda: _listens(port)))
         file = yamlfile.load(Source.read(site), SiteFile)
         assert file.twin
         twin = stack.enter_context(contextlib.closing(ControlClient(int(file.twin.port))))
-        hmi = f"http://127.0.0.1:{options[options.index('--http-port') + 1]}"
+        hmi = f"http://127.0.0.1:{http_port}"
         yield Stack(f"opc.tcp://127.0.0.1:{port}", file, twin, plant, controller, hmi)
 
 

@@ -19,6 +19,7 @@ _STATUS = {
     Quality.GOOD: "Good",
     Quality.DOUBTFUL: "UncertainSubNormal",
     Quality.LINK_DOWN: "BadCommunicationError",
+    Quality.INVALID: "BadSensorFailure",
     Quality.SWITCHED_OFF: "BadOutOfService",
     Quality.SCAN_STOPPED: "BadNoCommunication",
 }
@@ -27,7 +28,7 @@ _UNECE = {  # the common codes of its Recommendation 20
     **{"deg": "DD", "deg/s": "E96", "deg/s²": "M45", "arcsec": "D62", "rad": "C81", "rpm": "M46"},
     **{"mm": "MMT", "mm/s": "C16", "mm/s²": "M41", "m": "MTR", "µm": "4H"},
     **{"s": "SEC", "1/s": "C97", "Hz": "HTZ", "K": "KEL", "K/min": "F11", "K/s": "F12", "°C": "CEL"},
-    **{"N": "NEW", "Nm": "NU", "A": "AMP", "V": "VLT", "W": "WTT", "Pa": "PAL", "mbar": "MBR", "%": "P1"},
+    **{"N": "NEW", "N·m": "NU", "A": "AMP", "V": "VLT", "W": "WTT", "Pa": "PAL", "mbar": "MBR", "%": "P1"},
 }
 
 

@@ -4,7 +4,7 @@ import { h, label, panel, row, sentence, setText, table } from "./dom.js";
 import { drawing } from "./drawing.js";
 import { bind, describe, link, read } from "./link.js";
 import { trends } from "./trends.js";
-import { editor, unit, value } from "./values.js";
+import { BRIEF, editor, unit, value } from "./values.js";
 
 const COMMON = ["initialize", "reset", "stop", "lock", "unlock", "set_manual", "load_remote_config", "save_config"];
 
@@ -29,7 +29,7 @@ function cause(root) {
 
 function valueRow({ path, label: text, digits }) {
   const { description, writer, kind } = describe(path);
-  const shown = writer && path in link.model.variables ? editor(path) : value(path, digits ?? (kind === "real" ? 3 : null));
+  const shown = writer && path in link.model.variables ? editor(path) : value(path, digits ?? (kind === "real" ? BRIEF : null));
   return row({ title: description }, text, [shown, unit(path)]);
 }
 

@@ -2,11 +2,14 @@
 import { h, setText, toast } from "./dom.js";
 import { attempt, bind, describe, link, obstacle, read } from "./link.js";
 
+export const BRIEF = "brief"; // as digits: three decimals, or three figures of what is too small for those
+
 export function format(value, digits) {
   if (value === undefined || value === null) return "–";
   if (Array.isArray(value)) return value.map((item) => format(item, digits)).join(", ");
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value !== "number") return value;
+  if (digits === BRIEF) return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : format(value, 3);
   if (digits != null) return value.toFixed(digits).replace(/^-(0\.?0*)$/, "$1");
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(8)));
 }

@@ -1,0 +1,3 @@
+format: 1
+like: rotator_bg
+title: Direct Gregorian rotator
