@@ -93,7 +93,11 @@ class History:
         return await self._run(self.store.events, span, below, audited, skip)
 
     async def close(self) -> None:
+        """A last, bad sample of each variable shows that nothing is known from here on."""
         self._sample_numbers()
+        for point in filter(self._recorded.get, self._recorded):
+            end = Sample(max(time.time(), point.time + 0.001), None, Quality.SCAN_STOPPED.name)
+            self._samples.append((point.tag.path, end))
         await self._write()
         await self._run(self.store.close)
         self._thread.shutdown()

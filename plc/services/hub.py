@@ -6,7 +6,7 @@ import asyncio
 import functools
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +30,7 @@ ANSWER_PATIENCE = 3.0  # seconds, beyond two cycles of the slowest task
 
 
 class Hub:
-    def __init__(
-        self,
-        gateway: Gateway,
-        state: Path,
-        anonymous: Role = "viewer",
-        discover: Callable[[extensions.Context], Sequence[Extension]] = extensions.discover,
-    ) -> None:
+    def __init__(self, gateway: Gateway, state: Path, anonymous: Role) -> None:
         self._gateway, self.project, self.access = gateway, gateway.project, gateway.access
         self.on_tick: list[Callable[[], None]] = []
         self.history = History(state / "history.sqlite")
@@ -46,7 +40,10 @@ class Hub:
         self.command = Command(self.project.roots)
         self.live = Live(gateway)
         self.live.on_change = self.history.note_change
-        self._extensions = [self._own_extension(), *discover(extensions.Context(gateway, state, self._ask))]
+        self._extensions = [
+            self._own_extension(),
+            *extensions.discover(extensions.Context(gateway, state, self._ask)),
+        ]
         self.own = extensions.merged(self._extensions)
         for path, variable in self.own.variables.items():
             self.live.add(path, variable)

@@ -56,7 +56,9 @@ class _Write(_Body):
 
 
 class _Acknowledge(_Body):
-    events: dict[str, int] = pydantic.Field(strict=False, description="For each alarm, the event that was seen")
+    events: dict[str, int] = pydantic.Field(
+        strict=False, description="For each alarm, the event that was seen"
+    )
 
 
 class _Fault(_Body):
@@ -80,7 +82,14 @@ class Api:
         self._model = dumps(describe(hub) | {"twin": bool(twin), "logins": has_users})
 
     def application(self) -> Starlette:
-        posts = ("login", "logout", "call", "write", "acknowledge", *(("fault", "condition") if self._twin else ()))
+        posts = (
+            "login",
+            "logout",
+            "call",
+            "write",
+            "acknowledge",
+            *(("fault", "condition") if self._twin else ()),
+        )
         return Starlette(
             routes=[
                 Route("/", _page(lambda: Page("text/html", (STATIC / "index.html").read_bytes()))),
@@ -104,7 +113,13 @@ class Api:
         self._logins = dict(list(self._logins.items())[-MOST_LOGINS:])
         self._logins[token] = caller, time.monotonic() + LOGIN_SECONDS
         response = _json({"role": caller.role})
-        response.set_cookie(_cookie(request), token, secure=request.scope["scheme"] == "https", httponly=True, samesite="strict")
+        response.set_cookie(
+            _cookie(request),
+            token,
+            secure=request.scope["scheme"] == "https",
+            httponly=True,
+            samesite="strict",
+        )
         return response
 
     async def logout(self, request: Request) -> Response:
@@ -223,7 +238,9 @@ async def _body(request: Request, schema: type[B]) -> B:
         raise HTTPException(408, "the body did not arrive") from None
     except pydantic.ValidationError as error:
         first = error.errors()[0]
-        raise HTTPException(400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}") from None
+        raise HTTPException(
+            400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}"
+        ) from None
 
 
 def _thinned(samples: Sequence[Sample]) -> list[Sample]:
@@ -231,7 +248,9 @@ def _thinned(samples: Sequence[Sample]) -> list[Sample]:
     size, kept = len(samples) // TREND_BUCKETS + 1, []
     for start in range(0, len(samples), size):
         stretch = samples[start : start + size]
-        good = sorted((s for s in stretch if not s.quality and isinstance(s.value, int | float)), key=lambda s: s.value)
+        good = sorted(
+            (s for s in stretch if not s.quality and isinstance(s.value, int | float)), key=lambda s: s.value
+        )
         chosen = {*good[:1], *good[-1:], stretch[-1], *[s for s in stretch if s.quality][:1]}
         kept += sorted(chosen, key=lambda sample: sample.time)
     return kept

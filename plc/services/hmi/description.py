@@ -12,7 +12,13 @@ from plc.services.hmi import screens
 from plc.services.hub import Hub
 from plc.services.live import Point
 
-_KINDS = {Kind.BOOL: "bool", Kind.REAL: "real", Kind.DURATION: "real", Kind.SIGNED: "integer", Kind.UNSIGNED: "integer"}
+_KINDS = {
+    Kind.BOOL: "bool",
+    Kind.REAL: "real",
+    Kind.DURATION: "real",
+    Kind.SIGNED: "integer",
+    Kind.UNSIGNED: "integer",
+}
 
 log = logging.getLogger("plc")
 
@@ -21,7 +27,10 @@ def describe(hub: Hub) -> dict[str, Any]:
     project, interface = hub.project, hub.project.interface
     return {
         "project": project.name,
-        "screens": [_screen(hub, m.name, screens.locate(m.name, m.folder)) for m in project.members[-1:] + project.members[:-1]],
+        "screens": [
+            _screen(hub, m.name, screens.locate(m.name, m.folder))
+            for m in project.members[-1:] + project.members[:-1]
+        ],
         "folders": {**interface.folders, **hub.own.folders},
         "variables": {path: _variable(point) for path, point in hub.live.points.items()},
         "methods": {
@@ -33,7 +42,12 @@ def describe(hub: Hub) -> dict[str, Any]:
             for path, method in interface.methods.items()
         },
         "links": [
-            {"name": link.name, "protocol": link.protocol, "address": str(link.address), "devices": [d.path for d in link.devices]}
+            {
+                "name": link.name,
+                "protocol": link.protocol,
+                "address": str(link.address),
+                "devices": [d.path for d in link.devices],
+            }
             for link in project.links
         ],
     }

@@ -57,7 +57,10 @@ class _Reader:
             case ast.IfExp(test, then, otherwise):
                 return ["if", *map(self.number, (test, then, otherwise))]
             case ast.Compare(left, [op], [right]) if op.__class__ in _OPERATORS:
-                return [_OPERATORS[op.__class__], *self._compared(left, right, isinstance(op, ast.Eq | ast.NotEq))]
+                return [
+                    _OPERATORS[op.__class__],
+                    *self._compared(left, right, isinstance(op, ast.Eq | ast.NotEq)),
+                ]
             case ast.Call(ast.Name(name), operands, []):
                 if FUNCTIONS.get(name) != len(operands):
                     raise self._error("the functions are sin(a), cos(a), abs(a), min(a, b) and max(a, b)")

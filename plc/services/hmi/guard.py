@@ -13,7 +13,7 @@ from starlette.websockets import WebSocketClose
 from plc.services import limits
 
 HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",
@@ -34,7 +34,9 @@ class Guard:
 
         app = self._app
         if objection := self._objection(scope):
-            app = PlainTextResponse(objection[1], objection[0]) if scope["type"] == "http" else WebSocketClose()
+            app = (
+                PlainTextResponse(objection[1], objection[0]) if scope["type"] == "http" else WebSocketClose()
+            )
         await app(scope, receive, send_with_headers)
 
     def _objection(self, scope: Scope) -> tuple[int, str] | None:

@@ -46,8 +46,12 @@ class Element(Entry):
             raise ValueError(f"an element is exactly one of {', '.join(kinds)}")
         for kind, count in SHAPES.items():
             numbers = getattr(self, kind)
-            if numbers is not None and (len(numbers) != count if count else len(numbers) % 2 or len(numbers) < 4):
-                raise ValueError(f"{kind} takes {count or 'two or more pairs of'} numbers, not {len(numbers)}")
+            if numbers is not None and (
+                len(numbers) != count if count else len(numbers) % 2 or len(numbers) < 4
+            ):
+                raise ValueError(
+                    f"{kind} takes {count or 'two or more pairs of'} numbers, not {len(numbers)}"
+                )
         return self
 
 

@@ -64,14 +64,25 @@ def _generated(project: Project, root: str) -> Screen:
     for path, tag in interface.tags.items():
         owner = interface.owner(path)
         name, type = path.removeprefix(f"{owner}."), interface.components.get(owner, "")
-        if root not in (owner, owner.rpartition(".")[0]) or name in common or project.catalogue.extends(type, "Device"):
+        if (
+            root not in (owner, owner.rpartition(".")[0])
+            or name in common
+            or project.catalogue.extends(type, "Device")
+        ):
             continue
         if tag.kind == "result" or (tag.kind == "given" and tag.writer):
             values.setdefault(owner.rpartition(".")[2], []).append({"path": path, "label": _label(name)})
             real, series = access.place(path).type.kind is Kind.REAL, trends.get(tag.unit, [])
             if real and tag.unit and len(series) < 3 and (series or len(trends) < 3):
                 trends[tag.unit] = [*series, {"path": path}]
-    return Screen.model_validate({"format": 1, "values": values, "trends": trends, "overview": root == project.name and len(project.roots) > 1})
+    return Screen.model_validate(
+        {
+            "format": 1,
+            "values": values,
+            "trends": trends,
+            "overview": root == project.name and len(project.roots) > 1,
+        }
+    )
 
 
 def _label(name: str) -> str:
@@ -85,7 +96,9 @@ class _Checker:
         self._access, self._report = Access(project), Report()
 
     def screen(self, screen: Screen) -> Json:
-        commands = {title: [self._button(each) for each in buttons] for title, buttons in screen.commands.items()}
+        commands = {
+            title: [self._button(each) for each in buttons] for title, buttons in screen.commands.items()
+        }
         drawing = screen.drawing and {
             "size": screen.drawing.size,
             "elements": [self._element(element, [self._root]) for element in screen.drawing.elements],
@@ -95,7 +108,9 @@ class _Checker:
             "overview": screen.overview,
             "drawing": drawing,
             "values": [(title, [self._value(v) for v in rows]) for title, rows in screen.values.items()],
-            "trends": [(title, [self._value(v, True) for v in rows]) for title, rows in screen.trends.items()],
+            "trends": [
+                (title, [self._value(v, True) for v in rows]) for title, rows in screen.trends.items()
+            ],
             "commands": [*commands.items()] or [("Commands", self._own_buttons())],
         }
         self._report.finish()
@@ -124,7 +139,11 @@ class _Checker:
 
     def _variable(self, given: Text, scopes: list[str]) -> tuple[str, DataType]:
         whole, bracket, index = given.rpartition("[") if given.endswith("]") else (given, "", "")
-        path = self._find(Text.placed(whole, given.at), "variable", self._interface.tags, scopes) + bracket + index
+        path = (
+            self._find(Text.placed(whole, given.at), "variable", self._interface.tags, scopes)
+            + bracket
+            + index
+        )
         try:
             place = self._access.place(path)
         except InputError as error:
@@ -134,9 +153,17 @@ class _Checker:
     def _value(self, value: Value, plotted: bool = False) -> Json:
         with self._noting():
             path, type = self._variable(value.path, [self._root])
-            if plotted and (isinstance(type, Array) or not (type.is_number or type.kind in (Kind.BOOL, Kind.DURATION))):
-                raise CheckError.single(value.path.at, "bad-value", f"{path} is not a number, so it has no trend")
-            return {"path": path, "label": value.label or _label(path.removeprefix(f"{self._root}.")), "digits": value.digits}
+            if plotted and (
+                isinstance(type, Array) or not (type.is_number or type.kind in (Kind.BOOL, Kind.DURATION))
+            ):
+                raise CheckError.single(
+                    value.path.at, "bad-value", f"{path} is not a number, so it has no trend"
+                )
+            return {
+                "path": path,
+                "label": value.label or _label(path.removeprefix(f"{self._root}.")),
+                "digits": value.digits,
+            }
         return {}
 
     def _button(self, button: Button) -> Json:
@@ -145,11 +172,15 @@ class _Checker:
             declared = self._interface.methods[path].arguments
             for name, value in button.arguments.items():
                 if name not in declared:
-                    raise CheckError.single(name.at, "unknown-name", f"{path} has no argument '{name}'{suggest(name, declared)}")
+                    raise CheckError.single(
+                        name.at, "unknown-name", f"{path} has no argument '{name}'{suggest(name, declared)}"
+                    )
                 try:
                     self._access.write(f"{path}.request.{name}", value)
                 except InputError as error:
-                    raise CheckError.single(name.at, "bad-value", str(error).removeprefix(f"{path}.request.")) from None
+                    raise CheckError.single(
+                        name.at, "bad-value", str(error).removeprefix(f"{path}.request.")
+                    ) from None
             label = button.label or _label(path.removeprefix(f"{self._root}."))
             return {"method": path, "label": label, "arguments": button.arguments}
         return {}
@@ -164,7 +195,9 @@ class _Checker:
             if element.of:
                 scopes = [*scopes, self._find(element.of, "part", self._interface.folders, scopes)]
             if element.health:
-                made["health"] = self._find(element.health, "component", self._interface.components, scopes) + ".health"
+                made["health"] = (
+                    self._find(element.health, "component", self._interface.components, scopes) + ".health"
+                )
             if element.value:
                 made["value"] = self._variable(element.value, scopes)[0]
             for key in (*SHAPES, "position"):

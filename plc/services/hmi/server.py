@@ -52,9 +52,14 @@ class _Server(uvicorn.Server):
 
 
 @contextlib.asynccontextmanager
-async def serving(hub: Hub, options: Options, identity: Identity | None, listener: socket.socket) -> AsyncIterator[None]:
+async def serving(
+    hub: Hub, options: Options, identity: Identity | None, listener: socket.socket
+) -> AsyncIterator[None]:
     """Beyond loopback it speaks HTTPS, with the controller's certificate."""
-    api, keys = Api(hub, TwinLink(*options.twin) if options.twin else None, bool(identity)), Keys(options.state)
+    api, keys = (
+        Api(hub, TwinLink(*options.twin) if options.twin else None, bool(identity)),
+        Keys(options.state),
+    )
     logging.getLogger("uvicorn").setLevel(logging.ERROR)
     config = uvicorn.Config(
         Guard(api.application(), [options.listen, *(identity.hosts if identity else [])]),

@@ -49,7 +49,9 @@ def event_json(event: Event) -> dict[str, Any]:
 
 
 class Stream:
-    def __init__(self, socket: WebSocket, hub: Hub, twin: TwinLink | None, caller: Callable[[], Caller]) -> None:
+    def __init__(
+        self, socket: WebSocket, hub: Hub, twin: TwinLink | None, caller: Callable[[], Caller]
+    ) -> None:
         self._socket, self._hub, self._twin, self._caller = socket, hub, twin, caller
         self._seen: dict[Point, int] = {}
         self._alarms_seen, self._wants_twin = -1, False

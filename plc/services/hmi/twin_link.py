@@ -1,4 +1,4 @@
-"""The way to a twin's control port, for the truth and for faults. A request and its reply are lines of JSON."""
+"""The way to a twin's control port, for truth and faults. A request and its reply are lines of JSON."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ function scale(numbers) {
   const least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const most = numbers.reduce((a, b) => Math.max(a, b), -Infinity);
   if (least > most) return [0, 1, 0];
-  const step = 10 ** Math.floor(Math.log10(Math.max(most - least, Math.abs(most) * 1e-6, 1e-9) * (most === least ? 0 : 1) || 1));
+  const step = most === least ? 1 : 10 ** Math.floor(Math.log10(Math.max(most - least, 1e-9) / 2));
   const [low, high] = [Math.floor(least / step - 0.05) * step, Math.ceil(most / step + 0.05) * step];
   return [low, high, Math.min(12, Math.max(0, -Math.round(Math.log10(step))))];
 }
