@@ -53,8 +53,8 @@ sections:
     differs: {stroke: *unfitted, bend: *unfitted}
   decentre:
     kind: hexapod_stroke
-    title: 30 mm on both x and y, in the worst quadrant
-    inputs: {<<: *geometry, x: 30 mm, y: -30 mm}
+    title: 30 mm on both x and y
+    inputs: {<<: *geometry, x: 30 mm, y: 30 mm}
     published: {stroke: 23 mm (table 1), bend: 5 deg (table 1)}
     differs: {stroke: *to_the_switch, bend: *unfitted}
   tilt:

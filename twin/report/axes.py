@@ -19,7 +19,7 @@ from twin.mechanics.sensors import Encoder
 from twin.mechanics.system import Record, System
 from twin.mechanics.transmissions import DriveTrain
 from twin.part import Condition, Part
-from twin.report.calculation import Array, Calculation, NotGiven, margin, result
+from twin.report.calculation import Array, Bars, Calculation, NotGiven, Plot, margin, result
 from twin.units import DEGREE
 
 RING_PERIODS, SAMPLES_A_PERIOD = 20, 8
@@ -115,10 +115,13 @@ class Axis(Calculation):
     def load(self) -> float:
         return self._load
 
+    def _friction(self) -> float:
+        spec = self._body.spec
+        return float(spec.friction + (spec.drag.size if spec.drag else 0))
+
     def _forces(self) -> list[float]:
         """From the axis back to a motor, what each body must be given. The drives share it equally."""
-        spec = self._body.spec
-        forces = [(self.load + spec.friction + (spec.drag.size if spec.drag else 0)) / len(self._drives)]
+        forces = [(self.load + self._friction()) / len(self._drives)]
         for coupling in self._main.couplings:
             driver = self._bodies[coupling["driver"]]
             carried = forces[-1] * abs(coupling["driver_ratio"] / coupling["driven_ratio"])
@@ -172,6 +175,13 @@ class Axis(Calculation):
     @result("rad/s", "That mode as an angular frequency")
     def angular_frequency(self) -> float:
         return self.first_mode * math.tau
+
+    def plots(self) -> Iterator[Plot]:
+        ideal = 1 / (len(self._drives) * self._main.ratio)
+        shares = {"Load": self.load * ideal, "Friction of the axis": self._friction() * ideal}
+        shares["Losses of the drive"] = max(0, self.motor_torque - sum(shares.values()))
+        if self.motor_torque:
+            yield Bars("Torque of each motor", "N*m", shares)
 
     def simulated(self) -> dict[str, float]:
         """Results that a copy of the twin gives when it is struck and left to ring."""

@@ -13,7 +13,6 @@ from plc import variants, yamlfile
 from plc.diagnostics import UnknownName
 from plc.yamlfile import Text
 from twin import units
-from twin.bench import Bench
 from twin.plant import Plant
 from twin.report import sizing  # noqa: F401  (it registers the kinds)
 from twin.report.calculation import NotGiven, Plot
@@ -49,8 +48,7 @@ class _Author:
         sections = self._sections(simulate=False)  # so that a mistake in the file is found before any wait
         if simulate:
             if self._file.trials:
-                with Bench(self._member.folder) as bench:
-                    self._trials.run(bench)
+                self._trials.run(self._member.folder)
             sections = self._sections(simulate=True)
         name, description, trials = self._member.name, self._member.file.description, self._trials
         return Chapter(name, description, self._file.source, sections, trials.traces, trials.problems)

@@ -7,6 +7,7 @@ inputs are not all given is left out, so one kind serves a thorough design and a
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -59,7 +60,12 @@ class Result:
     is_margin: bool  # what it can bear, over what it must bear
 
     def __get__(self, calculation: Calculation, owner: type) -> float:
-        return float(self.compute(calculation))
+        try:
+            return float(self.compute(calculation))
+        except ZeroDivisionError:
+            if self.is_margin:  # it bears nothing
+                return math.inf
+            raise
 
 
 def result(units: str, title: str) -> Callable[[Callable[[Any], float]], Result]:

@@ -12,7 +12,7 @@ import numpy as np
 from twin import units
 from twin.units import Dimension
 
-LONGEST_EXPRESSION = 300
+LONGEST_EXPRESSION = 1000
 
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?: ?(?P<unit>(?:[^\W\d]|[°″′%])[^\s()]*))?"
@@ -65,8 +65,11 @@ def evaluate(text: str, look_up: Callable[[str], Quantity]) -> Quantity:
     if len(text) > LONGEST_EXPRESSION:
         raise ValueError(f"an expression has at most {LONGEST_EXPRESSION} characters")
     parser = _Parser(text.strip(), look_up)
-    with np.errstate(all="ignore"):
-        found = parser.sum()
+    try:
+        with np.errstate(all="ignore"):
+            found = parser.sum()
+    except RecursionError:
+        raise ValueError("brackets and references are nested too deeply") from None
     parser.end()
     if not np.all(np.isfinite(found.value)):
         raise ValueError(f"{text} has no finite value")

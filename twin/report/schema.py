@@ -49,6 +49,8 @@ class TrialSpec(Entry):
     def _does_something(self) -> Self:
         if not self.call and not self.run:
             raise ValueError("a trial needs a `call` or a time to `run`")
+        if "timeout" in self.arguments:
+            raise ValueError("`timeout` belongs beside `arguments`, not among them")
         return self
 
 

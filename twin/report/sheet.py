@@ -28,7 +28,6 @@ T = TypeVar("T")
 LookUp = Callable[[str], Quantity]
 
 RESERVED = ("plant", "trials")
-DEEPEST = 30  # references within references
 
 
 class Sheet:
@@ -109,8 +108,6 @@ class Sheet:
         if name not in self._made:
             if name in self._making:
                 raise ValueError(f"'{name}' needs itself, through {' and '.join(self._making)}")
-            if len(self._making) >= DEEPEST:
-                raise ValueError(f"references are nested more than {DEEPEST} deep")
             self._making.append(name)
             self._made[name] = make()
             self._making.pop()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -63,15 +64,16 @@ class Trials:
             raise NotSimulated
         return found
 
-    def run(self, bench: Bench) -> None:
-        """A trial that fails is a problem, and ends them all. Raises `CheckError` for one that is wrong."""
-        for name, spec in self._specs.items():
-            try:
-                self._run(bench, name, spec)
-            except (Rejected, Failed, TimeoutError, ProgramFault) as error:
-                self.problems.append(f"The trial {name} failed, so it and the rest measured nothing: {error}")
-                break
-        self.problems += [f"The trials did damage: {harm}" for harm in bench.damage]
+    def run(self, project: Path) -> None:
+        """A trial that fails is a problem, and ends them all. Raises `InputError` for one that is wrong."""
+        name = next(iter(self._specs))
+        try:
+            with Bench(project) as bench:
+                for name, spec in self._specs.items():
+                    self._run(bench, name, spec)
+                self.problems += [f"The trials did damage: {harm}" for harm in bench.damage]
+        except (Rejected, Failed, TimeoutError, ProgramFault) as error:
+            self.problems.append(f"The trial {name} failed, so it and the rest measured nothing: {error}")
 
     def _run(self, bench: Bench, name: Text, spec: TrialSpec) -> None:
         for condition, value in spec.set.items():

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from twin.report.calculation import Calculation, number, result
+from collections.abc import Iterator
+
+import numpy as np
+
+from twin.report.calculation import Calculation, Curves, Plot, number, result
 
 
 class HeatedNode(Calculation, kind="heated_node"):
@@ -23,3 +27,8 @@ class HeatedNode(Calculation, kind="heated_node"):
     @result("K/min", "Fastest warming by that power")
     def warming(self) -> float:
         return self.power / self.capacity
+
+    def plots(self) -> Iterator[Plot]:
+        constants = np.linspace(0, 5, 51)
+        rise = self.rise * -np.expm1(-constants)
+        yield Curves("At full power", constants * self.time_constant, "Time", "min", "K", {"Rise": rise})

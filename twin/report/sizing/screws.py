@@ -80,4 +80,4 @@ class Screw(Calculation, kind="screw"):
 
     @margin("Brake's torque over the load's")
     def brake_margin(self) -> float:
-        return self.brake / self.lowering_torque if self.lowering_torque else self.brake * math.inf
+        return self.brake / self.lowering_torque

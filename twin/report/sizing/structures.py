@@ -149,7 +149,7 @@ class Shaft(_Overhung, _Stressed, kind="shaft"):
 
     @margin("Allowed over actual bending stress")
     def bending_margin(self) -> float:
-        return self.allowed_bending / self.bending_stress if self.bending_stress else math.inf
+        return self.allowed_bending / self.bending_stress
 
     @margin("Allowed over actual shear stress")
     def shear_margin(self) -> float:
