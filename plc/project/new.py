@@ -40,10 +40,8 @@ def from_project(project: str) -> tuple[str, Files]:
     for folder, place in places.items():
         for path in _files_of(folder):
             inner = path.relative_to(folder)
-            if place.parts and (
-                inner.parts[0] == "scenarios" or (folder / inner.parts[0] / PROJECT_FILE).exists()
-            ):
-                continue
+            if place.parts and (folder / inner.parts[0] / PROJECT_FILE).exists():
+                continue  # another variant of the base
             data = path.read_bytes()
             for other, its_place in places.items() if path.suffix == ".yaml" else ():
                 old, new = (
