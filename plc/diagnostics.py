@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import difflib
-from collections.abc import Iterable, Mapping
+import functools
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -30,13 +32,21 @@ class Source:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-        return cls(str(path), _decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+        return cls(str(path), decode(data))
+
+    @functools.cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
 
     def at(self, line: int = 1, column: int = 1) -> Location:
         return Location(self, line, column)
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    return _characters(data).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _characters(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", "replace")
     head = data[:200]
@@ -88,7 +98,7 @@ class Diagnostic:
     def __str__(self) -> str:
         at = self.at.original()
         heading = f"{at}: {self.severity}: {self.message} [{self.code}]"
-        lines = at.source.text.split("\n")
+        lines = at.source.lines
         if at.line > len(lines) or not lines[at.line - 1].strip():
             return heading
         start = max(0, at.column - 120)
@@ -129,6 +139,9 @@ class Report:
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
 
+    def __len__(self) -> int:
+        return len(self._found)
+
     def error(self, at: Location, code: str, message: str) -> None:
         self.extend([Diagnostic(at, code, message)])
 
@@ -145,6 +158,15 @@ class Report:
         if any(d.severity == "error" for d in found):
             raise CheckError(found)
         return found
+
+
+@contextlib.contextmanager
+def recovering(report: Report) -> Iterator[None]:
+    """Report the errors of one construct, and go on with the next."""
+    try:
+        yield
+    except CheckError as error:
+        report.extend(error.diagnostics)
 
 
 def _file_order(diagnostic: Diagnostic) -> tuple[str, int, int]:

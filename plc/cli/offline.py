@@ -12,13 +12,15 @@ import typer
 
 from plc.cli import common
 from plc.cli.common import JsonOption, ProjectArgument
-from plc.diagnostics import Diagnostic, InputError, Source
+from plc.diagnostics import Diagnostic, InputError
 
 app = typer.Typer()
 
 
 class Emit(enum.StrEnum):
     ST = "st"
+    PLCOPEN = "plcopen"
+    NODESET = "nodeset"
     DIAGRAM = "diagram"
 
 
@@ -46,9 +48,10 @@ def check(
         else:
             _warn(project.load(targets[0]).program.warnings)
     elif syntax:
-        compiler.parse_sources([Source.read(Path(target)) for target in targets])
+        units = compiler.parse_sources(compiler.read_sources(map(Path, targets)))
+        _warn([warning for unit in units for warning in unit.warnings])
     else:
-        _warn(compiler.check_sources([Source.read(Path(target)) for target in targets]).warnings)
+        _warn(compiler.check_sources(compiler.read_sources(map(Path, targets))).warnings)
     print("No errors.")
 
 
@@ -58,9 +61,9 @@ def build(
     emit: Annotated[Emit | None, typer.Option(help="What to write, beside compiling.")] = None,
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")] = Path("build"),
 ) -> None:
-    """Compile a project into the cache, and write out what is generated from its model."""
+    """Compile a project into the cache, and write it out in another form."""
     from plc import project as projects
-    from plc.model import diagram
+    from plc.model import diagram, generate
 
     loaded = projects.load(project)
     _warn(loaded.program.warnings)
@@ -69,6 +72,16 @@ def build(
     files: dict[str, str] = {}
     if emit is Emit.ST:
         files = {f"generated_{Path(source.name).name}": source.text for source in loaded.generated}
+    elif emit is Emit.PLCOPEN:
+        from plc.compiler import export
+
+        tasks = [export.Cycle(task.name, task.cycle, task.priority, task.programs) for task in loaded.tasks]
+        sources = [*loaded.generated, *loaded.written]
+        files = export.plcopen(loaded.name, sources, generate.library_st(), tasks)
+    elif emit is Emit.NODESET:
+        from plc.services.opcua import nodeset
+
+        files = nodeset.export(loaded)
     elif emit is Emit.DIAGRAM:
         files = diagram.diagrams(loaded.catalogue, set(loaded.interface.components.values()))
     try:
@@ -97,12 +110,12 @@ def evaluate(
     from plc.runtime.machine import ProgramFault
 
     period = _duration(cycle)
-    compiled = compiler.compile_sources([Source.read(path) for path in files])
+    compiled = compiler.compile_sources(compiler.read_sources(files))
     _warn(compiled.warnings)
-    evaluation = Evaluation(compiled, program)
-    for name, text in common.assignments(set or []).items():
-        evaluation.set(name, text, common.parse_value(text))
     try:
+        evaluation = Evaluation(compiled, program)
+        for name, text in common.assignments(set or []).items():
+            evaluation.set(name, text, common.parse_value(text))
         evaluation.run(scans, period)
     except ProgramFault as fault:
         raise common.fail(fault, common.PROGRAM_FAULT) from None

@@ -6,7 +6,7 @@ import datetime
 import math
 import re
 
-from plc.compiler import literals, types, values
+from plc.compiler import literals, pointers, types, values
 from plc.compiler.types import DataType, Enumeration, Kind, String
 from plc.compiler.values import Raw
 
@@ -24,8 +24,12 @@ def is_temporal(type: DataType) -> bool:
 
 
 def convert(value: Raw, source: DataType, target: DataType) -> Raw:
+    if source.kind is Kind.POINTER and target.kind is not Kind.POINTER:
+        value, source = pointers.offset_of(int(value)), types.LINT
+    elif target.kind is Kind.POINTER and source.is_integer:
+        return int(value) if 0 <= int(value) < pointers.STRAY else pointers.STRAY
     if isinstance(target, String):
-        return _narrowed(to_text(value, source), target.width)[: target.capacity]
+        return narrowed(to_text(value, source), target.width)[: target.capacity]
     if isinstance(value, str):
         return from_text(value, target)
     if target.kind is Kind.BOOL:
@@ -53,10 +57,11 @@ def saturate(value: float, target: DataType) -> int:
     return 0 if math.isnan(value) else round(min(max(value, low), high))
 
 
-def _narrowed(text: str, width: int) -> str:
+def narrowed(text: str, width: int) -> str:
+    """In a STRING, '?' stands for what Windows-1252 lacks."""
     if width == 2:
         return text
-    return "".join(c if ord(c) < 256 or c.encode("cp1252", "ignore") else "?" for c in text)
+    return "".join(c if c in literals.NARROW else "?" for c in text)
 
 
 def to_text(value: Raw, source: DataType) -> str:
@@ -97,7 +102,7 @@ def moment_text(nanoseconds: int, type: DataType) -> str:
 def from_text(text: str, target: DataType) -> Raw:
     """Read the value that `text` starts with; 0 if there is none."""
     if target.kind is Kind.CHARACTER:
-        return int.from_bytes(values.characters(_narrowed(text[:1], target.size), target.size)[:2], "little")
+        return int.from_bytes(values.characters(narrowed(text[:1], target.size), target.size)[:2], "little")
     text = text.strip()
     if target.kind is Kind.BOOL:
         return text.upper() in ("TRUE", "1")

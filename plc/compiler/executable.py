@@ -7,6 +7,7 @@ It holds offsets and never addresses, so its bytes can be copied anywhere and ru
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from plc.compiler.types import DataType, Record, Variable
 from plc.diagnostics import Diagnostic, Location
@@ -32,6 +33,12 @@ class ExternalSite:
     name: str
     variables: Record
     result: Variable | None
+    file: str  # beside the source; empty for the one with the source's name
+
+
+def implementation_file(at: Location, named: str) -> Path:
+    source = Path(at.source.name)
+    return source.with_name(named) if named else source.with_suffix(".py")
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,17 @@ class Probe:
     offset: int
 
 
+@dataclass(frozen=True)
+class Task:
+    """A TASK of a CONFIGURATION. Programs that have none are in one with no name and no interval."""
+
+    name: str
+    interval: int | None  # nanoseconds; None to run in every scan
+    priority: int  # 0 runs first
+    programs: list[str]
+    instances: list[str]  # what the configuration calls each of them
+
+
 @dataclass
 class Executable:
     code: bytes = field(repr=False)
@@ -65,6 +83,7 @@ class Executable:
     blocks: list[Record] = field(repr=False)
     arena_size: int
     warnings: list[Diagnostic]
+    tasks: list[Task] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list, repr=False)
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -10,16 +11,28 @@ from lark import Token
 from plc.compiler import literals, syntax
 from plc.diagnostics import Location, Report, Source
 
+MAX_ERRORS = 25  # of syntax, in one file
+MAX_NAME = 255
+# These are keywords only where the grammar has a use for them, so variables may have their names.
+SOFT_KEYWORDS = {
+    *("ABSTRACT", "FINAL", "OVERRIDE", "PUBLIC", "PRIVATE", "PROTECTED", "INTERNAL", "PERSISTENT"),
+    *("METHOD", "ACTION", "PROPERTY", "GET", "SET", "CLASS", "INTERFACE", "EXTENDS", "IMPLEMENTS"),
+    *("POINTER", "REFERENCE", "UNION", "AT", "R_EDGE", "F_EDGE", "NAMESPACE", "USING"),
+    *("STEP", "INITIAL_STEP", "TRANSITION", "FROM", "CONFIGURATION", "RESOURCE", "ON", "TASK", "WITH"),
+}
+_UNSUPPORTED = {"VAR_ACCESS", "VAR_CONFIG", "VAR_GENERIC", "__TRY", "__NEW", "__DELETE"}
 _NUMBER = r"\d[\d_]*(?:\#\w*|(?:\.\d[\d_]*)?(?:[eE][-+]?\d+)?)"
 _STRING = r"""'(?:\$.|[^'$\n])*'|"(?:\$.|[^"$\n])*" """
 _TOKEN = re.compile(
     rf"""[ \t\f\v\xa0\x1a\ufeff]*(?:
-      (?P<word>[A-Za-z_]\w*+(?!\#))
+      (?P<binder>(?i:REF|S|R)=(?!>))
+    | (?P<word>[A-Za-z_]\w*+(?!\#))
     | (?P<newline>\n)
     | (?P<comment>\(\*|/\*)
     | (?P<ignored>//[^\n]*|\Z)
+    | (?P<address>%[A-Za-z]{{1,2}}(?:\*|\d+(?:\.\d+)*))
     | (?P<bit>(?<=[\w\])^]\.)\d+)
-    | (?P<symbol>:=|=>|<=|>=|<>|\*\*|\.\.|[-+*/<>=&^.,:;()\[\]])
+    | (?P<symbol>:=|=>|\?=|<=|>=|<>|\*\*|\.\.|[-+*/<>=&^.,:;()\[\]])
     | (?P<number>{_NUMBER})
     | (?P<temporal>(?i:T|LT|L?TIME)\#[-+]?(?:\w|\.(?=\d))*
         | (?i:L?D|L?DATE|L?TOD|L?TIME_OF_DAY|L?DT|L?DATE_AND_TIME)\#(?:\d|[-:.](?=\d))+)
@@ -30,23 +43,26 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _COMMENT_MARKS = {"(*": re.compile(r"\(\*|\*\)"), "/*": re.compile(r"/\*|\*/")}
+_ENDS_PLACE = {"NAME", "RSQB", "CIRCUMFLEX", "ADDRESS", "LITERAL", *SOFT_KEYWORDS}
 _UNCLOSED = {"'": "string", '"': "string", "{": "pragma"}
 
 
 class Lexer:
     """The tokens of one source, and the pragmas between them."""
 
-    def __init__(self, source: Source, terminals: Mapping[str, str], report: Report) -> None:
+    def __init__(
+        self, source: Source, terminals: Mapping[str, str], report: Report, most: float = math.inf
+    ) -> None:
         self.tokens: list[Token] = []
         self.pragmas: list[tuple[Location, str]] = []
         self._source = source
         self._terminals = terminals
         self._report = report
-        self._scan()
+        self._scan(most)
 
-    def _scan(self) -> None:
+    def _scan(self, most: float) -> None:
         text, position, line, line_start = self._source.text, 0, 1, 0
-        while position < len(text):
+        while position < len(text) and len(self.tokens) < most and len(self._report) < MAX_ERRORS:
             match = _TOKEN.match(text, position)
             assert match and match.lastgroup
             kind, position = match.lastgroup, match.end()
@@ -58,11 +74,17 @@ class Lexer:
                 self.pragmas.append((at, match[kind][1:-1].strip()))
             elif kind == "stray":
                 position = self._skip_stray(match[kind], position, at)
+            elif kind == "binder" and not self._follows_place():  # as in `IF r=1`
+                position -= 1
+                self._add("word", match[kind][:-1], at, start)
             elif kind not in ("newline", "ignored"):
-                self._add(kind, match[kind], at)
+                self._add(kind, match[kind], at, start)
                 continue
             if breaks := text.count("\n", start, position):
                 line, line_start = line + breaks, text.rfind("\n", start, position) + 1
+
+    def _follows_place(self) -> bool:
+        return bool(self.tokens) and self.tokens[-1].type in _ENDS_PLACE
 
     def _skip_comment(self, opening: str, position: int, at: Location) -> int:
         depth = 1
@@ -81,11 +103,17 @@ class Lexer:
         line_end = self._source.text.find("\n", position)
         return line_end if line_end >= 0 else len(self._source.text)
 
-    def _add(self, kind: str, text: str, at: Location) -> None:
+    def _add(self, kind: str, text: str, at: Location, start: int) -> None:
         upper = text.upper()
         value: object = text
-        if kind in ("word", "symbol") and upper not in ("TRUE", "FALSE"):
+        if kind == "address":
+            terminal = "ADDRESS"
+        elif kind in ("word", "symbol", "binder") and upper not in ("TRUE", "FALSE"):
             terminal = self._terminals.get(upper, "NAME")
+            if upper in _UNSUPPORTED:
+                self._report.error(at, "unsupported", f"{upper} is not supported")
+            elif len(text) > MAX_NAME:
+                self._report.error(at, "limit", f"a name has at most {MAX_NAME} characters")
         else:
             try:
                 value = _literal(kind, text, at)
@@ -93,9 +121,14 @@ class Lexer:
                 self._report.error(at, "bad-literal", f"{text[:40]} is not valid: {error}")
                 value = syntax.Literal(at, 0)
             terminal = "TYPED_NAME" if isinstance(value, syntax.TypedName) else "LITERAL"
-        token = Token(terminal, text, 0, at.line, at.column)
+        token = Token(terminal, text, start, at.line, at.column)
         token.value = value
         self.tokens.append(token)
+
+
+def first_word(text: str) -> str:
+    """In upper case, after any comments and pragmas."""
+    return "".join(Lexer(Source("", text), {}, Report(), most=1).tokens).upper()
 
 
 def _literal(kind: str, text: str, at: Location) -> syntax.Expression:

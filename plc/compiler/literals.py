@@ -86,19 +86,16 @@ def string(text: str) -> str:
             raise ValueError(f"${code} is not an escape; write $$ for a dollar sign")
         return _ESCAPES[code.upper()]
 
-    value = re.sub(rf"\$([0-9A-Fa-f]{{{4 if wide else 2}}}|.)", unescape, text[1:-1])
-    if not wide:
-        encode_narrow(value)
-    return value
+    return re.sub(rf"\$([0-9A-Fa-f]{{{4 if wide else 2}}}|.)", unescape, text[1:-1])
 
 
 # Windows-1252, with its five unassigned bytes standing for themselves so that any bytes round-trip.
-_NARROW = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-_NARROW_CODES = {character: code for code, character in enumerate(_NARROW)}
+NARROW = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+_NARROW_CODES = {character: code for code, character in enumerate(NARROW)}
 
 
 def decode_narrow(data: bytes) -> str:
-    return data.decode("latin-1").translate(_NARROW)
+    return data.decode("latin-1").translate(NARROW)
 
 
 def encode_narrow(text: str) -> bytes:

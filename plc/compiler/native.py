@@ -22,11 +22,15 @@ def _target_machine() -> Any:
     return target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
 
 
-def assemble(ir: str) -> bytes:
-    machine = _target_machine()
+def verified(ir: str) -> Any:
     module = llvm.parse_assembly(ir, llvm.create_context())
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
+    return module
+
+
+def assemble(ir: str) -> bytes:
+    machine, module = _target_machine(), verified(ir)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
     passes.getModulePassManager().run(module, passes)
     return bytes(machine.emit_object(module))

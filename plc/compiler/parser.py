@@ -3,36 +3,46 @@
 from __future__ import annotations
 
 import functools
+import io
+import re
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree
+from lark import __version__ as lark_version
 from lark.parsers.lalr_analysis import Shift
 
+from plc import cache
 from plc.compiler import syntax
-from plc.compiler.lexer import Lexer
-from plc.compiler.tree_builder import TreeBuilder, leaf
-from plc.diagnostics import CheckError, Report, Source
+from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer
+from plc.compiler.tree_builder import leaf
+from plc.compiler.unit_builder import Code, UnitBuilder
+from plc.diagnostics import CheckError, Location, Report, Source
 
-# These are keywords only where the grammar has a use for them and a word follows.
-SOFT_KEYWORDS = {
-    *("ABSTRACT", "FINAL", "OVERRIDE", "PUBLIC", "PRIVATE", "PROTECTED", "INTERNAL"),
-    *("METHOD", "ACTION", "POINTER", "PERSISTENT", "EXTENDS"),
-}
+MAX_NESTING = 2_000  # the parser's stack; a level of IF takes four places on it, and a bracket one
 _OPENS_UNIT = {"PROGRAM", "FUNCTION_BLOCK", "FUNCTION", "TYPE", "VAR_GLOBAL"}
+_CLOSES_UNIT = {"END_PROGRAM", "END_FUNCTION_BLOCK", "END_FUNCTION", "END_CLASS", "END_INTERFACE"}
 _OPENS_LIST = {"SEMICOLON", "THEN", "ELSE", "DO", "REPEAT", "STRUCT", "END_VAR"}
 _DESCRIPTIONS = {"NAME": "a name", "LITERAL": "a value", "$END": "the end of the file"}
-MAX_ERRORS = 25
+_EXTERNAL = re.compile(r"external(?:\s+'([\w.-]+\.py)')?", re.IGNORECASE)
+_CONDITIONAL = re.compile(r"IF\s+(?:NOT\b|defined\b|has[a-z]+\b|\()", re.IGNORECASE)
+_TRAILING_COMMENTS = re.compile(r"(?:\s*(?://[^\n]*|\(\*(?:(?!\(\*|\*\)).)*+\*\)))?(?=[ \t]*\n)")
+
+
+def _tables() -> bytes:
+    text = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    saved = io.BytesIO()
+    Lark(text, parser="lalr", lexer="basic", maybe_placeholders=True).save(saved)
+    return saved.getvalue()
 
 
 class _Grammar:
     def __init__(self) -> None:
-        text = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-        lark: Any = Lark(text, parser="lalr", lexer="basic", maybe_placeholders=True)
+        lark: Any = Lark.load(io.BytesIO(cache.cached([lark_version], _tables, ("compiler/grammar.lark",))))
         parser = lark.parser.parser
-        self.table = parser._parse_table.states
-        self.start = parser._parse_table.start_states["start"]
-        self.end = parser._parse_table.end_states["start"]
+        self.table = parser.parser.parse_table.states
+        self.start = parser.parser.parse_table.start_states["start"]
+        self.end = parser.parser.parse_table.end_states["start"]
         self.terminals = {terminal.pattern.value: terminal.name for terminal in lark.terminals}
         self.spellings = {name: f"'{text}'" for text, name in self.terminals.items()} | _DESCRIPTIONS
         self.shapes = parser.parser.callbacks  # lark's own filtering and inlining of each rule's children
@@ -54,38 +64,46 @@ class _Grammar:
 _grammar = functools.cache(_Grammar)
 
 
-@functools.lru_cache(maxsize=256)
 def parse(source: Source) -> syntax.Unit:
     """Return the tree of one source. Raises `CheckError` with its syntax errors."""
     report = Report()
     lexer = Lexer(source, _grammar().terminals, report)
     report.finish()
     last = lexer.tokens[-1] if lexer.tokens else Token("", "", 0, 1, 1)
-    tokens = [*lexer.tokens, Token("$END", "", 0, last.line, (last.column or 1) + len(last))]
+    tokens = [*lexer.tokens, Token("$END", "", len(source.text), last.line, (last.column or 1) + len(last))]
     unit = _build(source, tokens)
     if unit is None:
         _report_errors(source, tokens, report)
         report.finish()
     assert unit is not None
     for at, text in lexer.pragmas:
-        if text.lower() == "external":
-            _pou_around(unit, tokens, (at.line, at.column), source).external = True
+        if external := _EXTERNAL.fullmatch(text):
+            _pou_around(unit, tokens, at).external = external[1] or ""
+        elif _CONDITIONAL.match(text):
+            report.error(at, "unsupported", "conditional compilation with {IF} is not supported")
+    report.finish()
     return unit
 
 
 def _terminal(tokens: list[Token], number: int, states: list[int]) -> str:
+    """A soft keyword is one if it can be, and either a word follows or a name cannot stand here."""
     token = tokens[number]
-    if token.type in SOFT_KEYWORDS and not (
-        tokens[number + 1].isidentifier() and _grammar().advance(states, token.type)
-    ):
-        token.type = "NAME"
+    if token.type in SOFT_KEYWORDS:
+        following = tokens[number + 1]
+        leads = following.isidentifier() or following.type == "ADDRESS" or token.type == "FROM"
+        if token.type == "TRANSITION" and following == "(":
+            leads = tokens[number + 2].upper() == "PRIORITY"
+        advance = _grammar().advance
+        if not advance(states, token.type) or (not leads and advance(states, "NAME")):
+            token.type = "NAME"
     return token.type
 
 
 def _build(source: Source, tokens: list[Token]) -> syntax.Unit | None:
-    grammar, builder = _grammar(), TreeBuilder()
+    grammar, builder = _grammar(), UnitBuilder()
     table, states = grammar.table, [grammar.start]
     values: list[Any] = []
+    firsts: list[int] = []  # the number of each value's first token
     for number, token in enumerate(tokens):
         terminal = _terminal(tokens, number, states)
         while True:
@@ -94,19 +112,35 @@ def _build(source: Source, tokens: list[Token]) -> syntax.Unit | None:
             action, rule = entry
             if action is Shift:
                 states.append(rule)
-                values.append(leaf(token, source.at(token.line or 1, token.column or 1)))
+                at = Location(source, token.line or 1, token.column or 1)
+                values.append(leaf(token, at))
+                firsts.append(number)
+                if len(states) > MAX_NESTING:
+                    raise CheckError.single(at, "limit", "this is nested too deeply")
                 break
             keep = len(values) - len(rule.expansion)
             value = grammar.shapes[rule](values[keep:])
             if isinstance(value, Tree) and not value.data.startswith("_"):
                 value = getattr(builder, value.data)(*value.children)
-            del values[keep:], states[keep + 1 :]
+                if isinstance(value, Code):
+                    value.text = _text_between(source, tokens[firsts[keep] - 1], tokens[number - 1])
+            if keep == len(values):
+                firsts.append(number)
+            del values[keep:], states[keep + 1 :], firsts[keep + 1 :]
             states.append(table[states[-1]][rule.origin.name][1])
             values.append(value)
             if terminal == "$END" and states[-1] == grammar.end:
                 assert isinstance(value, syntax.Unit)
                 return value
     return None
+
+
+def _text_between(source: Source, before: Token, last: Token) -> str:
+    """What follows one token, to the end of another and of any comment beside it."""
+    start, end = ((token.start_pos or 0) + len(token) for token in (before, last))
+    line_end = source.text.find("\n", end)
+    comment = _TRAILING_COMMENTS.match(source.text, end, min(line_end + 1, end + 1000))
+    return source.text[start : comment.end() if comment else end]
 
 
 def _report_errors(source: Source, tokens: list[Token], report: Report) -> None:
@@ -149,6 +183,8 @@ def _report_errors(source: Source, tokens: list[Token], report: Report) -> None:
 def _complaint(token: Token, states: list[int]) -> str:
     grammar = _grammar()
     possible = {name for name in grammar.spellings if grammar.advance(states, name)}
+    if possible - SOFT_KEYWORDS:
+        possible -= SOFT_KEYWORDS
     if "LITERAL" in possible and "IF" not in possible:
         wanted = ["an expression"]
     elif "IF" in possible:
@@ -157,8 +193,8 @@ def _complaint(token: Token, states: list[int]) -> str:
         if "PLUS" in possible:
             possible -= {grammar.terminals[text] for text in _OPERATORS}
         if "DOT" in possible:
-            possible -= {grammar.terminals[text] for text in ".[^("}
-        wanted = sorted(grammar.spellings[name] for name in possible - SOFT_KEYWORDS)
+            possible -= {grammar.terminals[text] for text in (*".[^(", "REF=", "?=", "S=", "R=")}
+        wanted = sorted(grammar.spellings[name] for name in possible)
     found = _DESCRIPTIONS["$END"] if token.type == "$END" else f"'{token[:40]}'"
     reserved = token.isidentifier() and token.type != "NAME" and wanted[-1:] == ["a name"]
     return f"expected {' or '.join(wanted)}, found {found}{', which is a keyword' if reserved else ''}"
@@ -170,10 +206,10 @@ _OPERATORS = (
 )
 
 
-def _pou_around(unit: syntax.Unit, tokens: list[Token], place: tuple[int, int], source: Source) -> syntax.Pou:
+def _pou_around(unit: syntax.Unit, tokens: list[Token], at: Location) -> syntax.Pou:
     """The unit that a pragma stands in, or just before."""
-    ends = [t for t in tokens if t.type in ("END_PROGRAM", "END_FUNCTION_BLOCK", "END_FUNCTION")]
+    ends = [token for token in tokens if token.type in _CLOSES_UNIT]
     for pou, end in zip(unit.pous, ends, strict=True):
-        if (end.line or 0, end.column or 0) > place:
+        if (end.line or 0, end.column or 0) > (at.line, at.column):
             return pou
-    raise CheckError.single(source.at(*place), "syntax", "{external} belongs to a function or a block")
+    raise CheckError.single(at, "syntax", "{external} belongs to a function or a block")

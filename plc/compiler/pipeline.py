@@ -3,34 +3,54 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import gc
 import sys
 from collections.abc import Iterator, Sequence
 
 from plc import cache, library
-from plc.compiler import native, syntax, typed
+from plc.compiler import lowering, native, readers, syntax, typed
 from plc.compiler.check import check
-from plc.compiler.check.declarations import MAX_BYTES
-from plc.compiler.check.errors import recovering
+from plc.compiler.check.datatypes import MAX_BYTES
 from plc.compiler.codegen import generate
 from plc.compiler.executable import Executable
 from plc.compiler.parser import parse
-from plc.diagnostics import CheckError, Report, Source
+from plc.diagnostics import CheckError, Report, Source, recovering
 
 _RECURSION_LIMIT = 20_000  # allows an expression of some thousands of terms
 
 
+@functools.lru_cache(maxsize=256)
+def _unit(source: Source) -> syntax.Unit:
+    text, warnings = readers.translate(source)
+    unit = parse(text)
+    unit.warnings += warnings
+    lowering.lower(unit)
+    return unit
+
+
 def parse_sources(sources: Sequence[Source]) -> list[syntax.Unit]:
     report, units = Report(), []
-    for source in sources:
-        with recovering(report):
-            units.append(parse(source))
+    with _large_trees(sources):
+        for source in sources:
+            with recovering(report), _large_trees([source]):
+                units.append(_unit(source))
     report.finish()
     return units
 
 
-def check_sources(sources: Sequence[Source], extra_library: Sequence[Source] = ()) -> typed.Program:
-    with _deep_recursion(sources):
-        return check(parse_sources(sources), parse_sources([*library.sources(), *extra_library]))
+def check_sources(
+    sources: Sequence[Source], extra_library: Sequence[Source] = (), *, whole: bool = False
+) -> typed.Program:
+    with _large_trees(sources):
+        return check(parse_sources(sources), parse_sources(library_for(sources, extra_library)), whole)
+
+
+def library_for(sources: Sequence[Source], extra_library: Sequence[Source]) -> list[Source]:
+    """In TwinCAT code with no model, MC_Power and its like mean Beckhoff's blocks, so ours stay out."""
+    if not extra_library and any(map(readers.is_twincat, sources)):
+        return list(library.language_sources())
+    return [*library.sources(), *extra_library]
 
 
 def compile_sources(
@@ -42,28 +62,31 @@ def compile_sources(
     """
 
     def compile_afresh() -> Executable:
-        program = check_sources(sources, extra_library)
-        with _deep_recursion(sources):
-            ir, module = generate(program, coverage)
-        if module.arena_size > 2 * MAX_BYTES:
-            message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
-            raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)
-        code, names = native.assemble(ir), list(program.entries)
-        return Executable(
-            code,
-            program.globals,
-            names,
-            module.sites,
-            module.blocks,
-            module.arena_size,
-            program.warnings,
-            list(module.probes.values()),
-        )
+        with _large_trees(sources):
+            return assemble(check_sources(sources, extra_library), coverage)
 
     everything = (*sources, *extra_library, *library.sources())
     texts = [part for s in everything for part in (s.name, s.text, _origins(s))]
     options = [*native.processor(), str(coverage), str(len(sources))]
     return cache.cached([*options, *texts], compile_afresh, code=("compiler", "diagnostics.py"))
+
+
+def assemble(program: typed.Program, coverage: bool) -> Executable:
+    ir, module = generate(program, coverage)
+    if module.arena_size > 2 * MAX_BYTES:
+        message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
+        raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)
+    return Executable(
+        native.assemble(ir),
+        program.globals,
+        list(program.entries),
+        module.sites,
+        module.blocks,
+        module.arena_size,
+        program.warnings,
+        program.tasks,
+        list(module.probes.values()),
+    )
 
 
 def _origins(source: Source) -> str:
@@ -72,8 +95,10 @@ def _origins(source: Source) -> str:
 
 
 @contextlib.contextmanager
-def _deep_recursion(sources: Sequence[Source]) -> Iterator[None]:
-    usual = sys.getrecursionlimit()
+def _large_trees(sources: Sequence[Source]) -> Iterator[None]:
+    """Allow deep recursion, and keep the garbage collector from walking the growing trees again and again."""
+    usual, collecting = sys.getrecursionlimit(), gc.isenabled()
+    gc.disable()
     sys.setrecursionlimit(max(usual, _RECURSION_LIMIT))
     try:
         yield
@@ -81,3 +106,5 @@ def _deep_recursion(sources: Sequence[Source]) -> Iterator[None]:
         raise CheckError.single(sources[0].at(), "limit", "the program is nested too deeply") from None
     finally:
         sys.setrecursionlimit(usual)
+        if collecting:
+            gc.enable()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from plc.diagnostics import Location
+from plc.diagnostics import Diagnostic, Location
+
+INFERRED = "__INFERRED"  # the type of a diagram's wire: that of the first value which it is given
 
 
 @dataclass(eq=False, slots=True)
@@ -46,8 +48,18 @@ class Select(Expression):
 
 @dataclass(eq=False, slots=True)
 class Bit(Expression):
+    """`word.3` or `word.%X3`, or a wider part such as `word.%B1`."""
+
     base: Expression
     number: int
+    size: str = "X"
+
+
+@dataclass(eq=False, slots=True)
+class Direct(Expression):
+    """`%IX0.1`."""
+
+    address: str
 
 
 @dataclass(eq=False, slots=True)
@@ -96,6 +108,15 @@ class Statement(Node):
 
 @dataclass(eq=False, slots=True)
 class Assign(Statement):
+    target: Expression
+    value: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Bind(Statement):
+    """`reference REF= variable`, or the attempt `interface ?= other`."""
+
+    operator: str
     target: Expression
     value: Expression
 
@@ -160,6 +181,7 @@ class Type(Node):
 @dataclass(eq=False, slots=True)
 class NamedType(Type):
     name: str
+    arguments: list[Argument] | None = None  # for a block's FB_init
 
 
 @dataclass(eq=False, slots=True)
@@ -187,14 +209,24 @@ class ArrayType(Type):
 
 
 @dataclass(eq=False, slots=True)
+class OpenArrayType(Type):
+    """`ARRAY[*] OF`."""
+
+    dimensions: int
+    element: Type
+
+
+@dataclass(eq=False, slots=True)
 class PointerType(Type):
     target: Type
+    is_reference: bool = False
 
 
 @dataclass(eq=False, slots=True)
 class StructType(Type):
     fields: list[Declaration]
     base: NamedType | None
+    is_union: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -210,6 +242,31 @@ class StructInitial(Node):
 Initial = Expression | ArrayInitial | StructInitial
 
 
+# Charts
+
+
+@dataclass(eq=False, slots=True)
+class Association(Node):
+    action: Expression  # an ACTION or a BOOL variable
+    qualifier: str
+    duration: Expression | None
+
+
+@dataclass(eq=False, slots=True)
+class Step(Node):
+    name: str
+    initial: bool
+    associations: list[Association]
+
+
+@dataclass(eq=False, slots=True)
+class Transition(Node):
+    sources: list[Name]
+    targets: list[Name]
+    condition: Expression
+    priority: int | None
+
+
 # Declarations
 
 
@@ -222,21 +279,44 @@ class Declaration(Node):
     initial: Initial | None
     section: str = "VAR"
     qualifiers: frozenset[str] = frozenset()
+    address: str | None = None
+    namespace: str = ""
 
 
 @dataclass(eq=False, slots=True)
 class Pou(Node):
-    """A PROGRAM, FUNCTION_BLOCK or FUNCTION, or a METHOD or ACTION of one."""
+    """A PROGRAM, FUNCTION_BLOCK, FUNCTION or INTERFACE; or a METHOD, ACTION, or property's GET or SET."""
 
     kind: str
     name: str
     modifiers: frozenset[str] = frozenset()
     base: NamedType | None = None
     result: Type | None = None
+    interfaces: list[NamedType] = field(default_factory=list)  # that it implements or extends
     variables: list[Declaration] = field(default_factory=list)
     body: list[Statement] = field(default_factory=list)
+    text: str = ""  # of the body, with its comments
     members: list[Pou] = field(default_factory=list)
-    external: bool = False
+    steps: list[Step] = field(default_factory=list)
+    transitions: list[Transition] = field(default_factory=list)
+    external: str | None = None  # the Python file that implements it; empty for the usual one
+    namespace: str = ""
+
+
+@dataclass(eq=False, slots=True)
+class Task(Node):
+    name: str
+    settings: list[Argument]
+
+
+@dataclass(eq=False, slots=True)
+class Instance(Node):
+    """`PROGRAM name WITH task : type (connections)`."""
+
+    name: str
+    task: Task | None
+    type: NamedType
+    connections: list[Argument]
 
 
 @dataclass(eq=False, slots=True)
@@ -246,3 +326,5 @@ class Unit:
     pous: list[Pou] = field(default_factory=list)
     types: list[Declaration] = field(default_factory=list)
     globals: list[Declaration] = field(default_factory=list)
+    instances: list[Instance] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)

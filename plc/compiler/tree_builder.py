@@ -1,13 +1,17 @@
-"""Makes the syntax tree: one method for each rule of grammar.lark, called as the parser reduces."""
+"""Makes the syntax tree: one method for each rule of grammar.lark, called as the parser reduces.
+
+These are the rules for types, statements and expressions; unit_builder.py has those for what holds them.
+"""
 
 from __future__ import annotations
 
-import dataclasses
+import re
 from typing import Any, NamedTuple
 
 from lark import Token
 
 from plc.compiler import syntax as s
+from plc.compiler.types import ELEMENTARY
 from plc.diagnostics import CheckError, Location
 
 
@@ -16,80 +20,43 @@ class Word(str):
 
     at: Location
 
+    @classmethod
+    def of(cls, text: str, at: Location) -> Word:
+        word = cls(text)
+        word.at = at
+        return word
+
 
 class _Labels(NamedTuple):
     ranges: list[s.Range]
 
 
-def _named(word: Word | None) -> s.NamedType | None:
+def named(word: Word | None) -> s.NamedType | None:
     return s.NamedType(word.at, str(word)) if word else None
 
 
-def _statements(items: tuple[Any, ...]) -> list[s.Statement]:
-    return [item for item in items if isinstance(item, s.Statement)]
-
-
-def _declarations(items: tuple[Any, ...]) -> list[s.Declaration]:
-    return [declaration for item in items if isinstance(item, list) for declaration in item]
+def statements(items: tuple[Any, ...]) -> list[s.Statement]:
+    """A chain of assignments arrives as a list."""
+    return [part for item in items if item for part in (item if isinstance(item, list) else [item])]
 
 
 def leaf(token: Token, at: Location) -> object:
     """What a token contributes to the tree."""
     if isinstance(token.value, s.Node):
         return token.value
-    word = Word(token if token.type == "NAME" else token.upper())
-    word.at = at
-    return word
+    return Word.of(token if token.type == "NAME" else token.upper(), at)
 
 
 class TreeBuilder:
-    def start(self, *items: Any) -> s.Unit:
-        unit = s.Unit(pous=[item for item in items if isinstance(item, s.Pou)])
-        for declaration in _declarations(items):
-            (unit.types if declaration.section == "TYPE" else unit.globals).append(declaration)
-        return unit
-
-    # Program organisation units
-
-    def pou(self, keyword: Word, header: s.Pou, *contents: Any) -> s.Pou:
-        return dataclasses.replace(
-            header,
-            kind=str(keyword),
-            variables=_declarations(contents),
-            body=_statements(contents),
-            members=[item for item in contents if isinstance(item, s.Pou)],
-        )
-
-    member = pou
-
-    def header(self, *items: Any) -> s.Pou:
-        *modifiers, name, base, result = items
-        return s.Pou(name.at, "", str(name), frozenset(modifiers), _named(base), result)
-
-    def modifier(self, keyword: Word) -> str:
-        return str(keyword)
-
-    section = qualifier = modifier
-
-    # Declarations
-
-    def var_block(self, section: str, *items: Any) -> list[s.Declaration]:
-        qualifiers = frozenset(item for item in items if isinstance(item, str))
-        return [dataclasses.replace(d, section=section, qualifiers=qualifiers) for d in _declarations(items)]
-
-    def declaration(self, names: list[Word], type: s.Type, initial: s.Initial | None) -> list[s.Declaration]:
-        return [s.Declaration(name.at, str(name), type, initial) for name in names]
-
     def names(self, *items: Any) -> list[Any]:
         return list(items)
 
-    arguments = type_block = names
+    arguments = names
 
-    def type_declaration(self, name: Word, type: s.Type, initial: s.Initial | None) -> s.Declaration:
-        return s.Declaration(name.at, str(name), type, initial, "TYPE")
+    def qualified(self, *parts: Word) -> Word:
+        return parts[0] if len(parts) == 1 else Word.of(".".join(parts), parts[0].at)
 
-    def struct_declaration(self, name: Word, base: Word | None, *fields: Any) -> s.Declaration:
-        return self.type_declaration(name, s.StructType(name.at, _declarations(fields), _named(base)), None)
+    # Types and initial values
 
     def named_type(self, name: Word) -> s.NamedType:
         return s.NamedType(name.at, str(name))
@@ -99,11 +66,16 @@ class TreeBuilder:
             raise CheckError.single(name.at, "syntax", f"{name} has no length; write ARRAY[1..n] OF {name}")
         return s.StringType(name.at, name.upper(), capacity)
 
-    def parameterised_type(self, name: Word, arguments: list[s.Argument]) -> s.Type:
-        first = arguments[0]
-        if name.upper() in ("STRING", "WSTRING") and len(arguments) == 1 and first.value and not first.name:
-            return self.string_type(name, first.value)
-        return self.enum_type(arguments, name)
+    def parameterised_type(self, name: Word, arguments: list[s.Argument] | None) -> s.Type:
+        match arguments:
+            case [s.Argument(name=None, value=s.Expression() as capacity)] if "STRING" in (
+                name.upper(),
+                name.upper().removeprefix("W"),
+            ):
+                return self.string_type(name, capacity)
+            case [_, *_] if name.upper() in ELEMENTARY:
+                return self.enum_type(arguments, name)
+        return s.NamedType(name.at, str(name), arguments or [])
 
     def subrange_type(self, name: Word, range: s.Range) -> s.Type:
         return s.SubrangeType(name.at, self.named_type(name), range)
@@ -114,13 +86,19 @@ class TreeBuilder:
                 values[number] = s.Argument(value.at, value.value.name, None)
             elif value.name is None or value.output:
                 raise CheckError.single(value.at, "syntax", "expected the name of an enumeration value")
-        return s.EnumType(values[0].at, values, _named(base))
+        return s.EnumType(values[0].at, values, named(base))
 
     def array_type(self, *items: Any) -> s.Type:
         return s.ArrayType(items[0].at, list(items[:-1]), items[-1])
 
     def pointer_type(self, target: s.Type) -> s.Type:
         return s.PointerType(target.at, target)
+
+    def reference_type(self, target: s.Type) -> s.Type:
+        return s.PointerType(target.at, target, is_reference=True)
+
+    def open_array_type(self, *items: Any) -> s.Type:
+        return s.OpenArrayType(items[0].at, len(items) - 1, items[-1])
 
     def range(self, low: s.Expression, high: s.Expression) -> s.Range:
         return s.Range(low.at, low, high)
@@ -143,13 +121,25 @@ class TreeBuilder:
     # Statements
 
     def block(self, *items: Any) -> list[s.Statement]:
-        return _statements(items)
+        return statements(items)
 
     def empty(self) -> None:
         return None
 
-    def assign(self, target: s.Expression, value: s.Expression) -> s.Statement:
-        return s.Assign(target.at, target, value)
+    def assign(self, *chain: s.Expression) -> list[s.Statement]:
+        """`a := b := c` is `b := c; a := b`."""
+        return [s.Assign(chain[n].at, chain[n], chain[n + 1]) for n in reversed(range(len(chain) - 1))]
+
+    def bind(self, target: s.Expression, operator: Word, value: s.Expression) -> s.Statement:
+        if operator not in ("S=", "R="):
+            return s.Bind(target.at, str(operator), target, value)
+        latch = s.Assign(target.at, target, s.Literal(operator.at, operator == "S=", "BOOL"))
+        return s.If(target.at, [(value, [latch])], [])
+
+    def binder(self, word: Word) -> Word:
+        return word
+
+    star = binder
 
     def perform(self, call: s.Expression) -> s.Statement:
         return s.Perform(call.at, call)
@@ -165,8 +155,8 @@ class TreeBuilder:
         for item in items[:-1]:
             if isinstance(item, _Labels):
                 branches.append((item.ranges, []))
-            elif item is not None:
-                branches[-1][1].append(item)
+            else:
+                branches[-1][1].extend(statements((item,)))
         return s.Case(selector.at, selector, branches, items[-1] or [])
 
     def labels(self, *items: s.Range | s.Expression) -> _Labels:
@@ -204,6 +194,22 @@ class TreeBuilder:
 
     def bit(self, base: s.Expression, number: s.Literal) -> s.Expression:
         return s.Bit(number.at, base, self._whole(number, "a bit number"))
+
+    def part(self, base: s.Expression, address: Word) -> s.Expression:
+        if not (match := re.fullmatch(r"%([XBWDL])(\d\d?)", address)):
+            raise CheckError.single(address.at, "syntax", "write a part of a variable like .%X3 or .%B1")
+        return s.Bit(address.at, base, int(match[2]), match[1])
+
+    def direct(self, address: Word) -> s.Expression:
+        return s.Direct(address.at, self._address(address))
+
+    def _address(self, address: Word) -> str:
+        """In one spelling: %I1 and %IX01 are %IX1."""
+        if not (match := re.fullmatch(r"%([IQM])([XBWDL]?)(\*|[\d.]{1,40})", address)):
+            raise CheckError.single(address.at, "syntax", "write an address like %IX0.1, %QW2 or %I*")
+        if match[3] == "*":
+            return f"%{match[1]}*"
+        return f"%{match[1]}{match[2] or 'X'}{'.'.join(str(int(n)) for n in match[3].split('.'))}"
 
     def index(self, base: s.Expression, *indices: s.Expression) -> s.Expression:
         return s.Index(base.at, base, list(indices))

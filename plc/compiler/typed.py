@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from plc.compiler import syntax
+from plc.compiler.executable import Task
 from plc.compiler.types import DataType, Record, Variable
 from plc.compiler.values import Raw
 from plc.diagnostics import Diagnostic, Location
@@ -22,9 +24,10 @@ class Routine:
     owner: Record | None
     frame: Record
     result: Variable | None = None
-    external: bool = False
+    external: str | None = None
     body: list[Statement] = field(default_factory=list, repr=False)
     calls: dict[Routine, Location] = field(default_factory=dict, repr=False)
+    may_call: dict[Routine, None] = field(default_factory=dict, repr=False)  # as the instance's type decides
 
 
 @dataclass(eq=False)
@@ -34,6 +37,10 @@ class Program:
     routines: list[Routine]  # those that can run, callees before their callers
     checked: list[Routine]  # all of them, in the same kind of order
     warnings: list[Diagnostic]
+    start: Routine  # runs once, before any scan
+    tasks: list[Task]
+    borrowed: list[syntax.Declaration | syntax.Pou]  # what it uses of the library
+    may_recurse: bool  # through an interface or a pointer, which only the running program can tell
 
 
 @dataclass(eq=False, slots=True)
@@ -83,13 +90,18 @@ class Pointee(Expression):
 
 @dataclass(eq=False, slots=True)
 class Bit(Expression):
+    """The bits of its own type's width that start at bit `number`."""
+
     base: Expression
     number: int
 
 
 @dataclass(eq=False, slots=True)
 class Address(Expression):
+    """A pointer to `place`, which may move within `extent`: the place itself, or what it is a part of."""
+
     place: Expression
+    extent: Expression | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -128,6 +140,33 @@ class Call(Expression):
     parameters: Record
     inputs: list[tuple[Variable, Expression]]
     outputs: list[Assign]
+    choices: list[Routine] | None = None  # if the instance's tag decides: the routine for each type
+
+
+@dataclass(eq=False, slots=True)
+class Gated(Expression):
+    """A call with EN or ENO. If it is not made, its value is 0."""
+
+    enable: Expression
+    call: Expression
+    made: Expression | None  # takes whether it was made
+    sets_made: bool  # the callee has an ENO of its own, which is among the call's outputs
+
+
+@dataclass(eq=False, slots=True)
+class Assigning(Expression):
+    """Makes an assignment, and then has a value."""
+
+    assignment: Assign
+    value: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Narrowed(Expression):
+    """The pointer, if the instance that it points at is of one of these types; otherwise null."""
+
+    pointer: Expression
+    choices: list[Record]
 
 
 @dataclass(eq=False, slots=True)
@@ -192,6 +231,35 @@ def variable_of(expression: Expression) -> Variable | None:
     return None
 
 
+def root_variable(place: Expression) -> Variable | None:
+    """The named variable that `place` is, or is a part of."""
+    while not (variable := variable_of(place)):
+        if not isinstance(place, Member | Element | Bit):
+            return None
+        place = place.base
+    return variable
+
+
+def is_by_reference(place: Expression) -> bool:
+    return isinstance(place, Local | Member) and place.variable.by_reference
+
+
+def address(place: Expression, type: DataType, extent: Expression | None = None) -> Address:
+    inner = place
+    while isinstance(inner, Member | Element | Local | Global):
+        if not isinstance(inner, Element):
+            inner.variable.addressed = True
+        if isinstance(inner, Local | Global):
+            break
+        inner = inner.base
+    return Address(place.at, type, place, extent)
+
+
+def view(place: Expression, type: DataType, offset: int = 0) -> Member:
+    """Some of the bytes of a place, as another type."""
+    return Member(place.at, type, place, Variable("", type, "", place.at, offset))
+
+
 def is_place(expression: Expression) -> bool:
     """Whether this stands for memory that lasts, rather than for a result."""
     while isinstance(expression, Member | Element | Bit):
@@ -210,6 +278,8 @@ def walk(expression: Expression) -> Iterator[Expression]:
             | Pointee(pointer=part)
             | Address(place=part)
             | Convert(operand=part)
+            | Gated(call=part)
+            | Narrowed(pointer=part)
         ):
             parts = [part]
         case Element():

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import enum
 import math
+import struct
+import zlib
 from dataclasses import dataclass, field
 
 from plc.diagnostics import Location
@@ -97,7 +99,7 @@ def _define(name: str, kind: Kind, size: int, *aliases: str) -> DataType:
     return defined
 
 
-BOOL = _define("BOOL", Kind.BOOL, 1)
+BOOL = _define("BOOL", Kind.BOOL, 1, "BIT")
 SINT, INT, DINT, LINT = (
     _define(n, Kind.SIGNED, 1 << i) for i, n in enumerate(["SINT", "INT", "DINT", "LINT"])
 )
@@ -105,6 +107,9 @@ USINT, UINT, UDINT, ULINT = (_define(f"U{t.name}", Kind.UNSIGNED, t.size) for t 
 BYTE, WORD, DWORD, LWORD = (
     _define(n, Kind.UNSIGNED, 1 << i) for i, n in enumerate(["BYTE", "WORD", "DWORD", "LWORD"])
 )
+# The vendors' types that are as wide as a pointer.
+ELEMENTARY.update(XINT=LINT, UXINT=ULINT, XWORD=LWORD, PVOID=ULINT)
+ELEMENTARY.update(__XINT=LINT, __UXINT=ULINT, __XWORD=LWORD)
 REAL = _define("REAL", Kind.REAL, 4)
 LREAL = _define("LREAL", Kind.REAL, 8)
 TIME = _define("TIME", Kind.DURATION, 8)
@@ -149,14 +154,27 @@ class Enumeration(DataType):
 
 
 class Pointer(DataType):
-    """An offset into the arena; 0 is null."""
+    """A place in the arena, as pointers.py has it; 0 is null."""
 
-    def __init__(self, target: DataType) -> None:
-        super().__init__(f"POINTER TO {target}", Kind.POINTER, 8, 8)
+    def __init__(self, target: DataType, name: str = "") -> None:
+        super().__init__(name or f"POINTER TO {target}", Kind.POINTER, 8, 8)
         self.target = target
 
     def same_as(self, other: DataType) -> bool:
-        return isinstance(other, Pointer) and self.target.same_as(other.target)
+        return isinstance(other, Pointer) and type(other) is type(self) and self.target.same_as(other.target)
+
+
+class Reference(Pointer):
+    """A pointer that is followed wherever it is named."""
+
+    def __init__(self, target: DataType) -> None:
+        super().__init__(target, f"REFERENCE TO {target}")
+
+
+class Interface(Pointer):
+    """Points at an instance of any block that implements `target`, a record of nothing but its tag."""
+
+    target: Record
 
 
 class String(DataType):
@@ -193,9 +211,27 @@ class Array(DataType):
         )
 
 
+class OpenArray(DataType):
+    """`ARRAY[*]`: a parameter that is passed by reference, with its bounds in variables beside it."""
+
+    def __init__(self, dimensions: int, element: DataType) -> None:
+        super().__init__(f"ARRAY[{', '.join('*' * dimensions)}] OF {element}", Kind.ARRAY, 0)
+        self.dimensions, self.element = dimensions, element
+
+    def same_as(self, other: DataType) -> bool:
+        return isinstance(other, OpenArray) and other.name == self.name
+
+
+def bound_names(array: str, dimension: int) -> tuple[str, str]:
+    return f"{array}:low{dimension}", f"{array}:high{dimension}"
+
+
 @dataclass(eq=False)
 class Variable:
-    """A named part of a record. A VAR_IN_OUT holds the offset of its actual variable."""
+    """A named part of a record. A VAR_IN_OUT holds a pointer to its actual variable.
+
+    The compiler's own variables have a colon in their names.
+    """
 
     name: str
     type: DataType
@@ -206,10 +242,12 @@ class Variable:
     constant: bool = False
     retained: bool = False
     addressed: bool = False  # something may point at it, so it has to stay in the arena
+    public: bool = False  # anyone may write it, though it is no input
+    used: bool = False
 
     @property
     def by_reference(self) -> bool:
-        return self.section == "VAR_IN_OUT"
+        return self.section == "VAR_IN_OUT" or isinstance(self.type, OpenArray)
 
     @property
     def storage(self) -> DataType:
@@ -222,19 +260,33 @@ class Record(DataType):
     def __init__(self, name: str, kind: Kind = Kind.STRUCT) -> None:
         super().__init__(name, kind, 0)
         self.base: Record | None = None
+        self.interfaces: set[Record] = set()  # all that it implements or extends, however indirectly
         self.variables: dict[str, Variable] = {}  # by upper-case name, inherited ones first
+        self.statics: dict[str, Variable] = {}  # those that lie among the globals, shared by all instances
+        self.tag = 0  # if it is not 0, each instance starts with it, and so tells a call what type it is
+        self.is_union = False
         self._end = 0
 
     def inherit(self, base: Record) -> None:
-        self.base, self.variables = base, dict(base.variables)
+        self.base, self.variables, self.statics = base, dict(base.variables), dict(base.statics)
+        self.interfaces = set(base.interfaces)
         self.size = self._end = base.size
         self.alignment = base.alignment
 
+    def set_tag(self, full_name: str) -> None:
+        """The tag comes from the name, so that it stays the same when the program is changed."""
+        self.tag = zlib.crc32(full_name.upper().encode()) or 1
+        self.size = self._end = max(self._end, UDINT.size)
+        self.alignment = max(self.alignment, UDINT.alignment)
+
+    def is_a(self, other: Record) -> bool:
+        return other is self or other in self.interfaces or bool(self.base and self.base.is_a(other))
+
     def add(self, variable: Variable) -> None:
         storage = variable.storage
-        variable.offset = align(self._end, storage.alignment)
+        variable.offset = 0 if self.is_union else align(self._end, storage.alignment)
         self.variables[variable.name.upper()] = variable
-        self._end = variable.offset + storage.size
+        self._end = max(self._end, variable.offset + storage.size)
         self.alignment = max(self.alignment, storage.alignment)
         self.size = align(self._end, self.alignment)
 
@@ -244,6 +296,8 @@ class Record(DataType):
     @property
     def initial(self) -> bytes:
         image = bytearray(self.size)
+        if self.tag:
+            image[: UDINT.size] = struct.pack("=I", self.tag)
         for variable in self.variables.values():
             image[variable.offset : variable.offset + len(variable.initial)] = variable.initial
         return bytes(image)

@@ -18,6 +18,13 @@ def sources() -> tuple[Source, ...]:
     )
 
 
+def language_sources() -> tuple[Source, ...]:
+    """What belongs to the language itself."""
+    return tuple(
+        source for source in sources() if Path(source.name).name in ("standard.st", "calendar.st", "chart.st")
+    )
+
+
 @functools.cache
 def component_sources(suffix: str) -> tuple[Source, ...]:
     """The models (".yaml") or the behaviour (".st") of the library's components."""

@@ -1,4 +1,4 @@
-"""One PROGRAM, run by itself with no I/O."""
+"""One PROGRAM, or all the tasks of a CONFIGURATION, run with no I/O."""
 
 from __future__ import annotations
 
@@ -15,18 +15,28 @@ from plc.runtime.memory import Place
 _BATCH = 100_000  # scans in one call of native code, between which Ctrl-C is heard
 
 
+def _is_hidden(place: Place) -> bool:
+    """The compiler's own variables. A global that needs its list's name, as `GVL:speed`, is the user's."""
+    return place.name.count(":") > ("." not in place.path and not place.name.startswith("at:"))
+
+
 class Evaluation:
     def __init__(self, compiled: Executable, program: str | None) -> None:
         """Raises `InputError` unless it is clear which program is meant."""
-        names = [name for name in compiled.programs if program is None or name.upper() == program.upper()]
-        if program and not names:
-            raise UnknownName("program", program, compiled.programs)
-        if len(names) != 1:
+        known = {name: name for name in compiled.programs}
+        known |= {i: p for task in compiled.tasks for i, p in zip(task.instances, task.programs, strict=True)}
+        names = [name for task in compiled.tasks for name in task.programs] or compiled.programs
+        if program:
+            names = [name for called, name in known.items() if called.upper() == program.upper()][:1]
+            if not names:
+                raise UnknownName("program", program, known)
+        if len(names) != 1 and not compiled.tasks:
             raise InputError(
                 f"choose one of {', '.join(names)} with --program" if names else "there is no PROGRAM"
             )
-        self._machine, self._program = Machine(compiled), names[0]
-        self._instance = self._machine.globals.find(self._program)._replace(path="")
+        self._machine, self._program = Machine(compiled), names[0] if len(names) == 1 else None
+        globals = self._machine.globals
+        self._instance = globals.find(self._program)._replace(path="") if self._program else globals
 
     def set(self, path: str, text: str, value: object) -> None:
         """Set a variable of the program, or a global. A string takes the text as it was typed."""
@@ -49,15 +59,28 @@ class Evaluation:
         """Raises `ProgramFault`."""
         if scans * cycle >= 2**63:
             raise InputError(f"{scans} scans of {cycle / literals.SECOND:g} s pass the end of the clock")
+        if self._program is None:
+            self._run_tasks(scans, cycle)
+            return
         for done in range(0, scans, _BATCH):
             self._machine.run(self._program, done * cycle, min(_BATCH, scans - done), cycle)
+
+    def _run_tasks(self, scans: int, cycle: int) -> None:
+        tasks = self._machine.program.tasks
+        due = [0] * len(tasks)
+        for now in range(0, scans * cycle, cycle):
+            for number, task in enumerate(tasks):
+                if now >= due[number]:
+                    due[number] = now - now % task.interval + task.interval if task.interval else now
+                    for program in task.programs:
+                        self._machine.run(program, now)
 
     def variables(self) -> Any:
         return self._shown(self._instance)
 
     def _shown(self, place: Place) -> Any:
         if isinstance(place.type, Record):
-            return {child.name: self._shown(child) for child in place.children()}
+            return {child.name: self._shown(child) for child in place.children() if not _is_hidden(child)}
         if isinstance(place.type, Array):
             return [self._shown(child) for child in place.children()]
         value = place.read(self._machine.arena)

@@ -1,6 +1,7 @@
 """Functions and blocks that are declared `{external}` in ST and implemented in Python.
 
-The implementation of a unit in `filters.st` is the function of the same name in `filters.py`, beside it.
+The implementation of a unit in `filters.st` is the function of the same name in `filters.py`, beside it,
+or in the file that `{external 'other.py'}` names.
 It is given a `View` of the unit's variables; what it returns is a FUNCTION's result.
 """
 
@@ -15,9 +16,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from plc.compiler import executable
+from plc.compiler import executable, pointers
 from plc.compiler.executable import ExternalSite
-from plc.compiler.types import Record
+from plc.compiler.types import Array, OpenArray, Record, String, bound_names
 from plc.diagnostics import CheckError, suggest
 from plc.runtime.memory import Place
 
@@ -37,12 +38,20 @@ class View:
         if variable is None:
             hint = suggest(name, (v.name for v in self._record.variables.values()))
             raise AttributeError(f"{self._record} has no variable '{name}'{hint}")
-        offset = self._offset + variable.offset
+        offset, type = self._offset + variable.offset, variable.type
         if variable.by_reference:
-            (offset,) = struct.unpack_from("=Q", self._arena, offset)
-            if not executable.GLOBALS <= offset <= len(self._arena) - variable.type.size:
+            (pointer,) = struct.unpack_from("=Q", self._arena, offset)
+            offset = pointers.offset_of(pointer)
+            if isinstance(type, OpenArray):
+                bounds = (bound_names(variable.name, n) for n in range(type.dimensions))
+                type = Array(
+                    [(getattr(self, low), getattr(self, high)) for low, high in bounds], type.element
+                )
+            elif isinstance(type, String) and 0 < pointers.extent_of(pointer) < type.size:
+                type = String(pointers.extent_of(pointer) // type.width - 1, type.width)
+            if not executable.GLOBALS <= offset <= len(self._arena) - type.size:
                 raise ValueError(f"the VAR_IN_OUT '{name}' is not connected")
-        return Place(variable.name, variable.type, offset)
+        return Place(variable.name, type, offset)
 
     def __getattr__(self, name: str) -> Any:
         place = self._place(name)
@@ -58,7 +67,7 @@ class View:
 
 def implementation(site: ExternalSite) -> Callable[[View], object]:
     """Raises `CheckError` if the file or the function is missing, or the file cannot be imported."""
-    path = Path(site.at.source.name).with_suffix(".py")
+    path = executable.implementation_file(site.at, site.file)
     if not path.is_file():
         raise CheckError.single(site.at, "external", f"{site.name} is {{external}}, but there is no {path}")
     try:

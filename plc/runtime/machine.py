@@ -29,6 +29,7 @@ class ProgramFault(Exception):
 
 class Machine:
     def __init__(self, program: Executable, watchdog: int = DEFAULT_WATCHDOG) -> None:
+        """Give the variables their initial values, and run each FB_init. Raises `ProgramFault`."""
         self.program = program
         self.globals = Place.of_globals(program.globals)
         self.arena = bytearray(program.arena_size)
@@ -46,6 +47,8 @@ class Machine:
         self._failure: tuple[Site, BaseException] | None = None
         self._host = _Host(self._serve)
         c_void_p.from_address(self._code.address("host")).value = ctypes.cast(self._host, c_void_p).value
+        if _Entry(self._code.address("start"))(self._address, 0, 0, 1, max(watchdog, DEFAULT_WATCHDOG)):
+            raise self._fault("the initial values")
 
     def run(self, program: str, now: int, scans: int = 1, cycle: int = 0) -> None:
         """Run a program `scans` times, from `now` and `cycle` nanoseconds apart. Raises `ProgramFault`."""

@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from plc.compiler import conversion, executable, literals, values
+from plc.compiler import conversion, executable, literals, pointers, values
 from plc.compiler.types import Array, DataType, Enumeration, Kind, Record, String
 from plc.diagnostics import InputError, UnknownName
 
@@ -44,10 +44,14 @@ class Place(NamedTuple):
     def children(self) -> Iterator[Place]:
         """The fields of a record, or the rows of an array. A VAR_IN_OUT belongs to someone else."""
         if isinstance(self.type, Record):
-            for v in self.type.variables.values():
-                if not v.by_reference:
-                    path = f"{self.path}.{v.name}" if self.path else v.name
-                    yield Place(path, v.type, self.offset + v.offset, self.retained or v.retained)
+            for start, variables in (
+                (self.offset, self.type.variables),
+                (executable.GLOBALS, self.type.statics),
+            ):
+                for v in variables.values():
+                    if not v.by_reference:
+                        path = f"{self.path}.{v.name}" if self.path else v.name
+                        yield Place(path, v.type, start + v.offset, self.retained or v.retained)
         elif isinstance(self.type, Array):
             low, high = self.type.bounds[0]
             yield from map(self._row, range(low, high + 1))
@@ -117,6 +121,11 @@ class Place(NamedTuple):
             return None
         if self.type is type:
             return self if self.offset == offset else None
+        if isinstance(self.type, Array) and self.type.row.size:
+            low, high = self.type.bounds[0]
+            return self._row(min(high, low + (offset - self.offset) // self.type.row.size)).locate(
+                offset, type
+            )
         return next(filter(None, (child.locate(offset, type) for child in self.children())), None)
 
 
@@ -128,6 +137,8 @@ def apply(memory: bytearray | memoryview, changes: Sequence[tuple[int, bytes]]) 
 def _from_raw(raw: values.Raw, type: DataType) -> Any:
     if isinstance(type, Enumeration):
         return type.names.get(int(raw), raw)
+    if type.kind is Kind.POINTER:
+        return pointers.offset_of(int(raw))
     if type.kind is Kind.DURATION:
         return int(raw) / literals.SECOND
     if type.kind is Kind.MOMENT:

@@ -6,10 +6,11 @@ Fails:  `timer(INN := go);`, `TON(IN := go);` (a type, not an instance), a VAR_I
 
 from __future__ import annotations
 
+import dataclasses
 from typing import TYPE_CHECKING
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, standard
+from plc.compiler.check import coercion, datatypes, indirection, standard
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.typed import Expression, Routine
 from plc.compiler.types import DataType, Kind, Record, Variable
@@ -20,31 +21,32 @@ if TYPE_CHECKING:
 
 
 def check(node: syntax.Call, scope: Scope, wanted: DataType | None) -> Expression:
-    callee = node.callee
+    callee = scope.qualified(node.callee)
+    if is_super(callee):
+        this, base = scope.this(node.at), super_block(scope, node.at)
+        body = scope.resolver.routine(scope.resolver.blocks.pou(base), _block(this), base)
+        return bind(node, scope, body, this, base)
     if isinstance(callee, syntax.Name):
         return _call_by_name(node, callee, scope, wanted)
-    if _is_super(callee):
-        this, base = scope.this(node.at), _base(scope, node.at)
-        body = scope.resolver.routine(scope.resolver.pou_of(base), _block(this), base)
-        return _bind(node, scope, body, this, base)
-    if isinstance(callee, syntax.Select):
-        if _is_super(callee.base):
-            instance, lookup = scope.this(node.at), _base(scope, node.at)
-            return _call_member(node, scope, instance, lookup, callee.name)
-        holder = scope.expression(callee.base)
-        if holder.type.kind is Kind.BLOCK and not _block(holder).find(callee.name):
-            return _call_member(node, scope, holder, _block(holder), callee.name)
-    return _call_instance(node, scope, scope.expression(callee))
+    if not isinstance(callee, syntax.Select):
+        return _call_instance(node, scope, scope.expression(callee))
+    holder, lookup = scope.holder(callee)
+    is_data = lookup.find(callee.name) or callee.name.upper() in lookup.statics
+    if lookup.kind is Kind.BLOCK and not (
+        is_data or scope.resolver.blocks.member(lookup, callee.name, "GET")
+    ):
+        return call_member(node, scope, holder, lookup, callee.name)
+    return _call_instance(node, scope, scope.followed(scope.part(holder, lookup, callee)))
 
 
-def _is_super(node: syntax.Expression) -> bool:
-    base = node.base if isinstance(node, syntax.Dereference) else None
+def is_super(node: syntax.Expression) -> bool:
+    base = node.base if isinstance(node, syntax.Dereference) else node
     return isinstance(base, syntax.Name) and base.name.upper() == "SUPER"
 
 
-def _base(scope: Scope, at: Location) -> Record:
+def super_block(scope: Scope, at: Location) -> Record:
     if scope.block is None or scope.block.base is None:
-        raise Invalid(at, "unknown-name", "SUPER exists only in a block that extends another")
+        raise scope.unknown(at, "SUPER exists only in a block that extends another", scope.block)
     return scope.block.base
 
 
@@ -58,75 +60,110 @@ def _call_by_name(
     node: syntax.Call, callee: syntax.Name, scope: Scope, wanted: DataType | None
 ) -> Expression:
     name, place = callee.name, scope.variable(callee)
+    place = place and scope.followed(place)
     if place and place.type.kind is Kind.BLOCK:
         return _call_instance(node, scope, place)
-    if scope.resolver.find_member(scope.block, name):
+    if scope.resolver.blocks.member(scope.block, name):
         this = scope.this(node.at)
-        return _call_member(node, scope, this, _block(this), name)
-    if pou := scope.namespace.function(name):
+        return call_member(node, scope, this, _block(this), name)
+    if pou := scope.namespace.function(name, node.at):
         routine = scope.resolver.routine(pou, None, None)
-        return _bind(node, scope, routine, None, routine.frame)
-    if name.upper() in ("ADR", "REF", "SIZEOF"):
-        return _about_memory(node, name.upper(), scope)
-    if function := standard.find(name):
-        operands = _standard_arguments(node, name.upper(), function)
+        return bind(node, scope, routine, None, routine.frame)
+    plain = name.rpartition(".")[2].upper()
+    if plain in indirection.FUNCTIONS:
+        return indirection.call(node, plain, scope)
+    if function := standard.find(plain):
+        operands = _standard_arguments(_without(node, {"EN", "ENO"}), plain, function)
         checked = scope.operands(operands, wanted if wanted and wanted.kind is Kind.ENUM else None)
-        return function.check(standard.Use(name.upper(), node.at, checked, wanted, scope.resolver.report))
+        result = function.check(standard.Use(plain, node.at, checked, wanted, scope.resolver.report))
+        return _gate(node, result, scope, {"EN", "ENO"})
     if place:
         return _call_instance(node, scope, place)
-    if scope.namespace.type(name):
+    if scope.namespace.type(name, None):
         raise Invalid(node.at, "bad-call", f"'{name}' is a type; declare an instance of it and call that")
     functions = [f.name for namespace in scope.namespace.chain() for f in namespace.functions.values()]
-    hint = suggest(name, [*functions, *standard.FUNCTIONS, *scope.visible_names()])
-    raise Invalid(node.at, "unknown-name", f"there is no function or instance '{name}'{hint}")
+    hint = datatypes.vendor_hint(node.at) + suggest(
+        name, [*functions, *standard.FUNCTIONS, *scope.visible_names()]
+    )
+    raise scope.unknown(node.at, f"there is no function or instance '{name}'{hint}", scope.block)
+
+
+def _may_be_heir(instance: Expression, scope: Scope) -> bool:
+    """What a pointer, a reference or a VAR_IN_OUT leads to may be of a type that extends the declared one."""
+    blocks, block = scope.resolver.blocks, _block(instance)
+    indirect = isinstance(instance, typed.Pointee) or typed.is_by_reference(instance)
+    return indirect and (blocks.has_heirs(block) or blocks.pou(block).kind == "INTERFACE")
 
 
 def _call_instance(node: syntax.Call, scope: Scope, instance: Expression) -> Expression:
-    block = _block(instance)
-    scope.resolver.fill(block, node.at)
-    body = scope.resolver.routine(scope.resolver.pou_of(block), block, block)
-    return _bind(node, scope, body, instance, block)
-
-
-def _call_member(
-    node: syntax.Call, scope: Scope, instance: Expression, lookup: Record, name: str
-) -> Expression:
-    scope.resolver.fill(lookup, node.at)
-    found = scope.resolver.find_member(lookup, name)
-    if found is None:
-        known = [member.name for member in scope.resolver.pou_of(lookup).members]
-        raise Invalid(node.at, "unknown-name", f"{lookup} has no method '{name}'{suggest(name, known)}")
-    block, member = found
-    overrides_own = (
-        scope.block and _descends(block, scope.block) and scope.resolver.find_member(scope.block, name)
+    resolver, block, choices = scope.resolver, _block(instance), None
+    resolver.fill(block, node.at)
+    if "CLASS" in resolver.blocks.pou(block).modifiers:
+        raise Invalid(node.at, "bad-call", f"{block} is a CLASS, which has no body; call one of its methods")
+    if _may_be_heir(instance, scope):
+        choices = [
+            resolver.routine(resolver.blocks.pou(r), r, r) for r in resolver.blocks.concrete(block, node.at)
+        ]
+    return bind(
+        node, scope, resolver.routine(resolver.blocks.pou(block), block, block), instance, block, choices
     )
-    if ("PRIVATE" in member.modifiers and scope.block is not block) or (
-        "PROTECTED" in member.modifiers and not _descends(scope.block, block) and not overrides_own
+
+
+def call_member(
+    node: syntax.Call, scope: Scope, instance: Expression, lookup: Record, name: str, kind: str = "METHOD"
+) -> Expression:
+    """Call a method or an action of `lookup`; or with `kind`, a property's GET or SET."""
+    blocks, own = scope.resolver.blocks, scope.block
+    found = blocks.member(lookup, name, kind)
+    if found is None:
+        if kind != "METHOD":
+            raise Invalid(
+                node.at,
+                "not-writable" if kind == "SET" else "bad-call",
+                f"the property '{name}' has no {kind}",
+            )
+        hint = suggest(name, blocks.member_names(lookup))
+        raise scope.unknown(node.at, f"{lookup} has no method '{name}'{hint}", lookup)
+    if (inherited := blocks.member(own, name, kind)) and "PRIVATE" in inherited[1].modifiers:
+        found = inherited if isinstance(instance, typed.This) and inherited[0] is own else found
+    block, member = found
+    is_family = own is not None and (own.is_a(block) or (block.is_a(own) and inherited is not None))
+    if ("PRIVATE" in member.modifiers and own is not block) or (
+        "PROTECTED" in member.modifiers and not is_family
     ):
         raise Invalid(node.at, "bad-call", f"'{member.name}' is for the use of {block} only")
-    routine = scope.resolver.routine(member, _block(instance), block)
-    return _bind(node, scope, routine, instance, routine.frame)
+    routine, choices = scope.resolver.routine(member, _block(instance), block), None
+    if _may_be_heir(instance, scope) and "PRIVATE" not in member.modifiers:
+        choices = [blocks.override(record, routine, member) for record in blocks.concrete(lookup, node.at)]
+    return bind(node, scope, routine, instance, routine.frame, choices)
 
 
-def _descends(block: Record | None, ancestor: Record) -> bool:
-    return block is not None and (block is ancestor or _descends(block.base, ancestor))
+def _without(node: syntax.Call, names: set[str]) -> syntax.Call:
+    return dataclasses.replace(
+        node, arguments=[a for a in node.arguments if (a.name or "").upper() not in names]
+    )
 
 
-def _about_memory(node: syntax.Call, name: str, scope: Scope) -> Expression:
-    argument = node.arguments[0].value if len(node.arguments) == 1 else None
-    if argument is None:
-        raise Invalid(node.at, "bad-call", f"{name} takes one variable")
-    if name == "SIZEOF":
-        if isinstance(argument, syntax.Name) and not scope.variable(argument):
-            type = scope.resolver.type(syntax.NamedType(argument.at, argument.name), scope).type
-        else:
-            type = coercion.settle(scope.expression(argument)).type
-        scope.resolver.fill(type, node.at)
-        return typed.Constant(node.at, types.ANY_INT, type.size)
-    place = scope.expression(argument)
-    if not typed.is_place(place) or isinstance(place, typed.Bit):
-        raise Invalid(argument.at, "bad-call", f"{name} needs a variable")
-    return scope.address(place, types.Pointer(place.type))
+def _gate(node: syntax.Call, call: Expression, scope: Scope, implicit: set[str]) -> Expression:
+    """`implicit` names those of EN and ENO that the callee does not declare as parameters of its own."""
+    given = {
+        a.name.upper(): a for a in node.arguments if a.name and a.value and a.name.upper() in ("EN", "ENO")
+    }
+    if not given.keys() & implicit:
+        return call
+    enable: Expression = typed.Constant(node.at, types.BOOL, True)
+    made = None
+    for name, argument in given.items():
+        assert argument.value
+        if name == "ENO" and argument.output:
+            made = scope.target(argument.value)
+            coercion.coerce(typed.Expression(made.at, types.BOOL), made.type, scope.resolver.report)
+        elif name == "ENO" or argument.output:
+            raise Invalid(argument.at, "bad-call", "write EN := ... and ENO => ...")
+        elif name in implicit:
+            enable = scope.value_as(argument.value, types.BOOL)
+    call = coercion.settle(call)
+    return typed.Gated(node.at, call.type, enable, call, made, "ENO" not in implicit)
 
 
 def _standard_arguments(node: syntax.Call, name: str, function: standard.Function) -> list[syntax.Expression]:
@@ -158,17 +195,26 @@ def _match(
     return given
 
 
-def _bind(
-    node: syntax.Call, scope: Scope, routine: Routine, instance: Expression | None, record: Record
+def bind(
+    whole: syntax.Call,
+    scope: Scope,
+    routine: Routine,
+    instance: Expression | None,
+    record: Record,
+    choices: list[Routine] | None = None,
 ) -> Expression:
-    variables = record.variables.values()
+    """A call of `routine`, whose parameters are the variables of `record`."""
+    implicit = {"EN", "ENO"} - record.variables.keys()
+    node, variables = _without(whole, implicit), record.variables.values()
+    if record in scope.resolver.blocks.incomplete:
+        raise AlreadyReported
     inputs = [v for v in variables if v.section in ("VAR_INPUT", "VAR_IN_OUT")]
-    known = [v.name for v in variables if v in inputs or v.section == "VAR_OUTPUT"]
+    known = [v.name for v in variables if v.section in ("VAR_INPUT", "VAR_IN_OUT", "VAR_OUTPUT")]
     given = _match(node, routine.name, [v.name for v in inputs], known)
     result = routine.result.type if routine.result else types.VOID
     if routine.result and result is types.VOID:
         raise AlreadyReported
-    call = typed.Call(node.at, result, routine, instance, record, [], [])
+    call = typed.Call(node.at, result, routine, instance, record, [], [], choices)
     for name, argument in given.items():
         variable = scope.field(record, name, argument.at)
         if argument.output != (variable.section == "VAR_OUTPUT"):
@@ -179,19 +225,22 @@ def _bind(
         if argument.value is None:
             continue
         if argument.output:
+            returned = scope.followed(typed.Returned(argument.at, variable.type, variable))
+            scope.infer(argument.value, returned.type)
             target = scope.target(argument.value)
-            returned = typed.Returned(argument.at, variable.type, variable)
             value = coercion.coerce(returned, target.type, scope.resolver.report)
             call.outputs.append(typed.Assign(argument.at, target, value))
         elif variable.by_reference:
-            call.inputs.append((variable, _reference(argument.value, variable, scope)))
+            call.inputs += indirection.in_out(argument.value, variable, record, scope)
         else:
             call.inputs.append((variable, scope.value_as(argument.value, variable.type)))
     _require_inputs(node, call, inputs)
-    if scope.routine:
+    if scope.routine and choices is None:
         scope.routine.calls.setdefault(routine, node.at)
+    elif scope.routine and choices:
+        scope.routine.may_call.update(dict.fromkeys(choices))
     scope.written.append(None)
-    return call
+    return _gate(whole, call, scope, implicit)
 
 
 def _require_inputs(node: syntax.Call, call: typed.Call, inputs: list[Variable]) -> None:
@@ -204,19 +253,3 @@ def _require_inputs(node: syntax.Call, call: typed.Call, inputs: list[Variable])
         needed = variable.by_reference or (in_order and not variable.initial)
         if needed and all(variable is not given for given, _ in call.inputs):
             raise Invalid(node.at, "bad-call", f"{call.routine.name} needs its parameter '{variable.name}'")
-
-
-def _reference(node: syntax.Expression, parameter: Variable, scope: Scope) -> Expression:
-    wanted = parameter.type
-    scope.resolver.fill(wanted, node.at)
-    actual = scope.expression(node, wanted) if parameter.constant else scope.target(node)
-    roomy = actual.type.kind is wanted.kind is Kind.STRING and actual.type.alignment == wanted.alignment
-    fits = actual.type.same_as(wanted) or (roomy and actual.type.size >= wanted.size)
-    if not fits or isinstance(actual, typed.Bit):
-        if not parameter.constant:
-            message = (
-                f"the VAR_IN_OUT '{parameter.name}' needs a variable of exactly {wanted}, found {actual.type}"
-            )
-            raise Invalid(node.at, "type-mismatch", message)
-        actual = typed.Convert(node.at, wanted, coercion.coerce(actual, wanted, scope.resolver.report))
-    return scope.address(actual, types.ULINT)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from plc.compiler import conversion, typed, types
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression
-from plc.compiler.types import ANY_INT, ANY_REAL, DataType, Kind, String, Subrange
+from plc.compiler.types import ANY_INT, ANY_REAL, DataType, Interface, Kind, String, Subrange
 from plc.diagnostics import Location, Report
 
 
@@ -56,6 +56,8 @@ def coerce(expression: Expression, target: DataType, report: Report) -> Expressi
         if isinstance(expression, Constant) and isinstance(target, String):
             _check_length(expression, target, report)
         return expression
+    if isinstance(target, Interface) or isinstance(source, Interface):
+        return _as_interface(expression, target)
     if isinstance(expression, Constant) and (fitted := _fit_constant(expression, target, report)):
         return fitted
     if not _convertible(source, target):
@@ -66,6 +68,28 @@ def coerce(expression: Expression, target: DataType, report: Report) -> Expressi
         message = f"{written_type(expression)} may not fit in {target}"
         report.warn(expression.at, "narrowing", message + _hint(written_type(expression), target))
     return cast(expression, target)
+
+
+def is_null(expression: Expression) -> bool:
+    is_number = expression.type is ANY_INT or expression.type.kind is Kind.POINTER
+    return isinstance(expression, Constant) and is_number and expression.value == 0
+
+
+def _as_interface(expression: Expression, target: DataType) -> Expression:
+    source = expression.type
+    held = source.target if isinstance(source, types.Pointer) else source
+    if isinstance(target, Interface):
+        if is_null(expression):
+            return Constant(expression.at, target, 0)
+        if isinstance(held, types.Record) and held.is_a(target.target):
+            if held is not source:
+                return cast(expression, target)
+            if typed.is_place(expression):
+                return typed.address(expression, target)
+    hint = (
+        ", which does not implement it" if held.kind is Kind.BLOCK and isinstance(target, Interface) else ""
+    )
+    raise Invalid(expression.at, "type-mismatch", f"expected {target}, found {source}{hint}")
 
 
 def _same_width(source: String, target: DataType) -> bool:
@@ -108,19 +132,21 @@ def _takes_text(target: DataType, is_character: bool) -> bool:
 
 
 def _convertible(source: DataType, target: DataType) -> bool:
+    if Kind.POINTER in (source.kind, target.kind):
+        return all(t.kind is Kind.POINTER or (t.is_integer and t.size >= 4) for t in (source, target))
     if source.is_integer:
         return target.is_number or target.kind is Kind.ENUM
     if source.kind is Kind.ENUM:
         return target.is_integer
     if source.kind is Kind.CHARACTER:
         return target.kind in (Kind.CHARACTER, Kind.STRING) and source.size <= target.alignment
-    return source.kind is target.kind and source.kind in (Kind.REAL, Kind.DURATION, Kind.POINTER)
+    return source.kind is target.kind and source.kind in (Kind.REAL, Kind.DURATION)
 
 
 def _narrows(source: DataType, target: DataType) -> bool:
     if target.kind is Kind.REAL:
         return target.size == 4 and source.size > (4 if source.kind is Kind.REAL else 2)
-    if target.is_integer:
+    if target.is_integer and source.kind is not Kind.POINTER:
         return not all(map(types.underlying(target).holds, source.limits))
     return target.kind is Kind.ENUM
 
@@ -156,8 +182,8 @@ def _join(a: DataType, operand: Expression) -> DataType | None:
         value = operand.value
         if b is ANY_REAL:
             b = a if a.kind is Kind.REAL else types.LREAL
-        elif b is ANY_INT and a.kind in (Kind.BOOL, Kind.POINTER):
-            return a if value in (0, a is types.BOOL) else None
+        elif b is ANY_INT and a is types.BOOL:
+            return a if value in (0, 1) else None
         elif b is ANY_INT:
             fits = a.kind is Kind.REAL or (a.is_integer and a.holds(int(value)))
             b = a if fits else _holding(int(value), types.INT, types.DINT, types.LINT, types.ULINT)
@@ -165,6 +191,8 @@ def _join(a: DataType, operand: Expression) -> DataType | None:
             return a
     if a.same_as(b):
         return a
+    if Kind.POINTER in (a.kind, b.kind) and (a.is_integer or b.is_integer):
+        return types.LINT
     if Kind.ENUM in (a.kind, b.kind) and (a.is_integer or b.is_integer):
         a, b = types.underlying(a), types.underlying(b)
     if a.is_integer and b.is_integer:

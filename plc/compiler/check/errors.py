@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
-
-from plc.diagnostics import CheckError, Diagnostic, Location, Report
+from plc.diagnostics import CheckError, Diagnostic, Location
 
 
 class Invalid(CheckError):
@@ -18,11 +15,3 @@ class AlreadyReported(CheckError):
 
     def __init__(self) -> None:
         self.diagnostics = []
-
-
-@contextlib.contextmanager
-def recovering(report: Report) -> Iterator[None]:
-    try:
-        yield
-    except CheckError as error:
-        report.extend(error.diagnostics)

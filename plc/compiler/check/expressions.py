@@ -9,16 +9,24 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from plc.compiler import syntax, typed, types, values
-from plc.compiler.check import calls, coercion, folding, operators
+from plc.compiler import conversion, syntax, typed, types, values
+from plc.compiler.check import calls, coercion, datatypes, folding, indirection, operators, parts
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.namespace import Namespace
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import DataType, Enumeration, Kind, Record, Variable
-from plc.diagnostics import Location, suggest
+from plc.diagnostics import CheckError, Location, suggest
 
 if TYPE_CHECKING:
     from plc.compiler.check.declarations import Resolver
+
+
+_MAX_PREFIXES = 4
+
+
+def instance_name(block: Record | None, member: syntax.Pou, name: str) -> str:
+    """What a method's VAR_INST is called in the instance."""
+    return f"{block}:{member.kind}:{member.name}:{name}"
 
 
 @dataclass
@@ -28,7 +36,9 @@ class Scope:
     block: Record | None  # the block whose text this is
     frame: Record | None
     routine: typed.Routine | None = None
+    pou: syntax.Pou | None = None
     written: list[Variable | None] = field(default_factory=list)  # in order; None stands for any call
+    untyped: set[str] = field(default_factory=set)  # wires that have not been given a value yet
 
     def value(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
         """An expression that is read. `wanted` settles bare numbers and ambiguous enumeration values."""
@@ -41,6 +51,10 @@ class Scope:
         return expression
 
     def value_as(self, node: syntax.Expression, type: DataType) -> Expression:
+        if isinstance(type, types.Reference):
+            return indirection.reference(node, type, self)
+        if isinstance(type, types.OpenArray):
+            raise Invalid(node.at, "type-mismatch", "an ARRAY[*] is written one element at a time")
         return coercion.coerce(self.value(node, type), type, self.resolver.report)
 
     def whole_number(self, node: syntax.Expression) -> int:
@@ -49,15 +63,37 @@ class Scope:
             raise Invalid(node.at, "type-mismatch", f"expected a whole number, found {value.type}")
         return int(folding.require(value))
 
-    def target(self, node: syntax.Expression) -> Expression:
-        """An expression that is written."""
-        place = self.expression(node)
-        _require_writable(place, node.at)
-        self.written.append(root_variable(place) or Variable("", place.type, "", node.at))
+    def target(self, node: syntax.Expression, follow: bool = True, lent: bool = False) -> Expression:
+        """An expression that is written, or `lent` to a callee that may or may not write it."""
+        place = self.expression(node) if follow else self.unfollowed(node)
+        if objection := parts.objection_to_writing(place, node.at, self.block):
+            (self.resolver.report.warn if lent else self.resolver.report.error)(
+                node.at, "not-writable", objection
+            )
+        self.written.append(typed.root_variable(place) or Variable("", place.type, "", node.at))
         return place
 
+    def is_untyped(self, node: syntax.Expression) -> bool:
+        return isinstance(node, syntax.Name) and node.name.upper() in self.untyped
+
+    def infer(self, node: syntax.Expression, type: DataType) -> None:
+        """If this names a wire that has no type yet, give it this one."""
+        if self.frame and isinstance(node, syntax.Name) and self.is_untyped(node):
+            self.untyped.remove(node.name.upper())
+            self.resolver.variables.place(self.frame, Variable(node.name, type, "VAR_TEMP", node.at))
+
     def expression(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
-        match node:
+        return self.followed(self.unfollowed(node, wanted))
+
+    def followed(self, expression: Expression) -> Expression:
+        """What a reference stands for; anything else is itself."""
+        if not isinstance(expression.type, types.Reference):
+            return expression
+        self.resolver.fill(expression.type.target, expression.at)
+        return typed.Pointee(expression.at, expression.type.target, expression)
+
+    def unfollowed(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
+        match node := self.qualified(node):
             case syntax.Name():
                 return self._name(node, wanted)
             case syntax.Literal():
@@ -77,9 +113,12 @@ class Scope:
                     operand = coercion.coerce(operand, wanted, self.resolver.report)
                 return operators.unary(node.operator, operand, node.at)
             case syntax.Index():
-                return self._index(node)
+                return parts.element(node, self)
             case syntax.Bit():
-                return self._bit(node)
+                return parts.bits(self.expression(node.base), node.number, node.size, node.at)
+            case syntax.Direct():
+                located = self.resolver.variables.direct(node.address, node.at)
+                return typed.Global(node.at, located.type, located)
             case syntax.TypedName():
                 return _enum_value(self._type(node.type_name, node.at), node.name, node.at)
         assert isinstance(node, syntax.Dereference)
@@ -97,12 +136,16 @@ class Scope:
         return isinstance(node, syntax.Name) and self.variable(node) is None
 
     def _type(self, name: str, at: Location) -> DataType:
-        return self.resolver.type(syntax.NamedType(at, name), self).type
+        return datatypes.resolve(syntax.NamedType(at, name), self).type
 
     def _literal(self, node: syntax.Literal) -> Expression:
         value = node.value
         if isinstance(value, str):
             width = 2 if str(node.type_name).upper() in ("WSTRING", "WCHAR") else 1
+            if (held := conversion.narrowed(value, width)) != value:
+                message = "a STRING holds only Windows-1252, so some of this becomes '?'; use a WSTRING"
+                self.resolver.report.warn(node.at, "narrowing", message)
+                value = held
             bare: DataType = types.String(max(len(values.characters(value, width)) // width, 1), width)
             if str(node.type_name).upper() in ("STRING", "WSTRING"):
                 return Constant(node.at, bare, value)
@@ -117,20 +160,63 @@ class Scope:
 
     # Names
 
+    def qualified(self, node: syntax.Expression) -> syntax.Expression:
+        """`Space.name` as one name, if `Space` is a namespace and no variable."""
+        if not isinstance(node, syntax.Select):
+            return node
+        names, head = [], node.base
+        while isinstance(head, syntax.Select) and len(names) < _MAX_PREFIXES:
+            names, head = [head.name, *names], head.base
+        if not isinstance(head, syntax.Name) or not self.namespace.named(
+            prefix := ".".join([head.name, *names])
+        ):
+            return node
+        if self.own_variable(head.name) or self.namespace.variable(head.name, None):
+            return node
+        return syntax.Name(node.at, f"{prefix}.{node.name}")
+
+    def own_variable(self, name: str) -> Variable | None:
+        records = filter(None, (self.frame, self.block))
+        return next(filter(None, (r.find(name) or r.statics.get(name.upper()) for r in records)), None)
+
+    def _own(self, name: str, at: Location) -> typed.Local | typed.Member | typed.Global | None:
+        frame, block, key = self.frame, self.block, name.upper()
+        if frame and (found := frame.variables.get(key)):
+            return typed.Local(at, found.type, found)
+        if frame and (found := frame.statics.get(key)):
+            return typed.Global(at, found.type, found)
+        if block is None:
+            return None
+        if found := (self.pou and block.find(instance_name(block, self.pou, name))) or block.variables.get(
+            key
+        ):
+            return typed.Member(at, found.type, self.this(at), found)
+        return typed.Global(at, found.type, found) if (found := block.statics.get(key)) else None
+
     def variable(self, node: syntax.Name) -> Expression | None:
         """The local, member or global of this name."""
-        place: Expression
-        if self.frame and (found := self.frame.find(node.name)):
-            place = typed.Local(node.at, found.type, found)
-        elif self.block and (found := self.block.find(node.name)):
-            place = typed.Member(node.at, found.type, self.this(node.at), found)
-        elif found := self.resolver.global_variable(node.name, self.namespace):
+        place = self._own(node.name, node.at)
+        if place is None:
+            item = self.namespace.variable(node.name, node.at)
+            if item is None or self.is_property(node.name):
+                return None
+            found = self.resolver.global_variable(item)
             place = typed.Global(node.at, found.type, found)
-        else:
-            return None
-        if found.type is types.VOID:
+        place.variable.used = True
+        if place.type is types.VOID:
             raise AlreadyReported
         return place
+
+    def is_property(self, name: str) -> bool:
+        return any(self.resolver.blocks.member(self.block, name, kind) for kind in ("GET", "SET"))
+
+    def unknown(self, at: Location, message: str, record: Record | None) -> CheckError:
+        """A record whose base is missing may well have the name, so that is not reported again."""
+        return (
+            AlreadyReported()
+            if record in self.resolver.blocks.incomplete
+            else Invalid(at, "unknown-name", message)
+        )
 
     def this(self, at: Location) -> typed.This:
         owner = self.routine.owner if self.routine else self.block
@@ -141,9 +227,15 @@ class Scope:
     def _name(self, node: syntax.Name, wanted: DataType | None) -> Expression:
         if place := self.variable(node):
             return place
+        if self.is_property(node.name):
+            this = self.this(node.at)
+            assert isinstance(this.type, Record)
+            return self.part(this, this.type, syntax.Select(node.at, node, node.name))
+        if self.is_untyped(node):
+            raise Invalid(node.at, "bad-diagram", "this is used before anything gives it a value")
         if node.name.upper() == "THIS":
             this = self.this(node.at)
-            return typed.Address(node.at, types.Pointer(this.type), this)
+            return typed.Address(node.at, types.Pointer(this.type), this, this)
         if node.name.upper() == "NULL":
             return Constant(node.at, types.Pointer(types.BYTE), 0)
         if isinstance(wanted, Enumeration) and wanted.find(node.name) is not None:
@@ -154,16 +246,20 @@ class Scope:
         if owners:
             choices = " or ".join(f"{owner}.{node.name}" for owner in owners)
             raise Invalid(node.at, "ambiguous-name", f"'{node.name}' could mean {choices}")
-        if self.namespace.function(node.name) or self.resolver.find_member(self.block, node.name):
+        if self.namespace.function(node.name, None) or self.resolver.blocks.member(self.block, node.name):
             raise Invalid(node.at, "bad-call", f"'{node.name}' must be called: write {node.name}(...)")
         known = [*self.visible_names(), *(wanted.values if isinstance(wanted, Enumeration) else ())]
-        raise Invalid(node.at, "unknown-name", f"'{node.name}' is not declared{suggest(node.name, known)}")
+        hint = datatypes.vendor_hint(node.at) + suggest(node.name, known)
+        raise self.unknown(node.at, f"'{node.name}' is not declared{hint}", self.block)
 
     def _variables(self) -> list[Variable]:
         return [v for record in (self.frame, self.block) if record for v in record.variables.values()]
 
     def visible_names(self) -> list[str]:
-        return [item.name for item in (*self._variables(), *self.namespace.globals.values())]
+        declared = [item.name for item in (*self._variables(), *self.resolver.user.globals.values())]
+        return [
+            name for name in (*declared, *self.resolver.blocks.member_names(self.block)) if ":" not in name
+        ]
 
     def _enumerations_with(self, name: str) -> list[DataType]:
         for namespace in self.namespace.chain():
@@ -179,66 +275,77 @@ class Scope:
         variable = record.find(name)
         if variable is None:
             hint = suggest(name, (v.name for v in record.variables.values()))
-            raise Invalid(at, "unknown-name", f"{record} has no variable '{name}'{hint}")
+            raise self.unknown(at, f"{record} has no variable '{name}'{hint}", record)
+        variable.used = True
         if variable.type is types.VOID:
             raise AlreadyReported
         return variable
 
     def _select(self, node: syntax.Select) -> Expression:
-        if isinstance(node.base, syntax.Name) and (declared := self.namespace.type(node.base.name)):
+        base = self.qualified(node.base)
+        if isinstance(base, syntax.Name) and (declared := self.namespace.type(base.name, None)):
             # `Mode.AUTO` beside a variable called `mode` still means the enumeration's value.
-            place = self.variable(node.base)
-            if place is None or not isinstance(place.type, Record):
-                return _enum_value(self.resolver.declared_type(declared).type, node.name, node.at)
-        base = self.expression(node.base)
-        if not isinstance(base.type, Record):
-            raise Invalid(node.at, "type-mismatch", f"{base.type} has no variable '{node.name}'")
-        variable = self.field(base.type, node.name, node.at)
-        return typed.Member(node.at, variable.type, base, variable)
+            place = self.variable(base)
+            hides = (
+                place.type.kind in (Kind.STRUCT, Kind.BLOCK, Kind.POINTER)
+                if place
+                else self.is_property(base.name)
+            )
+            named = None if hides and place else self.resolver.declared_type(declared).type
+            if named and (isinstance(named, Enumeration) or not (place or hides)):
+                return _enum_value(named, node.name, node.at)
+        holder = self._holder(base)
+        bit = self.variable(syntax.Name(node.at, node.name)) if holder.type.is_integer else None
+        if bit and bit.type.is_integer and (number := folding.evaluate(bit)) is not None:
+            return parts.bits(holder, int(number), "X", node.at)
+        return self.part(holder, self._lookup(holder, node), node)
 
-    def _index(self, node: syntax.Index) -> Expression:
-        base = self.expression(node.base)
-        if isinstance(base.type, types.String) and typed.is_place(base):
-            character = types.WCHAR if base.type.width == 2 else types.CHAR
-            as_array = types.Array([(1, base.type.capacity)], character)
-            base = typed.Pointee(node.at, as_array, self.address(base, types.Pointer(as_array)))
-        array = base.type
-        if not isinstance(array, types.Array):
-            raise Invalid(node.at, "type-mismatch", f"{array} is not an array")
-        if len(node.indices) != len(array.bounds):
-            message = f"{array} takes {len(array.bounds)} subscripts, not {len(node.indices)}"
-            raise Invalid(node.at, "type-mismatch", message)
-        indices = [coercion.settle(self.value(index)) for index in node.indices]
-        for index, (low, high) in zip(indices, array.bounds, strict=True):
-            if not types.underlying(index.type).is_integer:
-                raise Invalid(
-                    index.at, "type-mismatch", f"a subscript must be an integer, found {index.type}"
-                )
-            if (known := folding.evaluate(index)) is not None and not low <= int(known) <= high:
-                raise Invalid(index.at, "out-of-range", f"index {known} is outside {low}..{high}")
-        return typed.Element(node.at, array.element, base, indices)
+    def holder(self, node: syntax.Select) -> tuple[Expression, Record]:
+        """What stands before the dot, and the record in which to look for the name after it."""
+        holder = self._holder(node.base)
+        return holder, self._lookup(holder, node)
 
-    def _bit(self, node: syntax.Bit) -> Expression:
-        base = coercion.settle(self.expression(node.base))
-        if not base.type.is_integer:
-            raise Invalid(node.at, "type-mismatch", f"{base.type} has no numbered bits")
-        if node.number >= base.type.bits:
-            raise Invalid(node.at, "out-of-range", f"{base.type} has bits 0 to {base.type.bits - 1}")
-        return typed.Bit(node.at, types.BOOL, base, node.number)
+    def _holder(self, node: syntax.Expression) -> Expression:
+        if calls.is_super(node) or (isinstance(node, syntax.Name) and node.name.upper() == "THIS"):
+            return self.this(node.at)
+        holder = self.expression(node)
+        if isinstance(holder.type, types.Interface):
+            return typed.Pointee(node.at, holder.type.target, holder)
+        return holder
+
+    def _lookup(self, holder: Expression, node: syntax.Select) -> Record:
+        record = calls.super_block(self, node.at) if calls.is_super(node.base) else holder.type
+        if not isinstance(record, Record):
+            hint = f"; write ^.{node.name}" if record.kind is Kind.POINTER else ""
+            raise Invalid(node.at, "type-mismatch", f"{record} has no variable '{node.name}'{hint}")
+        self.resolver.fill(record, node.at)
+        return record
+
+    def part(self, holder: Expression, record: Record, node: syntax.Select) -> Expression:
+        """A variable or a property of `holder`."""
+        blocks, name = self.resolver.blocks, node.name
+        if static := record.statics.get(name.upper()):
+            if static.type is types.VOID:
+                raise AlreadyReported
+            return typed.Global(node.at, static.type, static)
+        if blocks.member(record, name, "GET") or blocks.member(record, name, "SET"):
+            return calls.call_member(syntax.Call(node.at, node, []), self, holder, record, name, "GET")
+        if blocks.member(record, name) and not record.find(name):
+            raise Invalid(node.at, "bad-call", f"'{name}' must be called: write {name}(...)")
+        variable = self.field(record, name, node.at)
+        declared = self.resolver.variables.declared.get(variable)
+        if declared and not isinstance(holder, typed.This):
+            parts.require_visible(declared.declaration, declared.scope.block, self.block, node.at)
+        return typed.Member(node.at, variable.type, holder, variable)
 
     def _dereference(self, node: syntax.Dereference) -> Expression:
-        if isinstance(node.base, syntax.Name) and node.base.name.upper() == "THIS":
+        if calls.is_super(node) or (isinstance(node.base, syntax.Name) and node.base.name.upper() == "THIS"):
             return self.this(node.at)
         pointer = self.value(node.base)
-        if not isinstance(pointer.type, types.Pointer):
+        if type(pointer.type) is not types.Pointer:
             raise Invalid(node.at, "type-mismatch", f"'^' needs a pointer, found {pointer.type}")
         self.resolver.fill(pointer.type.target, node.at)
         return typed.Pointee(node.at, pointer.type.target, pointer)
-
-    def address(self, place: Expression, type: DataType) -> Expression:
-        if variable := root_variable(place):
-            variable.addressed = True
-        return typed.Address(place.at, type, place)
 
 
 def _enum_value(type: DataType, name: str, at: Location) -> Expression:
@@ -247,35 +354,3 @@ def _enum_value(type: DataType, name: str, at: Location) -> Expression:
     if (number := type.find(name)) is None:
         raise Invalid(at, "unknown-name", f"{type} has no value '{name}'{suggest(name, type.values)}")
     return Constant(at, type, number)
-
-
-def root_variable(place: Expression) -> Variable | None:
-    """The named variable that `place` is, or is a part of."""
-    while not (variable := typed.variable_of(place)):
-        if not isinstance(place, typed.Member | typed.Element | typed.Bit):
-            return None
-        place = place.base
-    return variable
-
-
-def _require_writable(place: Expression, at: Location) -> None:
-    """From outside an instance only its inputs can be written, however deeply the instance is nested."""
-    if not typed.is_place(place):
-        raise Invalid(at, "not-writable", "only a variable can be written")
-    decided = place.type.kind is Kind.BLOCK
-    while True:
-        if isinstance(place, typed.Pointee) and isinstance(place.pointer, typed.Address):
-            place = place.pointer.place
-        if isinstance(place, typed.Local | typed.Global | typed.Member) and place.variable.constant:
-            raise Invalid(at, "not-writable", f"'{place.variable.name}' is a constant")
-        if not isinstance(place, typed.Member | typed.Element | typed.Bit):
-            return
-        outside = place.base.type.kind is Kind.BLOCK and not isinstance(place.base, typed.This)
-        if isinstance(place, typed.Member) and outside and not decided:
-            if place.variable.section != "VAR_INPUT":
-                message = (
-                    f"'{place.variable.name}' is not an input of {place.base.type}, so only it may write it"
-                )
-                raise Invalid(at, "not-writable", message)
-            decided = True
-        place = place.base

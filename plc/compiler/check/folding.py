@@ -47,7 +47,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def is_fixed(variable: Variable) -> bool:
-    return variable.constant and variable.section in ("VAR", "VAR_GLOBAL")
+    return variable.constant and variable.section in ("VAR", "VAR_GLOBAL", "VAR_STAT")
 
 
 def require(expression: typed.Expression) -> Raw:

@@ -1,73 +1,123 @@
-"""Initial values, worked out to bytes at compile time.
+"""Initial values. Constants become bytes at compile time; the rest is left for startup.py to assign.
 
-Passes: `a : ARRAY[1..4] OF INT := [1, 3(0)];  t : TON := (PT := T#1s);`
+Passes: `a : ARRAY[1..4] OF INT := [1, 3(0)];  t : TON := (PT := T#1s);  p : POINTER TO INT := ADR(a);`
 Fails:  `a : ARRAY[1..2] OF INT := [1, 2, 3];`
 """
 
 from __future__ import annotations
 
+import contextlib
+from typing import NamedTuple
+
 from plc.compiler import syntax, typed, values
-from plc.compiler.check import folding
+from plc.compiler.check import folding, standard
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope
-from plc.compiler.types import Array, DataType, Record
+from plc.compiler.types import Array, DataType, Record, Reference
 
 
-def is_computed(declaration: syntax.Declaration, scope: Scope) -> bool:
-    """A local of a function or method is assigned on each call, so its initial value may vary."""
-    return (
-        scope.frame is not None
-        and isinstance(declaration.initial, syntax.Expression)
-        and declaration.section in ("VAR", "VAR_TEMP")
-        and "CONSTANT" not in declaration.qualifiers
-    )
+class Late(NamedTuple):
+    """A part of a variable whose initial value is known only at run time."""
+
+    offset: int
+    type: DataType
+    value: syntax.Expression
 
 
-def image(node: syntax.Initial, type: DataType, default: bytes, scope: Scope) -> bytes:
-    """The bytes of a `type` that starts as `node` says, and otherwise as `default`."""
-    data = bytearray(default.ljust(type.size, b"\0"))
-    _fill(memoryview(data), node, type, scope)
-    return bytes(data)
+def image(
+    node: syntax.Initial, type: DataType, default: bytes, scope: Scope, late: list[Late] | None = None
+) -> bytes:
+    """The bytes of a `type` that starts as `node` says, and otherwise as `default`.
+
+    What is not constant is added to `late`, or is an error if there is no such list.
+    """
+    builder = _Image(default.ljust(type.size, b"\0"), scope, late)
+    builder.fill(0, node, type)
+    return bytes(builder.data)
 
 
-def _fill(data: memoryview, node: syntax.Initial, type: DataType, scope: Scope) -> None:
-    if isinstance(node, syntax.ArrayInitial):
-        _fill_array(data, node, type, scope)
-    elif isinstance(node, syntax.StructInitial):
-        _fill_record(data, node, type, scope)
-    else:
-        value = scope.value_as(node, type)
+def _may_be_constant(node: syntax.Expression, scope: Scope) -> bool:
+    """Judged without resolving any variable, whose type may be the one that is being declared."""
+    match scope.qualified(node):
+        case syntax.Name(name=name):
+            if local := scope.own_variable(name):
+                return folding.is_fixed(local)
+            item = scope.namespace.variable(name, node.at)
+            return item is None or (isinstance(item, syntax.Declaration) and "CONSTANT" in item.qualifiers)
+        case syntax.Select(base=syntax.Name(name=name)) if _names_enumeration(name, scope):
+            return True
+        case syntax.Select(base=part) | syntax.Bit(base=part) | syntax.Unary(operand=part):
+            return _may_be_constant(part, scope)
+        case syntax.Binary(left=left, right=right):
+            return _may_be_constant(right, scope) and _may_be_constant(left, scope)
+        case syntax.Index(base=base, indices=indices):
+            return all(_may_be_constant(part, scope) for part in (base, *indices))
+        case syntax.Call(callee=syntax.Name(name=name), arguments=arguments):
+            is_standard = standard.find(name) and not scope.namespace.function(name, node.at)
+            return bool(is_standard) and all(a.value and _may_be_constant(a.value, scope) for a in arguments)
+    return isinstance(node, syntax.Literal | syntax.TypedName)
+
+
+def _names_enumeration(name: str, scope: Scope) -> bool:
+    item = scope.namespace.type(name, None)
+    return isinstance(item, syntax.Declaration) and isinstance(item.type, syntax.EnumType)
+
+
+class _Image:
+    def __init__(self, default: bytes, scope: Scope, late: list[Late] | None) -> None:
+        self.data = bytearray(default)
+        self._scope = scope
+        self._late = late
+
+    def fill(self, offset: int, node: syntax.Initial, type: DataType) -> None:
+        if isinstance(node, syntax.ArrayInitial):
+            self._array(offset, node, type)
+        elif isinstance(node, syntax.StructInitial):
+            self._record(offset, node, type)
+        elif self._late is None:
+            self._constant(offset, node, type)
+        else:
+            if not isinstance(type, Reference) and _may_be_constant(node, self._scope):
+                with contextlib.suppress(Invalid):  # a real error shows again when the assignment is checked
+                    self._constant(offset, node, type)
+                    return
+            self._late.append(Late(offset, type, node))
+
+    def _constant(self, offset: int, node: syntax.Expression, type: DataType) -> None:
+        value = self._scope.value_as(node, type)
         source = typed.variable_of(value)
         if source and folding.is_fixed(source):
-            data[: type.size] = source.initial.ljust(type.size, b"\0")
+            self.data[offset : offset + type.size] = source.initial.ljust(type.size, b"\0")
         else:
-            data[: type.size] = values.pack(type, folding.require(value))
+            self.data[offset : offset + type.size] = values.pack(type, folding.require(value))
 
+    def _array(self, offset: int, node: syntax.ArrayInitial, type: DataType) -> None:
+        if not isinstance(type, Array):
+            raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of values")
+        by_rows = len(type.bounds) > 1 and isinstance(node.elements[0][1], syntax.ArrayInitial)
+        element = type.row if by_rows else type.element
+        room = type.bounds[0][1] - type.bounds[0][0] + 1 if by_rows else type.count
+        if (given := sum(count for count, _ in node.elements)) > room:
+            raise Invalid(
+                node.at, "out-of-range", f"{given} values are given, but {type} has room for {room}"
+            )
+        for count, value in node.elements:
+            if value is not None and count == 1:
+                self.fill(offset, value, element)
+            elif value is not None and count:
+                first = bytes(self.data[offset : offset + element.size])
+                self.data[offset : offset + count * element.size] = (
+                    image(value, element, first, self._scope) * count
+                )
+            offset += count * element.size
 
-def _fill_array(data: memoryview, node: syntax.ArrayInitial, type: DataType, scope: Scope) -> None:
-    if not isinstance(type, Array):
-        raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of values")
-    by_rows = len(type.bounds) > 1 and isinstance(node.elements[0][1], syntax.ArrayInitial)
-    element = type.row if by_rows else type.element
-    room = type.bounds[0][1] - type.bounds[0][0] + 1 if by_rows else type.count
-    if (given := sum(count for count, _ in node.elements)) > room:
-        raise Invalid(node.at, "out-of-range", f"{given} values are given, but {type} has room for {room}")
-    offset = 0
-    for count, value in node.elements:
-        if value is not None and count:
-            first = data[offset : offset + element.size]
-            _fill(first, value, element, scope)
-            data[offset : offset + count * element.size] = bytes(first) * count
-        offset += count * element.size
-
-
-def _fill_record(data: memoryview, node: syntax.StructInitial, type: DataType, scope: Scope) -> None:
-    if not isinstance(type, Record):
-        raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of fields")
-    seen = set()
-    for name, value in node.fields:
-        variable = scope.field(type, name.name, name.at)
-        if variable in seen or variable.by_reference:
-            raise Invalid(name.at, "bad-declaration", f"'{name.name}' cannot be given a value here")
-        seen.add(variable)
-        _fill(data[variable.offset :], value, variable.type, scope)
+    def _record(self, offset: int, node: syntax.StructInitial, type: DataType) -> None:
+        if not isinstance(type, Record):
+            raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of fields")
+        seen = set()
+        for name, value in node.fields:
+            variable = self._scope.field(type, name.name, name.at)
+            if variable in seen or variable.by_reference:
+                raise Invalid(name.at, "bad-declaration", f"'{name.name}' cannot be given a value here")
+            seen.add(variable)
+            self.fill(offset + variable.offset, value, variable.type)

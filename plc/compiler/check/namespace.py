@@ -1,5 +1,7 @@
 """What each top-level name means. A user's name hides the library's; the library sees only itself.
 
+What a NAMESPACE or a TwinCAT list of globals declares needs no prefix, unless two of them share a name.
+
 Passes: `TYPE A : INT; END_TYPE  VAR_GLOBAL a : A; END_VAR` (types and variables are named apart).
 Fails:  two blocks called `Pump`.
 """
@@ -10,54 +12,94 @@ from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from plc.compiler import syntax, types
-from plc.diagnostics import Report
+from plc.compiler.check.errors import Invalid
+from plc.diagnostics import Location, Report
 
 Named = syntax.Declaration | syntax.Pou
 N = TypeVar("N", bound=Named)
 
+_STANDARD_LIBRARIES = ("STANDARD", "TC2_STANDARD")
+
 
 class Namespace:
-    def __init__(self, units: Iterable[syntax.Unit], outer: Namespace | None, report: Report) -> None:
+    def __init__(self, outer: Namespace | None) -> None:
         self.outer = outer
-        self.types: dict[str, Named] = {}  # data types and function blocks
-        self.functions: dict[str, syntax.Pou] = {}
+        self.items: list[Named] = []  # all that is declared here or in an inner namespace, in order
+        self.inner: dict[str, Namespace] = {}
+        self.types: dict[str, Named] = {}  # data types, function blocks and interfaces
+        self.functions: dict[str, Named] = {}
         self.globals: dict[str, Named] = {}  # global variables and programs
         self.enumerations: dict[str, list[syntax.Declaration]] = {}  # by the names of their values
-        for unit in units:
-            for declaration in unit.types:
-                self._declare_type(declaration, report)
-            for declaration in unit.globals:
-                declare(self.globals, declaration, report)
-            for pou in unit.pous:
-                if pou.kind == "FUNCTION_BLOCK":
-                    self._declare_type(pou, report)
-                elif pou.kind == "FUNCTION":
-                    declare(self.functions, pou, report)
-                else:
-                    declare(self.globals, pou, report)
+        self.rivals: dict[
+            Named, Named
+        ] = {}  # for an item whose plain name is ambiguous, another of that name
 
-    def _declare_type(self, item: Named, report: Report) -> None:
-        if item.name.upper() in {*types.ELEMENTARY, "STRING", "WSTRING"}:
-            report.error(item.at, "duplicate-name", f"{item.name} is an elementary type")
-            return
-        declare(self.types, item, report)
-        if isinstance(item, syntax.Declaration) and isinstance(item.type, syntax.EnumType):
-            for value in item.type.values:
-                self.enumerations.setdefault(str(value.name).upper(), []).append(item)
+    def declare_units(self, units: Iterable[syntax.Unit], report: Report) -> None:
+        items: list[Named] = [item for unit in units for item in (*unit.types, *unit.globals, *unit.pous)]
+        for item in sorted(items, key=lambda item: bool(item.namespace)):
+            home = self.inner.setdefault(item.namespace.upper(), Namespace(self)) if item.namespace else self
+            is_type = self._table(item) is self.types
+            if is_type and item.name.upper() in {*types.ELEMENTARY, "STRING", "WSTRING"}:
+                report.error(item.at, "duplicate-name", f"{item.name} is an elementary type")
+            elif declare(home._table(item), item, report):
+                self.items.append(item)
+                first = self._table(item).setdefault(item.name.upper(), item)
+                if first is not item and first.namespace:
+                    self.rivals[first] = item
+                if (
+                    is_type
+                    and isinstance(item, syntax.Declaration)
+                    and isinstance(item.type, syntax.EnumType)
+                ):
+                    for value in item.type.values:
+                        self.enumerations.setdefault(str(value.name).upper(), []).append(item)
+        order = {item: number for number, item in enumerate(items)}
+        self.items.sort(key=order.__getitem__)
+
+    def _table(self, item: Named) -> dict[str, Named]:
+        kind = item.kind if isinstance(item, syntax.Pou) else item.section
+        if kind in ("TYPE", "FUNCTION_BLOCK", "INTERFACE"):
+            return self.types
+        return self.functions if kind == "FUNCTION" else self.globals
 
     def chain(self) -> Iterator[Namespace]:
         yield self
         if self.outer:
-            yield self.outer
+            yield from self.outer.chain()
 
-    def type(self, name: str) -> Named | None:
-        return next((n.types[name.upper()] for n in self.chain() if name.upper() in n.types), None)
+    def named(self, prefix: str) -> Namespace | None:
+        """The namespace that a qualified name starts with."""
+        *_, library = self.chain()
+        found = next((n.inner[prefix.upper()] for n in self.chain() if prefix.upper() in n.inner), None)
+        return found or (library if prefix.upper() in _STANDARD_LIBRARIES else None)
 
-    def function(self, name: str) -> syntax.Pou | None:
-        return next((n.functions[name.upper()] for n in self.chain() if name.upper() in n.functions), None)
+    def _find(self, table: str, name: str, at: Location | None) -> Named | None:
+        """With `at`, an ambiguous name is an error there."""
+        prefix, _, key = name.upper().rpartition(".")
+        namespace = self.named(prefix) if prefix else self
+        while namespace:
+            item: Named | None = getattr(namespace, table).get(key)
+            if item and at and (rival := namespace.rivals.get(item)):
+                choices = " or ".join(f"{each.namespace}.{each.name}" for each in (item, rival))
+                raise Invalid(at, "ambiguous-name", f"'{name}' could mean {choices}")
+            if item or prefix:
+                return item
+            namespace = namespace.outer
+        return None
+
+    def type(self, name: str, at: Location | None) -> Named | None:
+        return self._find("types", name, at)
+
+    def variable(self, name: str, at: Location | None) -> Named | None:
+        return self._find("globals", name, at)
+
+    def function(self, name: str, at: Location | None) -> syntax.Pou | None:
+        found = self._find("functions", name, at)
+        return found if isinstance(found, syntax.Pou) else None
 
 
-def declare(table: dict[str, N], item: N, report: Report) -> None:
-    first = table.setdefault(item.name.upper(), item)
+def declare(table: dict[str, N], item: N, report: Report, key: str = "") -> bool:
+    first = table.setdefault(key or item.name.upper(), item)
     if first is not item:
         report.error(item.at, "duplicate-name", f"'{item.name}' is already declared at {first.at.original()}")
+    return first is item

@@ -111,6 +111,8 @@ def _compare(name: str, left: Expression, right: Expression, at: Location) -> Ex
     common = common_type([left, right], at, _SYMBOLS[name])
     if not (common.is_scalar or common.kind is Kind.STRING):
         raise Invalid(at, "type-mismatch", f"{_SYMBOLS[name]} cannot compare whole values of {common}")
+    if common.kind is Kind.POINTER:
+        common = LINT  # where they point matters, and not how far they may move
     return Operation(at, BOOL, name, unify([left, right], common))
 
 
@@ -140,12 +142,15 @@ def _time_arithmetic(name: str, left: Expression, right: Expression, at: Locatio
 
 
 def _pointer_arithmetic(name: str, left: Expression, right: Expression, at: Location) -> Expression | None:
-    if left.type.kind is not Kind.POINTER or name not in ("ADD", "SUB"):
+    if name == "ADD" and right.type.kind is Kind.POINTER:
+        left, right = right, left
+    if type(left.type) is not types.Pointer or name not in ("ADD", "SUB"):
         return None
     if right.type.is_integer:
-        return reinterpret(
-            Operation(at, LINT, name, [reinterpret(left, LINT), cast(settle(right), LINT)]), left.type
+        distance = cast(settle(right), LINT)
+        return Operation(
+            at, left.type, "ADVANCE", [left, distance if name == "ADD" else unary("-", distance, at)]
         )
     if right.type.kind is Kind.POINTER and name == "SUB":
-        return Operation(at, LINT, name, [reinterpret(left, LINT), reinterpret(right, LINT)], types.DINT)
+        return Operation(at, LINT, name, [cast(left, LINT), cast(right, LINT)], types.DINT)
     return None

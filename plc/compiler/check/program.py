@@ -6,91 +6,149 @@ Fails:  two functions that call each other.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 
-from plc.compiler import syntax, typed
-from plc.compiler.check import initials
+from plc.compiler import syntax, typed, types
 from plc.compiler.check.declarations import Resolver
-from plc.compiler.check.errors import recovering
+from plc.compiler.check.expressions import Scope
 from plc.compiler.check.namespace import Named
+from plc.compiler.check.schedule import Schedule
+from plc.compiler.check.startup import Startup
 from plc.compiler.check.statements import Statements
 from plc.compiler.typed import Routine
 from plc.compiler.types import Record
-from plc.diagnostics import Report
+from plc.diagnostics import Report, Source, recovering
 
 
-def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit]) -> typed.Program:
-    """Raises `CheckError` with every error found."""
+def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], whole: bool = False) -> typed.Program:
+    """Raises `CheckError` with every error. With `whole`, the library's uncalled methods count too."""
     report = Report()
-    resolver = Resolver(units, library, report)
-    user = resolver.user
+    report.extend(warning for unit in units for warning in unit.warnings)
+    schedule = Schedule(units, report)
+    resolver = Resolver([*units, schedule.unit], library, report)
+    for instance, program in schedule.runs.items():
+        resolver.user.globals.setdefault(instance.name.upper(), program)
     entries: dict[str, Routine] = {}
-    for item in (*user.globals.values(), *user.types.values(), *user.functions.values()):
+    for item in sorted(resolver.user.items, key=lambda item: not _is_global(item)):
         with recovering(report):
             routine = _declare(item, resolver)
-            if routine and isinstance(item, syntax.Pou) and item.kind == "PROGRAM":
-                entries[item.name] = routine
-    checked = _callees_first(_check_bodies(resolver), report)
-    warnings = report.finish()
+            if routine and _is_global(item) and item not in schedule.connected:
+                entries[resolver.global_variable(item).name] = routine
+    tasks = schedule.tasks(Scope(resolver, resolver.user, None, None))
+    start = Routine("start", Source("<start>", "").at(), None, Record("start"))
+    checked = _check_bodies(resolver, start, whole)
+    _refuse_recursion(checked, report)
+    report.finish()
+    _warn_of_unused(resolver)
+    reached, may_recurse = _callees_first([start, *entries.values()])
+    everything = _callees_first(checked)[0]
+    globals, warnings = resolver.variables.globals, report.finish()
     return typed.Program(
-        resolver.globals, entries, _callees_first(entries.values(), report), checked, warnings
+        globals, entries, reached, everything, warnings, start, tasks, resolver.borrowed(), may_recurse
     )
+
+
+def _is_global(item: Named) -> bool:
+    return item.kind == "PROGRAM" if isinstance(item, syntax.Pou) else item.section != "TYPE"
 
 
 def _declare(item: Named, resolver: Resolver) -> Routine | None:
     if isinstance(item, syntax.Pou) and item.kind == "FUNCTION":
         return resolver.routine(item, None, None)
-    if resolver.user.globals.get(item.name.upper()) is item:
-        if isinstance(item, syntax.Declaration) and item.section != "VAR_GLOBAL":
-            resolver.report.error(
-                item.at, "bad-declaration", f"{item.section} belongs inside a program or block"
-            )
-        resolver.global_variable(item.name, resolver.user)
+    if _is_global(item):
+        resolver.global_variable(item)
         if isinstance(item, syntax.Declaration):
+            if item.section != "VAR_GLOBAL":
+                resolver.report.error(
+                    item.at, "bad-declaration", f"{item.section} belongs inside a program or block"
+                )
             return None
     type = resolver.declared_type(item).type
     resolver.fill(type, item.at)
-    if not isinstance(item, syntax.Pou) or not isinstance(type, Record):
+    block = type.target if isinstance(type, types.Interface) else type
+    if not isinstance(item, syntax.Pou) or not isinstance(block, Record):
         return None
     for member in item.members:
-        resolver.routine(member, type, type)
-    return resolver.routine(item, type, type)
+        resolver.routine(member, block, block)
+    resolver.blocks.check_promises(block)
+    return resolver.routine(item, block, block)
 
 
-def _check_bodies(resolver: Resolver) -> list[Routine]:
-    checked = []
-    while resolver.unchecked:
-        routine, pou, scope = resolver.unchecked.popleft()
-        assignments: list[syntax.Statement] = [
-            syntax.Assign(d.at, syntax.Name(d.at, d.name), d.initial)
-            for d in pou.variables
-            if routine.frame.find(d.name)
-            and isinstance(d.initial, syntax.Expression)
-            and initials.is_computed(d, scope)
-        ]
-        try:
-            routine.body = Statements(scope).block([*assignments, *pou.body])
-        except RecursionError:
-            resolver.report.error(pou.at, "limit", f"the code of '{pou.name}' is nested too deeply")
-        checked.append(routine)
-    return checked
+def _check_bodies(resolver: Resolver, start: Routine, whole: bool) -> list[Routine]:
+    """Checking one body reaches more of the library, and with it more globals to start."""
+    checked, startup, started = [start], Startup(resolver), 0
+    for record, item in list(resolver.declared_by.items()):
+        if not resolver.is_library(item.at):
+            startup.of_record(record, item.at)
+    globals = resolver.variables.globals.variables
+    while resolver.unchecked or started < len(globals):
+        while resolver.unchecked:
+            routine, pou, scope = resolver.unchecked.popleft()
+            for variable in list(routine.frame.variables.values()):
+                if variable.section not in ("VAR_INPUT", "BOUND"):
+                    routine.body += startup.start(typed.Local(variable.at, variable.type, variable), routine)
+            try:
+                routine.body += Statements(scope).block(pou.body)
+            except RecursionError:
+                resolver.report.error(pou.at, "limit", f"the code of '{pou.name}' is nested too deeply")
+            checked.append(routine)
+        for variable in list(itertools.islice(globals.values(), started, None)):
+            start.body += startup.start(typed.Global(variable.at, variable.type, variable), start)
+            started += 1
+        for item in resolver.borrowed() if whole else ():
+            with recovering(resolver.report):
+                _declare(item, resolver)
+    return checked + startup.routines
 
 
-def _callees_first(roots: Iterable[Routine], report: Report) -> list[Routine]:
-    done: dict[Routine, None] = {}
-    path: list[Routine] = []
+def _warn_of_unused(resolver: Resolver) -> None:
+    used = {
+        declared.declaration for variable, declared in resolver.variables.declared.items() if variable.used
+    }
+    for variable, (declaration, scope, _) in resolver.variables.declared.items():
+        pou = scope.pou or (resolver.blocks.pou(scope.block) if scope.block else None)
+        is_written = not (resolver.is_library(variable.at) or variable.at.source.name.startswith("<"))
+        is_plain = variable.section in ("VAR", "VAR_TEMP") and not (variable.constant or declaration.address)
+        if is_written and is_plain and pou and pou.external is None and declaration not in used:
+            resolver.report.warn(variable.at, "unused", f"'{variable.name}' is never used")
+
+
+def _refuse_recursion(routines: Iterable[Routine], report: Report) -> None:
+    done: set[Routine] = set()
+    path: dict[Routine, None] = {}
 
     def visit(routine: Routine) -> None:
-        path.append(routine)
+        path[routine] = None
         for callee, at in routine.calls.items():
             if callee in path:
-                cycle = " → ".join(r.name for r in [*path[path.index(callee) :], callee])
+                cycle = " → ".join(r.name for r in [*list(path)[list(path).index(callee) :], callee])
                 report.error(at, "recursion", f"recursion is not allowed: {cycle}")
             elif callee not in done:
                 visit(callee)
-        done[path.pop()] = None
+        done.add(path.popitem()[0])
+
+    for routine in routines:
+        if routine not in done:
+            visit(routine)
+
+
+def _callees_first(roots: Iterable[Routine]) -> tuple[list[Routine], bool]:
+    """All that the roots may reach, and whether any of it may reach itself."""
+    done: dict[Routine, None] = {}
+    entered: set[Routine] = set()
+    cyclic = False
+
+    def visit(routine: Routine) -> None:
+        nonlocal cyclic
+        if routine in entered:
+            cyclic |= routine not in done
+            return
+        entered.add(routine)
+        for callee in (*routine.calls, *routine.may_call):
+            visit(callee)
+        done[routine] = None
 
     for root in roots:
-        if root not in done:
-            visit(root)
-    return list(done)
+        visit(root)
+    return list(done), cyclic

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -146,6 +147,16 @@ def _shift(use: Use) -> Expression:
     return Operation(use.at, type, use.name, [cast(bits, type), use.integer(1)], written)
 
 
+@_standard("TO_BIG_ENDIAN FROM_BIG_ENDIAN TO_LITTLE_ENDIAN FROM_LITTLE_ENDIAN", "IN")
+def _byte_order(use: Use) -> Expression:
+    value = settle(use.operands[0])
+    if not value.type.is_number:
+        raise Invalid(value.at, "type-mismatch", f"{use.name} needs a number, found {value.type}")
+    value = cast(value, types.underlying(written_type(value)) if value.type.is_integer else value.type)
+    stays = value.type.size == 1 or sys.byteorder.upper() in use.name
+    return value if stays else Operation(use.at, value.type, "SWAP", [value])
+
+
 # Selection
 
 
@@ -154,7 +165,7 @@ def _chosen(use: Use, name: str, operands: list[Expression], *first: Expression)
     if name != "MUX" and type.kind is Kind.STRING:
         second_wins = operators.binary("GT" if name == "MIN" else "LT", alike[0], alike[1], use.at)
         return Operation(use.at, type, "MUX", [cast(second_wins, LINT), *alike])
-    if name != "MUX" and not type.is_scalar:
+    if isinstance(type, types.OpenArray) or (name != "MUX" and not type.is_scalar):
         raise Invalid(use.at, "type-mismatch", f"{use.name} cannot compare whole values of {type}")
     written = None
     if type.is_number and not all(map(is_bare, operands)):
@@ -238,8 +249,9 @@ def _type_named(name: str) -> DataType | None:
 
 
 def _conversion(name: str) -> Function | None:
-    """X_TO_Y, TO_Y, X_TRUNC_Y and TRUNC_Y."""
-    match = re.fullmatch(r"(?:(\w+)_)?(TO|TRUNC)_(\w+)", name)
+    """X_TO_Y, TO_Y, X_TRUNC_Y, X_BCD_TO_Y and X_TO_BCD_Y; the X may always be left out."""
+    name = {"BCD_TO_INT": "BYTE_BCD_TO_INT", "INT_TO_BCD": "INT_TO_BCD_BYTE"}.get(name, name)
+    match = re.fullmatch(r"(?:(\w+?)_)??(BCD_TO|TO_BCD|TO|TRUNC)_(\w+)", name)
     if not match or not (target := _type_named(match[3])):
         return None
     source = _type_named(match[1]) if match[1] else None
@@ -255,7 +267,11 @@ def _conversion(name: str) -> Function | None:
         operand = settle(operand)
         if not (operand.type.is_scalar or operand.type.kind is Kind.STRING):
             raise Invalid(operand.at, "type-mismatch", f"{operand.type} cannot be converted to {match[3]}")
-        if match[2] == "TRUNC":
+        if "BCD" in match[2]:
+            if not (operand.type.is_integer and result.is_integer):
+                raise Invalid(operand.at, "type-mismatch", f"{name} converts only between integers")
+            operand = Operation(use.at, types.ULINT, match[2], [cast(operand, types.ULINT)])
+        elif match[2] == "TRUNC":
             operand = operators.real_function("TRUNC", [operand], use.at)
         if isinstance(result, String) and isinstance(operand.type, String):
             result = String(operand.type.capacity, result.width)

@@ -7,10 +7,11 @@ Fails:  `IF n THEN` for an INT, a CASE label used twice, EXIT outside a loop.
 from __future__ import annotations
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, folding
-from plc.compiler.check.errors import AlreadyReported, Invalid, recovering
+from plc.compiler.check import calls, coercion, folding, indirection
+from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.types import DataType, Kind
+from plc.diagnostics import recovering
 
 
 class Statements:
@@ -29,14 +30,13 @@ class Statements:
     def _statement(self, node: syntax.Statement) -> typed.Statement:
         match node:
             case syntax.Assign():
-                target = self._scope.target(node.target)
-                return typed.Assign(node.at, target, self._scope.value_as(node.value, target.type))
+                return self._assign(node)
+            case syntax.Bind():
+                return self._bind(node)
             case syntax.Perform():
-                if not isinstance(node.call, syntax.Call):
-                    raise Invalid(
-                        node.at, "bad-statement", "this does nothing; assign to it, or call it with ()"
-                    )
-                return typed.Perform(node.at, coercion.settle(self._scope.expression(node.call)))
+                return typed.Perform(
+                    node.at, coercion.settle(self._scope.unfollowed(self._as_call(node.call)))
+                )
             case syntax.If():
                 branches = [(self._condition(test), self.block(body)) for test, body in node.branches]
                 return typed.If(node.at, branches, self.block(node.otherwise))
@@ -53,6 +53,76 @@ class Statements:
         if node.keyword != "RETURN" and not self._loops:
             raise Invalid(node.at, "bad-statement", f"{node.keyword} is outside any loop")
         return typed.Jump(node.at, node.keyword)
+
+    def _assign(self, node: syntax.Assign) -> typed.Statement:
+        scope = self._scope
+        if setter := self._set_property(node.target, node.value):
+            return setter
+        if not scope.is_untyped(node.target):
+            target = scope.target(node.target)
+            return typed.Assign(node.at, target, scope.value_as(node.value, target.type))
+        type = types.VOID
+        try:
+            value = coercion.settle(scope.value(node.value))
+            if isinstance(value.type, types.OpenArray):
+                raise Invalid(node.at, "type-mismatch", "a wire cannot copy an ARRAY[*]")
+            type = coercion.written_type(value) if value.type.is_integer else value.type
+            type = type if type.name in types.ELEMENTARY else value.type
+        finally:
+            scope.infer(node.target, type)
+        return typed.Assign(node.at, scope.target(node.target), coercion.cast(value, type))
+
+    def _set_property(self, target: syntax.Expression, value: syntax.Expression) -> typed.Statement | None:
+        scope, blocks, target = self._scope, self._scope.resolver.blocks, self._scope.qualified(target)
+        if (
+            not isinstance(target, syntax.Name | syntax.Select)
+            or target.name.upper() not in blocks.properties
+        ):
+            return None
+        if isinstance(target, syntax.Name):
+            if scope.own_variable(target.name) or not scope.is_property(target.name):
+                return None
+            target = syntax.Select(target.at, syntax.Name(target.at, "THIS"), target.name)
+        holder, lookup = scope.holder(target)
+        getter = blocks.member(lookup, target.name, "GET")
+        gives_reference = getter and getattr(getter[1].result, "is_reference", False)
+        if not blocks.member(lookup, target.name, "SET") and (gives_reference or not getter):
+            return None
+        call = syntax.Call(target.at, target, [syntax.Argument(value.at, None, value)])
+        return typed.Perform(target.at, calls.call_member(call, scope, holder, lookup, target.name, "SET"))
+
+    def _bind(self, node: syntax.Bind) -> typed.Statement:
+        scope = self._scope
+        if node.operator == "?=":
+            target = scope.target(node.target)
+            return typed.Assign(
+                node.at, target, indirection.narrowed(scope.value(node.value), target.type, scope)
+            )
+        if setter := self._set_property(node.target, node.value):
+            return setter
+        target = scope.target(node.target, follow=False)
+        if not isinstance(target.type, types.Reference):
+            raise Invalid(
+                node.at, "type-mismatch", f"REF= needs a reference on its left, found {target.type}"
+            )
+        return typed.Assign(node.at, target, scope.value_as(node.value, target.type))
+
+    def _as_call(self, node: syntax.Expression) -> syntax.Call:
+        """An instance or an action may be called by its bare name."""
+        if isinstance(node, syntax.Call):
+            return node
+        scope = self._scope
+        if isinstance(node, syntax.Select) and isinstance(scope.qualified(node), syntax.Select):
+            is_member = scope.resolver.blocks.member(scope.holder(node)[1], node.name)
+        else:
+            is_member = (
+                scope.resolver.blocks.member(scope.block, node.name)
+                if isinstance(node, syntax.Name)
+                else None
+            )
+        if not is_member and scope.expression(node).type.kind is not Kind.BLOCK:
+            raise Invalid(node.at, "bad-statement", "this does nothing; assign to it, or call it with ()")
+        return syntax.Call(node.at, node, [])
 
     def _condition(self, node: syntax.Expression) -> typed.Expression:
         with recovering(self._report):
@@ -108,7 +178,7 @@ class Statements:
 
     def _for_header(self, node: syntax.For) -> tuple[typed.Expression, ...]:
         counter = self._scope.target(node.counter)
-        if not types.underlying(counter.type).is_integer:
+        if not types.underlying(counter.type).is_integer or isinstance(counter, typed.Bit):
             raise Invalid(node.at, "type-mismatch", f"a FOR counter must be an integer, found {counter.type}")
         start = self._scope.value_as(node.start, counter.type)
         end = self._scope.value(node.end, counter.type)

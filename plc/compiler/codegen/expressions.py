@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from plc.compiler import executable, typed, types, values
-from plc.compiler.codegen import numbers, strings
+from plc.compiler.codegen import calls, numbers, pointers, strings
 from plc.compiler.codegen.emitter import Function, Text, ir_constant, ir_type
 from plc.compiler.typed import Expression
-from plc.compiler.types import Array, DataType, Kind, String, Variable
+from plc.compiler.types import Array, DataType, Kind, Record, String, Variable
 
 Value = str | Text
 
@@ -16,7 +16,7 @@ class Expressions:
         self.f = f
         self.slots: dict[Variable, str] = {}  # variables that are kept out of the arena for now
         self._frame = frame
-        self._callee = ""  # where the outputs of the call being finished are
+        self.callee = "", Record("")  # where the outputs of the call being finished are, and their layout
 
     def value(self, e: Expression) -> Value:
         if e.type.is_scalar:
@@ -33,41 +33,43 @@ class Expressions:
             self.f.copy(address, value, type.size)
 
     def assign(self, target: Expression, value: Value) -> None:
-        if not isinstance(target, typed.Bit):
+        f = self.f
+        if isinstance(value, Text) and isinstance(target.type, String) and _is_pointed(target):
+            address, room = self._follow(target)
+            strings.store(f, target.type, address, value, room=room)
+        elif isinstance(target, typed.Bit):
+            word, t, address = target.base.type, ir_type(target.base.type), self.address(target.base)
+            mask = target.type.limits[1] << target.number
+            cleared = f.let(f"and {t} {f.load(word, address)}, {word.wrap(~mask)}")
+            part = f.let(f"shl {t} {f.let(f'zext {ir_type(target.type)} {value} to {t}')}, {target.number}")
+            f.store(word, address, f.let(f"or {t} {cleared}, {part}"))
+        else:
             self.store(target.type, self.address(target), value)
-            return
-        f, word, t = self.f, target.base.type, ir_type(target.base.type)
-        address = self.address(target.base)
-        cleared = f.let(f"and {t} {f.load(word, address)}, {word.wrap(~(1 << target.number))}")
-        bit = f.let(f"shl {t} {f.let(f'zext i1 {value} to {t}')}, {target.number}")
-        f.store(word, address, f.let(f"or {t} {cleared}, {bit}"))
 
     # Places
 
     def address(self, e: Expression) -> str:
         f = self.f
-        if (variable := typed.variable_of(e)) in self.slots:
-            slot = self.slots[variable]
-            return self._follow(f.load(types.ULINT, slot), e) if variable and variable.by_reference else slot
+        if _is_pointed(e):
+            return self._follow(e)[0]
+        if typed.is_by_reference(e):
+            return pointers.follow_in_out(f, f.load(types.ULINT, self._home(e)), e.type.size, e.at)
         match e:
             case typed.This():
                 return "%this"
-            case typed.Member():
-                return self._inside(self.address(e.base), e.variable, e)
-            case typed.Local():
-                return self._inside(f.arena(self._frame), e.variable, e)
-            case typed.Global():
-                return f.arena(executable.GLOBALS + e.variable.offset)
+            case typed.Member() | typed.Local() | typed.Global():
+                return self._home(e)
             case typed.Returned():
-                return f.offset(self._callee, e.variable.offset)
+                parameters, layout = self.callee
+                return f.offset(parameters, layout.variables[e.variable.name.upper()].offset)
             case typed.Element():
-                return self._element(e)
-            case typed.Pointee():
-                return self._follow(self.scalar(e.pointer), e)
+                return f.offset(self.address(e.base), self._distance(e))
             case typed.Call():
-                result, kept = self.call(e), f.scratch(e.type)
+                result, kept = calls.call(self, e), f.scratch(e.type)
                 f.copy(kept, result, e.type.size)
                 return kept
+            case typed.Gated():
+                return calls.gated(self, e)
             case typed.Operation(name="MUX") if not e.type.is_scalar and e.type.kind is not Kind.STRING:
                 return self._multiplex(e)
             case typed.Convert() if e.type.kind in (Kind.ARRAY, Kind.STRUCT, Kind.BLOCK):
@@ -76,28 +78,67 @@ class Expressions:
         self.store(e.type, kept, self.value(e))
         return kept
 
-    def _inside(self, record: str, variable: Variable, e: Expression) -> str:
-        address = self.f.offset(record, variable.offset)
-        return self._follow(self.f.load(types.ULINT, address), e) if variable.by_reference else address
+    def _home(self, e: Expression) -> str:
+        """Where a variable itself lies. A VAR_IN_OUT has its pointer there."""
+        assert isinstance(e, typed.Member | typed.Local | typed.Global)
+        if typed.variable_of(e) in self.slots:
+            return self.slots[e.variable]
+        if isinstance(e, typed.Member):
+            return self.f.offset(self.address(e.base), e.variable.offset)
+        return self.f.arena(
+            (self._frame if isinstance(e, typed.Local) else executable.GLOBALS) + e.variable.offset
+        )
 
-    def _follow(self, offset: str, e: Expression) -> str:
-        f = self.f
-        what = "the pointer is" if isinstance(e, typed.Pointee) else "the VAR_IN_OUT is not connected: it is"
-        room = f.let(f"sub i64 {f.let('load i64, ptr @arena_size')}, {e.type.size}")
-        above = f.let(f"icmp sge i64 {offset}, {executable.GLOBALS}")
-        inside = f.let(f"and i1 {above}, {f.let(f'icmp sle i64 {offset}, {room}')}")
-        f.require(inside, e.at, f"{what} null or stray (offset {{}})", offset)
-        return f.arena(offset)
-
-    def _element(self, e: typed.Element) -> str:
+    def _distance(self, e: typed.Element) -> str:
+        """In bytes, from the start of its array."""
         f, array = self.f, e.base.type
         assert isinstance(array, Array)
-        address, stride = self.address(e.base), array.size
+        total, stride = "0", array.size
         for index, (low, high) in zip(e.indices, array.bounds, strict=True):
             stride //= high - low + 1
-            distance = numbers.require_within(f, self.scalar(index), index.type, low, high, index.at, "index")
-            address = f.let(f"getelementptr inbounds [{stride} x i8], ptr {address}, i64 {distance}")
-        return address
+            number = numbers.require_within(f, self.scalar(index), index.type, low, high, index.at, "index")
+            total = f.let(f"add nuw nsw i64 {total}, {f.let(f'mul nuw nsw i64 {number}, {stride}')}")
+        return total
+
+    def _pointed(self, e: Expression) -> tuple[str, str]:
+        """The pointer that leads to a place, and how far beyond it the place is."""
+        if isinstance(e, typed.Pointee):
+            return self.scalar(e.pointer), "0"
+        if typed.is_by_reference(e):
+            return self.f.load(types.ULINT, self._home(e)), "0"
+        assert isinstance(e, typed.Member | typed.Element)
+        pointer, distance = self._pointed(e.base)
+        further = self._distance(e) if isinstance(e, typed.Element) else e.variable.offset
+        return pointer, self.f.let(f"add i64 {distance}, {further}")
+
+    def _follow(self, e: Expression) -> tuple[str, str]:
+        """Only the part that is used is checked, so a pointer to a long array may lead to a short one."""
+        needed = e.type.width if isinstance(e.type, String) else e.type.size
+        return pointers.follow(self.f, *self._pointed(e), needed, e.at)
+
+    def _pointer_to(self, e: typed.Address) -> str:
+        f, place, extent = self.f, e.place, e.extent
+        if _is_pointed(place):
+            pointer, distance = self._pointed(place)
+            if e.type is not types.ULINT or extent:
+                pointer = pointer if distance == "0" else pointers.advance(f, pointer, distance)
+                is_exact = extent is place and distance != "0" and type(e.type) is not types.Pointer
+                return pointers.confine(f, pointer, place.type.size, e.at) if is_exact else pointer
+            return f.offset_of(pointers.follow(f, pointer, distance, place.type.size, e.at)[0])
+        if extent is None or typed.is_by_reference(extent) or isinstance(extent, typed.This):
+            return f.offset_of(self.address(place))
+        start = f.offset_of(self.address(extent))
+        return pointers.bounded(
+            f, f.let(f"add i64 {start}, {self._within(place, extent)}"), start, extent.type.size
+        )
+
+    def _within(self, place: Expression, extent: Expression) -> str:
+        if place is extent:
+            return "0"
+        assert isinstance(place, typed.Member | typed.Element)
+        outer = self._within(place.base, extent)
+        further = self._distance(place) if isinstance(place, typed.Element) else place.variable.offset
+        return self.f.let(f"add i64 {outer}, {further}")
 
     # Values
 
@@ -113,12 +154,19 @@ class Expressions:
                     return f.load(e.type, self._convert_text(e))
                 return numbers.convert(f, self.scalar(operand), operand.type, e.type, e.at)
             case typed.Call():
-                return f.load(e.type, self.call(e))
+                return f.load(e.type, calls.call(self, e))
             case typed.Address():
-                return f.offset_of(self.address(e.place))
+                return self._pointer_to(e)
+            case typed.Narrowed():
+                return calls.narrowed(f, self.scalar(e.pointer), e)
+            case typed.Assigning():
+                self.assign(e.assignment.target, self.value(e.assignment.value))
+                return self.scalar(e.value)
             case typed.Bit():
                 t = ir_type(e.base.type)
-                return f.let(f"trunc {t} {f.let(f'lshr {t} {self.scalar(e.base)}, {e.number}')} to i1")
+                return f.let(
+                    f"trunc {t} {f.let(f'lshr {t} {self.scalar(e.base)}, {e.number}')} to {ir_type(e.type)}"
+                )
         return f.load(e.type, self.address(e))
 
     def text(self, e: Expression) -> Text:
@@ -139,7 +187,7 @@ class Expressions:
                 if isinstance(operand.type, String) and operand.type.width == type.width:
                     return self.text(operand)
                 return strings.load(f, type, self._convert_text(e))
-        return strings.load(f, type, self.address(e))
+        return strings.load(f, type, *(self._follow(e) if _is_pointed(e) else (self.address(e), None)))
 
     def _convert_text(self, e: typed.Convert) -> str:
         f, source = self.f, e.operand.type
@@ -191,37 +239,12 @@ class Expressions:
         f.start(done)
         return result
 
-    # Calls
 
-    def call(self, e: typed.Call) -> str:
-        """Make the call, and return the address of its result, which the next call overwrites."""
-        f, routine = self.f, e.routine
-        instance = self.address(e.instance) if e.instance else "null"
-        if e.parameters is routine.frame:
-            # An argument may call the same routine, so none is stored until all are known.
-            arguments = {variable: self.value(argument) for variable, argument in e.inputs}
-            parameters = f.arena(f.module.frames[routine])
-            for variable in routine.frame.variables.values():
-                address = f.offset(parameters, variable.offset)
-                if variable in arguments:
-                    self.store(variable.storage, address, arguments[variable])
-                elif variable.section == "VAR_INPUT":
-                    f.initialise(address, variable.type.size, variable.initial)
-        else:
-            parameters = instance
-            for variable, argument in e.inputs:
-                self.store(variable.storage, f.offset(instance, variable.offset), self.value(argument))
-        self.invoke(routine, instance)
-        outer, self._callee = self._callee, parameters
-        for output in e.outputs:
-            self.assign(output.target, self.value(output.value))
-        self._callee = outer
-        return f.offset(parameters, routine.result.offset if routine.result else 0)
-
-    def invoke(self, routine: typed.Routine, instance: str) -> None:
-        f = self.f
-        f.cost += f.module.costs[routine]
-        f.pass_fault_on(f.let(f"call i32 {f.module.symbols[routine]}(ptr %arena, ptr {instance})"))
+def _is_pointed(e: Expression) -> bool:
+    """Whether a place is reached through a pointer that knows its extent, as a VAR_IN_OUT string's does."""
+    while isinstance(e, typed.Member | typed.Element) and not typed.is_by_reference(e):
+        e = e.base
+    return isinstance(e, typed.Pointee) or (typed.is_by_reference(e) and e.type.kind is Kind.STRING)
 
 
 def _is_guarded(e: typed.Operation) -> bool:
@@ -234,4 +257,6 @@ def _is_guarded(e: typed.Operation) -> bool:
         or (isinstance(part, typed.Operation) and part.name == "DIV")
         for part in parts
     )
-    return can_fault and not any(isinstance(part, typed.Call) for part in parts)
+    return can_fault and not any(
+        isinstance(part, typed.Call | typed.Gated | typed.Assigning) for part in parts
+    )

@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from string import Template
 
-from plc.compiler import executable, typed, values
+from plc.compiler import executable, typed, types, values
+from plc.compiler.codegen import calls
 from plc.compiler.codegen.emitter import Function, Module, ir_constant
 from plc.compiler.codegen.expressions import Expressions
 from plc.compiler.codegen.statements import Statements
-from plc.compiler.types import Variable
 
 _SUPPORT = f"""
 @host = global ptr null
@@ -45,10 +45,15 @@ done:
 def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
     """Return the IR, and the module that knows its sites and the size of its arena."""
     module = Module(program.globals, coverage)
-    for routine in program.checked if coverage else program.routines:
-        _define_routine(module, routine)
+    routines = program.checked if coverage else program.routines
+    for number, routine in enumerate(routines):
+        module.frames[routine] = module.reserve(routine.frame.size)
+        module.symbols[routine] = f'@"{routine.name}.{number}"'
+    for routine in routines:
+        _define_routine(module, routine, program.may_recurse)
+    _define_entry(module, "start", program.start, 0)
     for number, (name, routine) in enumerate(program.entries.items()):
-        _define_entry(module, number, routine, program.globals.variables[name.upper()])
+        _define_entry(module, f"entry.{number}", routine, program.globals.variables[name.upper()].offset)
     loops = Template(Path(__file__).with_name("strings.ll").read_text(encoding="utf-8"))
     parts = [
         _SUPPORT,
@@ -60,29 +65,35 @@ def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
     return "\n".join(parts), module
 
 
-def _define_routine(module: Module, routine: typed.Routine) -> None:
-    f = Function(module)
-    module.frames[routine] = frame = module.reserve(routine.frame.size)
-    module.symbols[routine] = symbol = f"@{routine.name}.{len(module.symbols)}"
+def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool) -> None:
+    f, frame = Function(module), module.frames[routine]
+    running = f.arena(module.reserve(1)) if may_recurse and (routine.calls or routine.may_call) else None
+    if running:
+        idle = f.let(f"xor i1 {f.load(types.BOOL, running)}, true")
+        f.require(idle, routine.at, f"{routine.name} is called while it runs; recursion is not allowed")
+        f.store(types.BOOL, running, "true")
     expressions = Expressions(f, frame)
     _open_frame(expressions, routine, frame)
-    if routine.external:
-        site = executable.ExternalSite(
-            routine.at, routine.name, routine.owner or routine.frame, routine.result
-        )
+    if routine.external is not None:
+        variables = routine.owner or routine.frame
+        site = executable.ExternalSite(routine.at, routine.name, variables, routine.result, routine.external)
         f.call_host(site, f.offset_of("%this") if routine.owner else frame)
     Statements(expressions).block(routine.body)
     f.jump("return")
     for variable, slot in expressions.slots.items():
         if variable.section in ("VAR_OUTPUT", "RESULT"):
             f.store(variable.type, f.arena(frame + variable.offset), f.load(variable.type, slot))
+    if running:
+        f.store(types.BOOL, running, "false")
     f.do("ret i32 0")
     f.start("failed")
+    if running:
+        f.store(types.BOOL, running, "false")
     if routine.owner:
         module.blocks.append(routine.owner)
         f.do(f"call void @blame(ptr %arena, ptr %this, i64 {len(module.blocks) - 1})")
     module.costs[routine] = f.cost
-    _finish(f, f"internal i32 {symbol}(ptr %arena, ptr %this)")
+    _finish(f, f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)")
 
 
 def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) -> None:
@@ -90,8 +101,8 @@ def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) ->
     f = expressions.f
     for variable in routine.frame.variables.values():
         type, home = variable.storage, f.arena(frame + variable.offset)
-        given = variable.section in ("VAR_INPUT", "VAR_IN_OUT")
-        if type.is_scalar and (variable.by_reference or not variable.addressed) and not routine.external:
+        given = variable.section in ("VAR_INPUT", "VAR_IN_OUT", "BOUND")
+        if type.is_scalar and (variable.by_reference or not variable.addressed) and routine.external is None:
             initial = ir_constant(type, values.unpack(type, variable.initial.ljust(type.size, b"\0")))
             slot = expressions.slots[variable] = f.slot("i64")
             f.store(type, slot, f.load(type, home) if given else initial)
@@ -99,7 +110,7 @@ def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) ->
             f.initialise(home, type.size, variable.initial)
 
 
-def _define_entry(module: Module, number: int, routine: typed.Routine, instance: Variable) -> None:
+def _define_entry(module: Module, symbol: str, routine: typed.Routine, instance: int) -> None:
     """Runs a program `count` times, `cycle` nanoseconds apart, with the same watchdog budget each time."""
     f = Function(module)
     scan = f.slot("i64")
@@ -112,11 +123,11 @@ def _define_entry(module: Module, number: int, routine: typed.Routine, instance:
     f.do(f"store i64 {now}, ptr {f.arena(executable.NOW)}")
     f.do(f"store i64 %budget, ptr {f.arena(executable.BUDGET)}")
     f.charge(module.costs[routine], routine.at)
-    Expressions(f, 0).invoke(routine, f.arena(executable.GLOBALS + instance.offset))
+    calls.invoke(f, routine, f.arena(executable.GLOBALS + instance))
     f.jump("test", then="return")
     f.do("ret i32 0")
     f.start("failed")
-    _finish(f, f"i32 @entry.{number}(ptr %arena, i64 %start, i64 %cycle, i64 %count, i64 %budget)")
+    _finish(f, f"i32 @{symbol}(ptr %arena, i64 %start, i64 %cycle, i64 %count, i64 %budget)")
 
 
 def _finish(f: Function, signature: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from plc.compiler import conversion, literals, types
+from plc.compiler.codegen import pointers
 from plc.compiler.codegen.emitter import Function, ir_constant, ir_type
 from plc.compiler.typed import Operation
 from plc.compiler.types import DataType, Kind, Subrange
@@ -23,6 +24,16 @@ def operate(f: Function, operation: Operation, operands: list[str]) -> str:
         return f.select(compare(f, "LT" if name == "MIN" else "GT", type, b, a), t, b, a)
     if name == "CAST":
         return operands[0]
+    if name == "SWAP":
+        bits = f.let(f"bitcast {t} {operands[0]} to i{type.bits}")
+        swapped = f.call(f"i{type.bits}", f"llvm.bswap.i{type.bits}", f"i{type.bits} {bits}")
+        return f.let(f"bitcast i{type.bits} {swapped} to {t}")
+    if name in ("BCD_TO", "TO_BCD"):
+        return _change_base(f, operands[0], *((16, 10) if name == "BCD_TO" else (10, 16)))
+    if name == "ADVANCE":
+        return pointers.advance(f, *operands)
+    if name == "SUBSCRIPT":
+        return _subscript(f, operation.at, *operands)
     if type.kind is Kind.REAL:
         return _real(f, name, t, operands)
     a, b = operands[0], operands[-1]
@@ -37,6 +48,25 @@ def operate(f: Function, operation: Operation, operands: list[str]) -> str:
     if name == "ABS":
         return f.call(t, f"llvm.abs.{t}", f"{t} {a}", "i1 false") if type.is_signed else a
     return f.let(f"{name.lower()} {t} {a}, {b}")
+
+
+def _change_base(f: Function, value: str, read_in: int, written_in: int) -> str:
+    """The number that has the same sixteen digits in another base."""
+    total = "0"
+    for place in range(16):
+        digit = f.let(f"urem i64 {f.let(f'udiv i64 {value}, {read_in**place}')}, {read_in}")
+        total = f.let(f"add i64 {total}, {f.let(f'mul i64 {digit}, {written_in**place}')}")
+    return total
+
+
+def _subscript(f: Function, at: Location, rows: str, index: str, low: str, high: str) -> str:
+    """The number of an element of an ARRAY[*], given that of its row."""
+    distance, last = f.let(f"sub i64 {index}, {low}"), f.let(f"sub i64 {high}, {low}")
+    f.require(
+        f.let(f"icmp ule i64 {distance}, {last}"), at, "index {} is outside the array that was passed", index
+    )
+    length = f.let(f"add i64 {last}, 1")
+    return f.let(f"add i64 {f.let(f'mul i64 {rows}, {length}')}, {distance}")
 
 
 def compare(f: Function, name: str, type: DataType, a: str, b: str) -> str:
@@ -110,6 +140,10 @@ def require_within(
 
 def convert(f: Function, value: str, source: DataType, target: DataType, at: Location) -> str:
     """As `conversion.convert` does for constants."""
+    if source.kind is Kind.POINTER and target.kind is not Kind.POINTER:
+        value, source = pointers.offset_of(f, value), types.LINT
+    elif target.kind is Kind.POINTER and source.kind is not Kind.POINTER:
+        return pointers.from_offset(f, resize(f, value, source, 64))
     if target.kind is Kind.BOOL:
         return compare(f, "NE", source, value, ir_constant(source, 0))
     if isinstance(target, Subrange):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from plc.compiler import typed, types
-from plc.compiler.codegen import numbers
+from plc.compiler.codegen import calls, numbers
 from plc.compiler.codegen.emitter import ir_type
 from plc.compiler.codegen.expressions import Expressions
 from plc.compiler.types import DataType
@@ -24,7 +24,7 @@ class Statements:
                 case typed.Assign():
                     self.e.assign(statement.target, self.e.value(statement.value))
                 case typed.Perform(call=typed.Call() as call):
-                    self.e.call(call)
+                    calls.call(self.e, call)
                 case typed.Perform():
                     self.e.value(statement.call)
                 case typed.If():

@@ -7,16 +7,25 @@ from plc.compiler.codegen.emitter import Function, Text
 from plc.compiler.types import DINT, LINT, String
 
 
-def load(f: Function, type: String, address: str) -> Text:
+def _capacity(f: Function, type: String, room: str | None) -> str:
+    """A string that is reached through a pointer may be shorter than its type says: `room` bytes in all."""
+    if room is None:
+        return str(type.capacity)
+    return _clamp(f, f.let(f"sub i64 {f.let(f'sdiv i64 {room}, {type.width}')}, 1"), str(type.capacity))
+
+
+def load(f: Function, type: String, address: str, room: str | None = None) -> Text:
     f.cost += type.capacity // 2
-    return Text(address, f.let(f"call i64 @length.{type.width}(ptr {address}, i64 {type.capacity})"))
+    return Text(
+        address, f.let(f"call i64 @length.{type.width}(ptr {address}, i64 {_capacity(f, type, room)})")
+    )
 
 
-def store(f: Function, type: String, address: str, *parts: Text) -> Text:
+def store(f: Function, type: String, address: str, *parts: Text, room: str | None = None) -> Text:
     """Write the parts end to end, as far as there is room."""
-    length = "0"
+    length, capacity = "0", _capacity(f, type, room)
     for part in parts:
-        count = _clamp(f, part.length, f.let(f"sub i64 {type.capacity}, {length}"))
+        count = _clamp(f, part.length, f.let(f"sub i64 {capacity}, {length}"))
         f.copy(_advance(f, address, length, type.width), part.start, f.let(f"mul i64 {count}, {type.width}"))
         length = f.let(f"add i64 {length}, {count}")
     f.cost += type.size // 8

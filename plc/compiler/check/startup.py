@@ -1,0 +1,119 @@
+"""What happens before the first scan, or on each call for a local: FB_init, and initial values that vary.
+
+For each variable in the order declared: its own parts start, then its FB_init methods run from the base
+down, then it takes the initial values of its declaration.
+
+Passes: `pump : Pump('north');` where Pump's FB_init has a third input, of STRING.
+Fails:  the same where it has none.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+
+from plc.compiler import syntax, typed, types
+from plc.compiler.check import calls
+from plc.compiler.check.declarations import Resolver
+from plc.compiler.check.errors import Invalid
+from plc.compiler.check.expressions import Scope
+from plc.compiler.typed import Expression, Routine, Statement
+from plc.compiler.types import Array, Record, Variable
+from plc.diagnostics import Location, recovering
+
+_FLAGS = {"BINITRETAINS": True, "BINCOPYCODE": False}  # the first two inputs of FB_init
+
+
+class Startup:
+    def __init__(self, resolver: Resolver) -> None:
+        self._resolver = resolver
+        self._routines: dict[Record, Routine] = {}
+
+    @property
+    def routines(self) -> list[Routine]:
+        return [routine for routine in self._routines.values() if routine.body]
+
+    def of_record(self, record: Record, at: Location) -> Routine:
+        """Starts the parts of one instance. Its body is empty if there is nothing to do."""
+        if record not in self._routines:
+            routine = self._routines[record] = Routine(f"{record}.start", at, record, Record(record.name))
+            for variable in record.variables.values():
+                routine.body += self.start(
+                    typed.Member(at, variable.type, typed.This(at, record), variable), routine
+                )
+        return self._routines[record]
+
+    def start(self, place: typed.Member | typed.Local | typed.Global, routine: Routine) -> list[Statement]:
+        """The statements that start one variable, as a part of `routine`."""
+        variable, resolver, statements = place.variable, self._resolver, []
+        if variable.by_reference:
+            return []
+        place = dataclasses.replace(place, at=variable.at)
+        declaration, scope, late = resolver.variables.declared.get(variable) or (None, None, [])
+        if scope is None or scope.routine is not routine:
+            namespace, block = (scope.namespace, scope.block) if scope else (resolver.user, None)
+            scope = Scope(resolver, namespace, block if routine.owner else None, None, routine)
+        with recovering(resolver.report):
+            statements += self._instances(place, _arguments(declaration), scope)
+        for offset, type, node in late:
+            with recovering(resolver.report):
+                value = scope.value_as(node, type)
+                statements.append(typed.Assign(node.at, typed.view(place, type, offset), value))
+        return statements
+
+    def _instances(
+        self, place: Expression, arguments: list[syntax.Argument], scope: Scope
+    ) -> Iterator[Statement]:
+        type, at, routine = place.type, place.at, scope.routine
+        assert routine
+        if isinstance(type, Array):
+            index = Variable("", types.DINT, "COUNTER", at)
+            counter, flat = typed.Local(at, index.type, index), Array([(1, type.count)], type.element)
+            element = typed.Element(at, type.element, typed.view(place, flat), [counter])
+            if body := list(self._instances(element, arguments, scope)):
+                index.name = f"start:{len(routine.frame.variables)}"
+                routine.frame.add(index)
+                one, last = (typed.Constant(at, index.type, number) for number in (1, type.count))
+                yield typed.For(at, counter, one, last, one, body, steady=True)
+            return
+        if isinstance(type, Record) and (parts := self.of_record(type, at)).body:
+            routine.calls[parts] = at
+            yield typed.Perform(at, typed.Call(at, types.VOID, parts, place, parts.frame, [], []))
+        if isinstance(type, Record) and self._resolver.blocks.member(type, "FB_init"):
+            yield from self._constructors(place, type, arguments, scope)
+        elif arguments:
+            raise Invalid(arguments[0].at, "bad-call", f"{type} has no FB_init to take arguments")
+
+    def _constructors(
+        self, place: Expression, type: Record, arguments: list[syntax.Argument], scope: Scope
+    ) -> list[Statement]:
+        """The block's own FB_init takes the arguments; those of its bases take the ones that they share."""
+        statements: list[Statement] = []
+        block: Record | None = type
+        while found := self._resolver.blocks.member(block, "FB_init"):
+            routine = self._resolver.routine(found[1], type, found[0])
+            inputs = [key for key, v in routine.frame.variables.items() if v.section == "VAR_INPUT"]
+            if statements:
+                arguments = [argument for argument in arguments if str(argument.name).upper() in inputs]
+            else:
+                own = iter(name for name in inputs if name not in _FLAGS)
+                arguments = [a if a.name else dataclasses.replace(a, name=next(own, None)) for a in arguments]
+                if spare := [argument for argument in arguments if argument.name is None]:
+                    raise Invalid(spare[0].at, "bad-call", f"{routine.name} has no input for this argument")
+            at = place.at
+            flags = [
+                syntax.Argument(at, n, syntax.Literal(at, v, "BOOL"))
+                for n, v in _FLAGS.items()
+                if n in inputs
+            ]
+            call = syntax.Call(at, syntax.Name(at, "FB_init"), [*flags, *arguments])
+            statements.insert(0, typed.Perform(at, calls.bind(call, scope, routine, place, routine.frame)))
+            block = found[0].base
+        return statements
+
+
+def _arguments(declaration: syntax.Declaration | None) -> list[syntax.Argument]:
+    type = declaration.type if declaration else None
+    while isinstance(type, syntax.ArrayType):
+        type = type.element
+    return type.arguments or [] if isinstance(type, syntax.NamedType) else []

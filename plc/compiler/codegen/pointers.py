@@ -1,0 +1,65 @@
+"""Making, moving and following pointers, whose bits plc/compiler/pointers.py describes."""
+
+from __future__ import annotations
+
+from plc.compiler import executable
+from plc.compiler.codegen.emitter import Function
+from plc.compiler.pointers import MAX_EXTENT, STRAY
+from plc.diagnostics import Location
+
+
+def offset_of(f: Function, pointer: str) -> str:
+    return f.let(f"and i64 {pointer}, {STRAY}")
+
+
+def from_offset(f: Function, offset: str) -> str:
+    return f.call("i64", "llvm.umin.i64", f"i64 {offset}", f"i64 {STRAY}")
+
+
+def bounded(f: Function, offset: str, start: str, size: int) -> str:
+    """A pointer to `offset` that may move in the `size` bytes from `start`."""
+    if not 0 < size <= MAX_EXTENT:
+        return offset
+    low_bits = f.let(f"shl i64 {f.let(f'and i64 {start}, {MAX_EXTENT}')}, 32")
+    return f.let(f"or i64 {f.let(f'or i64 {offset}, {low_bits}')}, {size << 48}")
+
+
+def confine(f: Function, pointer: str, size: int, at: Location) -> str:
+    """The same pointer, with no more than `size` bytes before it to move in."""
+    follow(f, pointer, "0", size, at)
+    offset = offset_of(f, pointer)
+    return bounded(f, offset, offset, size)
+
+
+def advance(f: Function, pointer: str, distance: str) -> str:
+    """Null, a stray pointer, and one that jumps further than any extent reaches, all end up stray."""
+    before = offset_of(f, pointer)
+    extent, after = f.let(f"xor i64 {pointer}, {before}"), f.let(f"add i64 {before}, {distance}")
+    reach = f.select(f.let(f"icmp eq i64 {extent}, 0"), "i64", str(STRAY), str(MAX_EXTENT))
+    near = f.let(f"icmp ule i64 {f.call('i64', 'llvm.abs.i64', f'i64 {distance}', 'i1 false')}, {reach}")
+    was_sound = f.let(f"icmp ult i64 {f.let(f'sub i64 {before}, 1')}, {STRAY - 1}")
+    moved = f.let(f"or i64 {extent}, {from_offset(f, after)}")
+    return f.select(f.let(f"and i1 {near}, {was_sound}"), "i64", moved, str(STRAY))
+
+
+def follow(f: Function, pointer: str, distance: str, size: int, at: Location) -> tuple[str, str]:
+    """The address `distance` beyond a pointer, and the room there. Faults unless that is `size` or more."""
+    offset, extent = offset_of(f, pointer), f.let(f"lshr i64 {pointer}, 48")
+    start = f.let(f"lshr i64 {pointer}, 32")
+    used = f.let(f"and i64 {f.let(f'sub i64 {offset}, {start}')}, {MAX_EXTENT}")
+    in_arena = f.let(f"sub i64 {f.let('load i64, ptr @arena_size')}, {offset}")
+    in_extent = f.call("i64", "llvm.smin.i64", f"i64 {in_arena}", f"i64 {f.let(f'sub i64 {extent}, {used}')}")
+    room = f.select(f.let(f"icmp eq i64 {extent}, 0"), "i64", in_arena, in_extent)
+    room = f.let(f"sub i64 {room}, {distance}")
+    f.require(f.let(f"icmp uge i64 {offset}, {executable.GLOBALS}"), at, "the pointer or reference is null")
+    f.require(f.let(f"icmp sge i64 {room}, {size}"), at, "the pointer is stray: it has left its variable")
+    return f.arena(f.let(f"add i64 {offset}, {distance}")), room
+
+
+def follow_in_out(f: Function, offset: str, size: int, at: Location) -> str:
+    """A VAR_IN_OUT of any type but a string is a plain offset, which is quicker to check."""
+    room = f.let(f"sub i64 {f.let('load i64, ptr @arena_size')}, {size}")
+    above = f.let(f"icmp sge i64 {offset}, {executable.GLOBALS}")
+    inside = f.let(f"and i1 {above}, {f.let(f'icmp sle i64 {offset}, {room}')}")
+    f.require(inside, at, "the VAR_IN_OUT is not connected: it is null or stray (offset {})", offset)
+    return f.arena(offset)

@@ -1,0 +1,18 @@
+"""Rewrites the richer parts of a unit as plain Structured Text, which is all that the checker knows."""
+
+from __future__ import annotations
+
+from plc.compiler import syntax
+from plc.compiler.lowering import chart, implicit
+from plc.diagnostics import Report
+
+
+def lower(unit: syntax.Unit) -> None:
+    """Raises `CheckError`."""
+    report = Report()
+    for pou in unit.pous:
+        for holder in (pou, *pou.members):
+            chart.lower(holder, pou, report)
+            implicit.declare_eno(holder)
+        implicit.detect_edges(pou, report)
+    unit.warnings += report.finish()

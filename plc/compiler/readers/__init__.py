@@ -1,0 +1,52 @@
+"""Other tools' files. Each is translated to Structured Text whose lines lead back to the original."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from plc.compiler.readers import markup, twincat
+from plc.compiler.readers.plcopen import PlcopenReader
+from plc.compiler.readers.translation import Translation
+from plc.diagnostics import CheckError, Diagnostic, Source
+
+SOURCE_SUFFIXES = (".st", ".xml", ".plcproj", *twincat.SUFFIXES)
+
+
+def read_sources(paths: Iterable[Path]) -> list[Source]:
+    """Read each file once; a TwinCAT project brings its files with it. Raises `InputError`."""
+    sources: dict[Path, Source] = {}
+    for path in paths:
+        source = sources.setdefault(_identity(path), Source.read(path))
+        if path.suffix.lower() == ".plcproj":
+            for member in twincat.project_files(source):
+                sources.setdefault(_identity(member), Source.read(member))
+    return list(sources.values())
+
+
+def _identity(path: Path) -> Path:
+    with contextlib.suppress(OSError, RuntimeError):
+        return path.resolve()
+    return path
+
+
+def is_twincat(source: Source) -> bool:
+    return source.name.lower().endswith((".plcproj", *twincat.SUFFIXES))
+
+
+def translate(source: Source) -> tuple[Source, list[Diagnostic]]:
+    """The file as Structured Text, and any warnings. Raises `CheckError`."""
+    if not (is_twincat(source) or source.name.lower().endswith(".xml") or markup.looks_like_xml(source)):
+        return source, []
+    root, out = markup.parse(source), Translation(source.name)
+    if root.tag == "project":
+        PlcopenReader(out).project(root)
+    elif root.tag == "TcPlcObject":
+        twincat.TwincatReader(out).objects(root)
+    elif root.tag == "Project" and is_twincat(source):
+        twincat.note_what_is_not_code(root, out)
+    else:
+        message = f"<{root.tag}> starts neither a PLCopen XML file nor a TwinCAT one"
+        raise CheckError.single(root.at, "unsupported", message)
+    return out.source(), out.report.finish()

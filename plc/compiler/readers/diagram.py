@@ -1,0 +1,275 @@
+"""Ladder and function block diagrams, as statements.
+
+Networks run from top to bottom, unless the file numbers their elements. An element runs once, after all that
+feeds it, and a value that goes several ways is worked out once: a coil cannot change the power that its
+neighbours get. A loop of wires reads the last value of the variable or block instance in it.
+"""
+
+from __future__ import annotations
+
+import re
+
+from plc.compiler.readers import plcopen_data as data
+from plc.compiler.readers.flow import Flow
+from plc.compiler.readers.markup import Element
+from plc.compiler.readers.wiring import Wire, Wiring
+from plc.diagnostics import CheckError
+
+PASSIVE = ("inVariable", "contact", "connector", "continuation", "leftPowerRail", "rightPowerRail")
+_DETECTORS = {"rising": "R_TRIG", "falling": "F_TRIG"}
+
+
+def _wrong(element: Element, message: str) -> CheckError:
+    return CheckError.single(element.at, "bad-diagram", message)
+
+
+def _remembers(element: Element) -> bool:
+    return element.tag == "inOutVariable" or bool(element.get("instanceName"))
+
+
+def _operand(element: Element) -> str:
+    holder = element.need("variable" if element.tag in ("contact", "coil") else "expression")
+    if not holder.text:
+        raise _wrong(element, f"this {element.tag} names no variable")
+    return holder.text
+
+
+class Diagram:
+    def __init__(self, wiring: Wiring, flow: Flow) -> None:
+        self._flow = flow
+        self._wiring = wiring
+        self._outputs: dict[Element, dict[str, str]] = {}  # by upper-case pin; "" is the main one
+        self._enables: dict[Element, str] = {}  # for functions that do not always run
+        self._postponed: list[Element] = []
+        self._running: set[Element] = set()
+
+    def write(self) -> None:
+        ordered = []
+        for network in self._wiring.networks():
+            # What feeds something else runs when it is needed; jumps wait for the rest of their network.
+            ordered += sorted(network, key=lambda e: (e.tag in ("jump", "return"), self._is_drawn_on(e)))
+        if all(element.tag != "label" for element in ordered):
+            ordered.sort(key=lambda e: e.number("executionOrderId") or float("inf"))
+        self._flow.expect_labels([(e.at, e.name("label")) for e in ordered if e.tag == "label"])
+        for element in ordered:
+            if element.tag not in PASSIVE:
+                self.run(element)
+
+    def _is_drawn_on(self, element: Element) -> bool:
+        return element.tag == "block" and any(
+            c.tag != "rightPowerRail" for c in self._wiring.consumers[element]
+        )
+
+    def run(self, element: Element) -> dict[str, str]:
+        if element not in self._outputs:
+            if element in self._running or self._closes_loop(element):
+                return self._last_values(element)
+            data.additions(element, self._flow.out)
+            self._running.add(element)
+            self._outputs[element] = (
+                self._block(element) if element.tag == "block" else {"": self._simple(element)}
+            )
+            self._running.remove(element)
+        return self._outputs[element]
+
+    def _closes_loop(self, element: Element) -> bool:
+        """Whether this remembers its value, and is fed by a function or contact that is waiting for it."""
+        waiting = {running for running in self._running if not _remembers(running)}
+        if not (waiting and _remembers(element)):
+            return False
+        upstream, seen = [element], {element}
+        for reached in upstream:
+            sources = {wire.source for wire in self._wiring.all_into(reached)} - seen
+            seen |= sources
+            upstream += (
+                source for source in sources if source not in self._outputs and source not in self._running
+            )
+        return not seen.isdisjoint(waiting)
+
+    def condition(self, holder: Element) -> str:
+        """What arrives at a transition, once all that feeds it has run."""
+        value = self.value_into(holder)
+        while self._postponed:
+            self.run(self._postponed.pop())
+        return value
+
+    def _last_values(self, element: Element) -> dict[str, str]:
+        self._postponed.append(element)
+        if element.tag == "inOutVariable":
+            return {"": self._modified(element, _operand(element), "Out")}
+        if element.tag == "block" and element.get("instanceName"):
+            return self._instance_outputs(element, negation_only=True)
+        raise _wrong(element, "this loop of wires must pass through a variable or a block instance")
+
+    def value_into(self, holder: Element) -> str:
+        """What arrives at an element or a pin; several wires are joined by OR. Empty if there are none."""
+        values = [self._along(wire) for wire in self._wiring.into(holder)]
+        values += [written.text for written in holder.all("connectionPointIn", "expression") if written.text]
+        return f"({' OR '.join(values)})" if len(values) > 1 else "".join(values)
+
+    def _along(self, wire: Wire) -> str:
+        outputs = self.run(wire.source)
+        value = outputs.get(wire.pin.upper() if wire.source.tag == "block" else "")
+        if not value:
+            raise _wrong(
+                wire.source, f"a wire leaves this {wire.source.tag} by an output that it lacks: '{wire.pin}'"
+            )
+        return value
+
+    def _needed(self, element: Element) -> str:
+        if value := self.value_into(element):
+            return value
+        raise _wrong(element, f"nothing is wired to this {element.tag}")
+
+    def _is_shared(self, element: Element) -> bool:
+        return sum(c.tag != "rightPowerRail" for c in self._wiring.consumers[element]) > 1
+
+    # Everything but blocks
+
+    def _simple(self, element: Element) -> str:
+        flow, at = self._flow, element.at
+        match element.tag:
+            case "leftPowerRail":
+                return "TRUE"
+            case "inVariable":
+                return self._read(element)
+            case "contact":
+                power, state = self._needed(element), self._modified(element, f"({_operand(element)})")
+                passed = state if power == "TRUE" else f"({power} AND {state})"
+                return flow.keep(at, passed, "BOOL") if self._is_shared(element) else passed
+            case "connector" | "continuation":
+                value = self._needed(element)
+                return flow.keep(at, value) if self._is_shared(element) and "(" in value else value
+            case "coil":
+                power = flow.keep(at, self._needed(element), "BOOL")
+                self._store(element, power)
+                return power
+            case "outVariable":
+                self._store(element, self._needed(element))
+            case "inOutVariable":
+                if value := self.value_into(element):
+                    self._store(element, value, "In")
+                return self._modified(element, _operand(element), "Out")
+            case "label":
+                flow.label()
+            case "jump":
+                flow.jump(at, element.name("label"), self.value_into(element) or "TRUE")
+            case "return":
+                flow.do(at, "RETURN;", self.value_into(element) or "TRUE")
+            case _:
+                raise element.unsupported(f"<{element.tag}> in a diagram")
+        return ""
+
+    def _read(self, element: Element) -> str:
+        """A variable that goes several ways is copied if one of them writes it."""
+        text = _operand(element)
+        value = self._modified(element, text if re.fullmatch(r"[\w.#%]+", text) else f"({text})")
+        takers = self._wiring.consumers[element]
+        if len(takers) > 1 and not any(taker.all("inOutVariables", "variable") for taker in takers):
+            writers = (e for e in self._wiring.elements if e.tag in ("coil", "outVariable", "inOutVariable"))
+            if any(_operand(writer).upper() == text.upper() for writer in writers):
+                return self._flow.keep(element.at, value)
+        return value
+
+    def _modified(self, element: Element, value: str, side: str = "") -> str:
+        if element.flag(f"negated{side}"):
+            value = f"(NOT {value})"
+        if (
+            element.tag not in ("coil", "outVariable")
+            and side != "In"
+            and element.get(f"storage{side}") not in ("", "none")
+        ):
+            raise element.unsupported(f"storage on this <{element.tag}>")
+        if (edge := element.get(f"edge{side}")) in ("", "none"):
+            return value
+        if edge not in _DETECTORS:
+            raise element.unsupported(f"the edge '{edge}'")
+        detector = self._flow.lasting(element.at, _DETECTORS[edge])
+        self._flow.do(element.at, f"{detector}(CLK := {value});")
+        return f"{detector}.Q"
+
+    def _store(self, element: Element, value: str, side: str = "") -> None:
+        value, storage = self._modified(element, value, side), element.get(f"storage{side}")
+        if storage in ("set", "reset"):
+            self._flow.do(element.at, f"{_operand(element)} := {str(storage == 'set').upper()};", value)
+        elif storage in ("", "none"):
+            # A function that is not enabled has no result, so what it is wired to keeps its value.
+            wires = [wire for wire in self._wiring.into(element) if wire.pin.upper() != "ENO"]
+            enable = self._enables.get(wires[0].source, "TRUE") if wires and element.tag != "coil" else "TRUE"
+            self._flow.do(element.at, f"{_operand(element)} := {value};", enable)
+        else:
+            raise element.unsupported(f"the storage '{storage}'")
+
+    # Blocks
+
+    def _block(self, block: Element) -> dict[str, str]:
+        flow, at, given = self._flow, block.at, {}
+        for pin in (*block.all("inputVariables", "variable"), *block.all("inOutVariables", "variable")):
+            wires = self._wiring.into(pin)
+            blank = (
+                len(wires) == 1
+                and wires[0].source.tag == "inVariable"
+                and not wires[0].source.need("expression").text
+            )
+            if not blank and (value := self.value_into(pin)):
+                given[pin.get("formalParameter")] = self._modified(pin, value)
+        instance = block.get("instanceName")
+        by_order = block.get("typeName").upper() == "NOT" or all(
+            re.fullmatch(r"(In\d+|EN)?", name) for name in given
+        )
+        # An instance is handed its EN, because its type may declare an ordinary input of that name.
+        enable = (
+            "TRUE" if instance else next((given.pop(n) for n in list(given) if n.upper() == "EN"), "TRUE")
+        )
+        by_order = by_order and bool(given) and not instance
+        arguments = [value if by_order else f"{name} := {value}" for name, value in given.items()]
+        has_eno = any(
+            p.get("formalParameter").upper() == "ENO" for p in block.all("outputVariables", "variable")
+        )
+        ran = flow.keep(at, enable, "BOOL") if has_eno or enable != "TRUE" else enable
+        outputs = {"ENO": ran}
+        if has_eno and not by_order:
+            arguments.append(f"ENO => {ran}")
+        if instance:
+            flow.do(at, f"{instance}({', '.join(arguments)});")
+            outputs = self._instance_outputs(block) | outputs
+        else:
+            outputs |= self._call_function(block, arguments, ran)
+        for pin in block.all("inOutVariables", "variable"):
+            outputs[pin.get("formalParameter").upper()] = given.get(pin.get("formalParameter"), "")
+        return outputs
+
+    def _instance_outputs(self, block: Element, negation_only: bool = False) -> dict[str, str]:
+        outputs: dict[str, str] = {}
+        for pin in block.all("outputVariables", "variable"):
+            if (name := pin.name("formalParameter")).upper() != "ENO":
+                value = f"{block.get('instanceName')}.{name}"
+                negated = f"(NOT {value})" if pin.flag("negated") else value
+                outputs[name.upper()] = negated if negation_only else self._modified(pin, value)
+                outputs.setdefault("", outputs[name.upper()])
+        return outputs
+
+    def _call_function(self, block: Element, arguments: list[str], enable: str) -> dict[str, str]:
+        flow, function, outputs = self._flow, block.required("typeName"), {}
+        pins = [
+            p for p in block.all("outputVariables", "variable") if p.get("formalParameter").upper() != "ENO"
+        ]
+        names = [pin.get("formalParameter").upper() for pin in pins]
+        has_result = bool(pins) and (
+            names[0] in ("", "OUT", function.upper()) or re.fullmatch(r"OUT\d", names[0])
+        )
+        for pin in pins[bool(has_result) :]:
+            wire = outputs[pin.name("formalParameter").upper()] = flow.temporary(pin.at)
+            arguments.append(f"{pin.get('formalParameter')} => {wire}")
+        call = f"{function}({', '.join(arguments)})"
+        takers = self._wiring.consumers[block]
+        if not has_result:
+            flow.do(block.at, f"{call};", enable)
+        elif enable == "TRUE" and len(pins) == len(takers) == 1 and not block.number("executionOrderId"):
+            outputs[names[0]] = call  # written in place, so that bare numbers take their type from the use
+        else:
+            outputs[names[0]] = flow.temporary(block.at)
+            flow.do(block.at, f"{outputs[names[0]]} := {call};", enable)
+            self._enables[block] = enable
+        modified = {name: self._modified(pin, outputs[name]) for name, pin in zip(names, pins, strict=True)}
+        return modified | ({"": modified[names[0]]} if pins else {})

@@ -1,0 +1,207 @@
+"""Unit tests of blocks and functions, from pytest, in virtual time.
+
+code = Code("debounce.st")
+switch = code.instance("Debounce")
+switch.set(raw=True, delay=0.05).run(0.1)
+assert switch["clean"]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from plc import compiler
+from plc.compiler import literals, printer, syntax
+from plc.compiler.pipeline import library_for
+from plc.compiler.types import Record
+from plc.diagnostics import InputError, Source, UnknownName
+from plc.runtime.machine import Machine
+from plc.runtime.memory import Place
+
+_SCAN = "test_scan"
+_INSTANCE = "test_instance"
+
+
+class Code:
+    """Files that are compiled together, with the library. Errors in them raise `CheckError`."""
+
+    def __init__(self, *files: str | Path, text: str = "") -> None:
+        self._sources = [*compiler.read_sources(map(Path, files)), Source("text.st", text)]
+        self._library: tuple[Source, ...] = ()
+
+    @classmethod
+    def of_project(cls, project: str | Path) -> Code:
+        """All of a project's code, with what its model generates."""
+        from plc import project as projects
+        from plc.model import generate
+
+        code, loaded = cls(), projects.load(project)
+        code._sources, code._library = [*loaded.generated, *loaded.written], tuple(generate.library_st())
+        return code
+
+    def instance(self, block: str, cycle: float = 0.01, types: Mapping[str, str] | None = None) -> Instance:
+        """A new instance of a FUNCTION_BLOCK, with its own globals and its own clock.
+
+        Each VAR_IN_OUT is given a variable. `types` may say of which type, as an ARRAY[*] needs.
+        """
+        lineage, types = list(self._lineage(block)), types or {}
+        passed = [d for pou in lineage for d in pou.variables if d.section == "VAR_IN_OUT"]
+        members = {(m.name.upper(), m.kind): m for pou in reversed(lineage) for m in pou.members}
+        public = [
+            m for m in members.values() if not m.modifiers & {"PRIVATE", "PROTECTED"} and _is_callable(m)
+        ]
+        harness = [
+            f"VAR_GLOBAL {_INSTANCE} : {block}; END_VAR",
+            _program(_SCAN, _INSTANCE, passed, None, types),
+        ]
+        harness += [_caller(member, f"{_INSTANCE}.{member.name}", types) for member in public]
+        return Instance(self._machine(harness), round(cycle * literals.SECOND), public)
+
+    def call(self, function: str, /, **inputs: object) -> Any:
+        """The result of a FUNCTION; with outputs or VAR_IN_OUTs, a dict of them and the result."""
+        pou = self._find(function, "FUNCTION")
+        return _call(self._machine([_caller(pou, pou.name, {})]), pou, inputs, 0)
+
+    def _machine(self, harness: list[str]) -> Machine:
+        sources = [*self._sources, Source("<test>", "\n".join(harness))]
+        return Machine(compiler.compile_sources(sources, self._library))
+
+    def _find(self, name: str, kind: str) -> syntax.Pou:
+        units = compiler.parse_sources([*self._sources, *library_for(self._sources, self._library)])
+        pous = [pou for unit in units for pou in unit.pous if pou.kind == kind]
+        for pou in pous:
+            if pou.name.upper() == name.rpartition(".")[2].upper():
+                return pou
+        raise UnknownName(kind, name, (pou.name for pou in pous))
+
+    def _lineage(self, name: str) -> Iterable[syntax.Pou]:
+        pou = self._find(name, "FUNCTION_BLOCK")
+        lineage = {pou: None}
+        while pou.base and (pou := self._find(pou.base.name, "FUNCTION_BLOCK")) not in lineage:
+            lineage[pou] = None
+        return lineage
+
+
+class Instance:
+    """Values are as everywhere else: TIME in seconds, enumerations by name, structures as dicts."""
+
+    def __init__(self, machine: Machine, cycle: int, members: list[syntax.Pou]) -> None:
+        if cycle <= 0:
+            raise InputError("a cycle must be longer than 0 s")
+        self._machine, self._cycle, self._scans = machine, cycle, 0
+        self._members = {(member.name.upper(), member.kind): member for member in members}
+
+    @property
+    def now(self) -> float:
+        """Seconds at the last scan. The first is at 0."""
+        return self._nanoseconds / literals.SECOND
+
+    @property
+    def _nanoseconds(self) -> int:
+        return max(self._scans - 1, 0) * self._cycle
+
+    def __getitem__(self, path: str) -> Any:
+        """A variable or a property of the instance, a VAR_IN_OUT's variable, or a global."""
+        if getter := self._members.get((path.upper(), "GET")):
+            return _call(self._machine, getter, {}, self._nanoseconds)
+        return self._place(path).read(self._machine.arena)
+
+    def __setitem__(self, path: str, value: object) -> None:
+        if setter := self._members.get((path.upper(), "SET")):
+            _call(self._machine, setter, {setter.name: value}, self._nanoseconds)
+        else:
+            self._place(path).write(self._machine.arena, value)
+
+    def set(self, /, **values: object) -> Instance:
+        for name, value in values.items():
+            self[name] = value
+        return self
+
+    def step(self, scans: int = 1) -> Instance:
+        """Call the block once in each of so many scans. Raises `ProgramFault`."""
+        self._machine.run(_SCAN, self._scans * self._cycle, scans, self._cycle)
+        self._scans += max(scans, 0)
+        return self
+
+    def run(self, seconds: float) -> Instance:
+        return self.step(round(seconds * literals.SECOND / self._cycle))
+
+    def run_until(self, path: str, value: object = True, timeout: float = 60) -> Instance:
+        """Step until a variable has a value. Raises `TimeoutError`."""
+        for _ in range(round(timeout * literals.SECOND / self._cycle) + 1):
+            if self.step()[path] == value:
+                return self
+        raise TimeoutError(f"after {timeout:g} s {path} is {self[path]!r}, not {value!r}")
+
+    def call(self, method: str, /, **inputs: object) -> Any:
+        """Call a method or an action between scans. It gives what `Code.call` gives."""
+        found = self._members.get((method.upper(), "METHOD")) or self._members.get((method.upper(), "ACTION"))
+        if found is None:
+            raise UnknownName("method", method, (member.name for member in self._members.values()))
+        return _call(self._machine, found, inputs, self._nanoseconds)
+
+    def _place(self, path: str) -> Place:
+        globals, errors = self._machine.globals, []
+        for root in (globals.find(_INSTANCE), globals.find(_SCAN), globals):
+            try:
+                return root._replace(path="").find(path)
+            except UnknownName as error:
+                errors.append(error)
+        raise errors[0]
+
+
+def _parameters(pou: syntax.Pou) -> Iterator[syntax.Declaration]:
+    return (d for d in pou.variables if d.section in ("VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT"))
+
+
+def _is_callable(member: syntax.Pou) -> bool:
+    return not any(isinstance(d.type, syntax.OpenArrayType) for d in _parameters(member))
+
+
+def _entry(pou: syntax.Pou) -> str:
+    return f"test_{pou.kind}_{pou.name}"
+
+
+def _caller(pou: syntax.Pou, callee: str, types: Mapping[str, str]) -> str:
+    return _program(_entry(pou), callee, list(_parameters(pou)), pou, types)
+
+
+def _plain(type: syntax.Type) -> str:
+    return printer.type(type.target if isinstance(type, syntax.PointerType) and type.is_reference else type)
+
+
+def _program(
+    name: str,
+    callee: str,
+    parameters: list[syntax.Declaration],
+    pou: syntax.Pou | None,
+    types: Mapping[str, str],
+) -> str:
+    """A PROGRAM that makes one call, with a variable of its own for each parameter."""
+    declared = []
+    for d in parameters:
+        initial = f" := {printer.expression(d.initial)}" if isinstance(d.initial, syntax.Expression) else ""
+        declared.append(f"{d.name} : {types.get(d.name) or _plain(d.type)}{initial};")
+    arguments = (f"{d.name} {'=>' if d.section == 'VAR_OUTPUT' else ':='} {d.name}" for d in parameters)
+    call = f"{callee}({', '.join(arguments)})"
+    if pou and pou.kind in ("GET", "SET"):
+        call = callee if pou.kind == "GET" else f"{callee} := {pou.name}"
+    if pou and pou.result:
+        declared.append(f"test_result : {_plain(pou.result)};")
+        call = f"test_result := {call}"
+    return f"PROGRAM {name} VAR {' '.join(declared)} END_VAR {call}; END_PROGRAM"
+
+
+def _call(machine: Machine, pou: syntax.Pou, inputs: Mapping[str, object], now: int) -> Any:
+    caller = machine.globals.find(_entry(pou))._replace(path="")
+    assert isinstance(caller.type, Record)
+    machine.arena[caller.span] = caller.type.initial
+    caller.write(machine.arena, inputs)
+    machine.run(_entry(pou), now)
+    values = caller.read(machine.arena)
+    outputs = {d.name: values[d.name] for d in _parameters(pou) if d.section != "VAR_INPUT"}
+    if not outputs:
+        return values.get("test_result")
+    return outputs | ({pou.name: values["test_result"]} if pou.result else {})

@@ -1,0 +1,129 @@
+"""Objects, pointers, configurations: programs/ has one program for each family of features."""
+
+from pathlib import Path
+
+import pytest
+
+from plc.compiler import compile_sources
+from plc.diagnostics import Source
+from tests.plc.compiler.harness import run
+
+PROGRAMS = Path(__file__).with_name("programs")
+
+
+def source(name):
+    return Source.read(PROGRAMS / f"{name}.st")
+
+
+@pytest.fixture(scope="module")
+def objects():
+    return run(source("objects"))
+
+
+@pytest.fixture(scope="module")
+def data():
+    return run(source("data"), scans=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("total", 90 + (90 + 1) + 40),
+        ("corners", 4),
+        ("squares", 2),
+        ("through_in_out", 2 * (9 + 2)),
+        ("through_reference", 18),
+        ("calls", 11),
+        ("name", "<renamed>"),
+        ("made", 4),
+        ("tally", {"count": 6}),
+    ],
+)
+def test_objects(objects, name, value):
+    assert objects[name] == value
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("halves", {"whole": 0x20001, "words": [1, 2]}),
+        ("labelled", {"x": 1, "y": 5, "label": "it's"}),
+        ("points", [{"x": 7, "y": 2}, {"x": 3, "y": 9}, {"x": 1, "y": 9}]),
+        ("total", (1 + 4) + 2 * (2 + 5) + 3 * (3 + 6)),
+        ("third_byte", 30),
+        ("stepped", 40),
+        ("indexed", 10),
+        ("distance", 3),
+        ("size", 10),
+        ("unbound", True),
+        ("bound", True),
+        ("short", "abcde"),
+        ("wide", "Ωm"),
+        ("level", 50),
+        ("colour", "RED"),
+        ("lamp", True),
+        ("flags", 0xA505),
+        ("packed", 0x1235),
+        ("next_value", 12),
+        ("halved", 3),
+        ("even", False),
+        ("skipped", 0),
+        ("ran", False),
+        ("gain", 6),
+        ("a", 5),
+        ("b", 5),
+        ("latch", True),
+        ("noon", "2024-03-01-12:00:00"),
+        ("year", 2024),
+        ("weekday", 5),
+    ],
+)
+def test_data(data, name, value):
+    assert data[name] == value
+
+
+def test_a_configuration_runs_its_tasks_by_interval_and_priority():
+    found = run(source("tasks"), scans=11)
+    assert found["Counter"]["n"] == 11
+    assert found["slow_count"] == 15
+    assert found["Watcher"]["seen"] == 15 + 1000 + 100
+
+
+def test_the_tasks_are_handed_to_the_runtime():
+    tasks = compile_sources([source("tasks")]).tasks
+    assert [(task.name, task.interval, task.instances) for task in tasks] == [
+        ("fast", 10_000_000, ["quick"]),
+        ("slow", 50_000_000, ["steady"]),
+        ("alarm", None, ["once"]),
+        ("", None, ["Watcher"]),
+    ]
+
+
+def test_a_namespace_sees_its_own_names_first():
+    text = """
+    NAMESPACE A FUNCTION F : INT F := 1; END_FUNCTION FUNCTION G : INT G := F(); END_FUNCTION END_NAMESPACE
+    NAMESPACE B.C FUNCTION F : INT F := 20; END_FUNCTION TYPE E : (X, Y); END_TYPE END_NAMESPACE
+    PROGRAM P USING A; VAR n : INT; e : B.C.E := B.C.E.Y; END_VAR n := G() + B.C.F(); END_PROGRAM"""
+    assert run(text) == {"n": 21, "e": "Y"}
+
+
+def test_words_that_are_keywords_only_in_some_places_can_be_names():
+    names = [
+        "step",
+        "set",
+        "get",
+        "on",
+        "at",
+        "task",
+        "from",
+        "action",
+        "reference",
+        "pointer",
+        "r",
+        "s",
+        "ref",
+    ]
+    body = "".join(f"{name} := 1; IF {name}=1 THEN {name} := {name} MOD 5 + 1; END_IF " for name in names)
+    assert run(f"PROGRAM P VAR {', '.join(names)} : INT; END_VAR {body} END_PROGRAM") == dict.fromkeys(
+        names, 2
+    )
