@@ -46,7 +46,11 @@ def check(
         if syntax:
             compiler.parse_sources(project.written_sources(targets[0]))
         else:
-            _warn(project.load(targets[0]).program.warnings)
+            from plc.services.hmi import screens
+
+            loaded = project.load(targets[0])
+            _warn(loaded.program.warnings)
+            screens.load(loaded)
     elif syntax:
         units = compiler.parse_sources(compiler.read_sources(map(Path, targets)))
         _warn([warning for unit in units for warning in unit.warnings])

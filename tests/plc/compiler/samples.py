@@ -201,7 +201,8 @@ TWINCAT = [
         twincat(
             "POU",
             "Valve",
-            "(* A FUNCTION (* of sorts *) *)\n{attribute 'reflection'}\nFUNCTION_BLOCK Valve IMPLEMENTS I_Valve\n"
+            "(* A FUNCTION (* of sorts *) *)\n{attribute 'reflection'}\n"
+            "FUNCTION_BLOCK Valve IMPLEMENTS I_Valve\n"
             "VAR opening AT %Q* : INT; END_VAR // no line end",
             "Widen();",
             twincat("Action", "Widen", "", "opening := opening + Site.stride;"),
