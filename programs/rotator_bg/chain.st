@@ -2,6 +2,7 @@
 FUNCTION_BLOCK CableChain EXTENDS CableChain_Model
 VAR
     follower : FollowerAxis;
+    wanted : BOOL;                     // It is to follow
     sensed : BOOL;                     // The offset is fresh
     last_word : UINT;
     changed_at : LREAL;                // [deg] The chain's setpoint when the sensor's word last changed
@@ -41,14 +42,15 @@ METHOD sense
     switch_stuck.raised := misplaced_switch.Q;
 END_METHOD
 
-// By hand the chain keeps the offset that it has, and is left alone if the engineer has enabled it too.
+// In manual mode the chain goes along at the offset that it has. If that is large, or the engineer has
+// enabled the chain too, it is left alone.
 METHOD follow
     VAR_IN_OUT rotator : AXIS_REF; END_VAR
     VAR_INPUT motor : LREAL; END_VAR
-    VAR wanted : BOOL; END_VAR
     take_limits_of(rotator.settings);
     wanted := rotator.powered AND rotator.state <> ERROR_STOP AND NOT enabled_by_hand
-              AND (following OR NOT halting) AND (following OR NOT manual OR ABS(offset) < settings.offset_limit);
+              AND (following OR NOT halting)
+              AND (wanted OR NOT manual OR (rotator.resting() AND ABS(offset) < settings.offset_limit));
     power := wanted OR (power AND NOT at_rest);
     follower(Leader := rotator, Follower := ref, Enable := wanted, CloseGap := NOT manual, Velocity := settings.closing_speed,
              Motor := motor, Offset := offset, OffsetValid := sensed, OffsetRange := switch_offset);

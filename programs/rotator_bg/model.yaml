@@ -63,7 +63,7 @@ components:
         default:
           {velocity: 1.5, acceleration: 0.3, jerk: 1, emergency_deceleration: 5, emergency_jerk: 100,
            minimum: -270, maximum: 270, gain: 6, low_pass_frequency: 5, drive_limit: 1.7,
-           following_limit: 0.25, window: 0.0002, settle_time: 0.3}
+           following_limit: 0.25, window: 0.00036, settle_time: 0.5}
       lock_window: {unit: arcsec, range: [1, 3600], default: 10, description: in_position falls at this error}
       motors: {type: RotatorMotorConfig, description: The rotator's motors}
       encoder: {type: TapeConfig, description: The rotator's encoder}
@@ -86,10 +86,10 @@ components:
         requires: [no_fault, initialized, unlocked, automatic]
         enters: {state: TRACKING}
     alarms:
-      not_initialized:
-        when: state = INITIALIZING
-        delay: 50
-        message: the chain did not align or the motors did not take up their bias in 50 s
+      unprepared:
+        when: axis.power AND NOT prepared
+        delay: 45
+        message: the chain did not align or the motors did not take up their bias in 45 s
       end_switch_stuck:
         when: >-
           encoder.valid AND ((io.inputs.positive_switch AND position < config.current.axis.maximum - 5.0)

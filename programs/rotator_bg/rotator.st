@@ -3,14 +3,14 @@ FUNCTION_BLOCK InstrumentRotator EXTENDS InstrumentRotator_Model
 VAR
     pair : TorqueBias;
     heading : LREAL;                   // From -1 to 1: the way in which friction has to be overcome
-    headed_from : LREAL;               // [deg]
+    driven_at : TIME;
     sky, proposed : SkyTrack;
     on_sky : BOOL;
     ring_train, chain_train : DriveTrainMonitor;
 END_VAR
 VAR CONSTANT
     ARCSECOND : LREAL := 1.0 / 3600.0;
-    TURNING_ROUND : LREAL := 0.5 * ARCSECOND;    // The setpoint goes this far while `heading` changes by 1
+    TURNING_ROUND : LREAL := 0.5 * ARCSECOND;    // The motors are sent this far while `heading` changes by 1
 END_VAR
 
 SUPER^();
@@ -65,7 +65,7 @@ METHOD PRIVATE run_rotator
     axis.ref.negative_switch := io.inputs.negative_switch OR chain.too_far_ahead;
     lock_window := config.current.lock_window * ARCSECOND;
     prepared := chain.following AND pair.established;
-    others_at_rest := chain.at_rest OR chain.following;
+    others_at_rest := chain.ref.resting() OR chain.following;
     run_axis();
 END_METHOD
 
@@ -92,9 +92,9 @@ METHOD PRIVATE drive_ring
     IF axis.ref.state = DISABLED THEN
         heading := 0.0;
     ELSIF axis.ref.state <> ERROR_STOP THEN
-        heading := LIMIT(-1.0, heading + (axis.setpoint - headed_from) / TURNING_ROUND, 1.0);
+        heading := LIMIT(-1.0, heading + axis.ref.drive_velocity * InSeconds(TIME() - driven_at) / TURNING_ROUND, 1.0);
     END_IF
-    headed_from := axis.setpoint;
+    driven_at := TIME();
     friction := heading * motors.friction;
     drive_a.follow(enable, axis.ref.drive_velocity + pair.trim_a, motors.torque_limit, friction + motors.bias);
     drive_b.follow(enable, axis.ref.drive_velocity + pair.trim_b, motors.torque_limit, friction - motors.bias);

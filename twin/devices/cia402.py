@@ -104,15 +104,19 @@ class _PowerStage:
     trigger: Callable[[str], bool]
 
     def __init__(self, changed: Callable[[], None]) -> None:
-        transitions.Machine(
+        self._machine = transitions.Machine(
             self,
             states=list(_STATUS_WORDS),
             initial="switch_on_disabled",
             transitions=_TRANSITIONS,
             after_state_change=changed,
             auto_transitions=False,
-            ignore_invalid_triggers=True,
         )
+
+    def take(self, event: str) -> None:
+        """An event with no transition from the present state does nothing."""
+        if event in self._machine.get_triggers(self.state):
+            self.trigger(event)
 
 
 class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec):
@@ -133,7 +137,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._map = RegisterMap(slots, spec.word_order)
         self._stage = _PowerStage(self._stage_changed)
         self._values: dict[str, float] = {}
-        self._watchdog = Watchdog(self.scope, lambda: self._stage.trigger("quick_stop"))
+        self._watchdog = Watchdog(self.scope, lambda: self._stage.take("quick_stop"))
         self._changes = 0
         super().assemble()
 
@@ -144,13 +148,13 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         turns = self._turns()
         self._origin, self._whole_turns = math.floor(turns * self.spec.counts_per_turn), math.floor(turns)
         self._index_found, self._obeyed = False, (0, "")
-        self._stage.trigger("reset_fault")
-        self._stage.trigger("fail" if "trip" in self.faults else "disable_voltage")
+        self._stage.take("reset_fault")
+        self._stage.take("fail" if "trip" in self.faults else "disable_voltage")
 
     def inject(self, fault: str) -> None:
         super().inject(fault)
         if fault == "trip":
-            self._stage.trigger("fail")
+            self._stage.take("fail")
 
     def read(self, address: int, count: int) -> list[int]:
         motor, values, per_turn = self._motor, self._values, self.spec.counts_per_turn
@@ -189,8 +193,8 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
     def _control(self, word: int) -> None:
         if (word, self._stage.state) != self._obeyed:
             if word & ~self._obeyed[0] & 0x80 and "trip" not in self.faults:
-                self._stage.trigger("reset_fault")
-            self._stage.trigger(_command(word))
+                self._stage.take("reset_fault")
+            self._stage.take(_command(word))
             self._obeyed = word, self._stage.state
 
     def _wants_release(self) -> bool:
@@ -230,4 +234,4 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         if self._brake:
             self._brake.energise(False)
         hold = BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0)
-        self.scope.after(hold, lambda: change == self._changes and self._stage.trigger("disable_voltage"))
+        self.scope.after(hold, lambda: change == self._changes and self._stage.take("disable_voltage"))

@@ -39,8 +39,7 @@ SUPER^();
 
 sampled := Extrapolate(Path, InSeconds(Axis.position_time - TIME()));
 PathError := SEL(Active, 0.0, sampled.position - Axis.position);
-inside(IN := Active AND ABS(PathError) <= SEL(result.progress = ATTAINED, Axis.settings.window, LockWindow / 2.0),
-       PT := Axis.settings.settle_time);
+inside(IN := Active AND ABS(PathError) <= Axis.settings.window, PT := Axis.settings.settle_time);
 LockedOn := Active AND Execute AND (inside.Q OR (LockedOn AND ABS(PathError) <= LockWindow));
 AtLimit := Active AND must_halt(period);
 
@@ -82,7 +81,7 @@ METHOD PRIVATE must_halt : BOOL
 END_METHOD
 END_FUNCTION_BLOCK
 
-// Where something in this state comes to rest on a jerk-limited ramp; never short of the truth.
+// Where something in this state comes to rest on a jerk-limited ramp.
 FUNCTION RestingPlace : LREAL
 VAR_INPUT now : MotionState; deceleration, jerk : LREAL; END_VAR
 VAR heading, speed, push, peak, t, left : LREAL; END_VAR
