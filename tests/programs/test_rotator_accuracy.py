@@ -106,7 +106,9 @@ def test_the_twin_can_tell_that_soft_velocity_loops_stick_and_slip():
 
 
 @each_rotator
-@pytest.mark.parametrize("velocity", [0.004, *(pytest.param(v, marks=pytest.mark.thorough) for v in RATES[1:])])
+@pytest.mark.parametrize(
+    "velocity", [0.004, *(pytest.param(v, marks=pytest.mark.thorough) for v in RATES[1:])]
+)
 def test_halving_the_step_leaves_tracking_as_it_is(name, velocity):
     halved = track(name, velocity, step=HALF_STEP)
     assert halved.worst_window == pytest.approx(track(name, velocity).worst_window, abs=0.05)

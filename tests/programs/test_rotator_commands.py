@@ -16,10 +16,10 @@ def rotator():
 
 
 def assert_within_limits(rows):
-    """Rows of true velocity, one a scan."""
-    speeds = np.array(rows)[:, 0]
-    assert np.abs(speeds).max() <= 1.5 * 1.025
-    assert np.abs(speeds[50:] - speeds[:-50]).max() / 0.5 <= 0.3 * 1.15
+    """Rows of the true angle, one a scan. Half a second evens out the jolt of breaking away."""
+    angles = np.array(rows)[:, 0]
+    assert np.abs(np.diff(angles)).max() / 0.01 <= 1.5 * 1.025
+    assert np.abs(angles[100:] - 2 * angles[50:-50] + angles[:-100]).max() / 0.5**2 <= 0.3 * 1.1
 
 
 @pytest.mark.parametrize("name", ROTATORS)
@@ -68,7 +68,7 @@ def test_a_move_ends_within_two_arcseconds(rotator, distance):
 
 
 def test_commands_take_over_from_each_other_smoothly(rotator):
-    rows = rotator.record("angle.velocity")
+    rows = rotator.record("angle")
     rotator.call("move", position=30)
     rotator.run(3)
     assert rotator.stream(rotator.straight(0.02), 12).in_position[-1]
@@ -86,7 +86,7 @@ def test_commands_take_over_from_each_other_smoothly(rotator):
 
 @pytest.mark.parametrize("velocity", [1, -1])
 def test_the_first_sample_slews_onto_the_path_within_the_limits(rotator, velocity):
-    rows = rotator.record("angle.velocity")
+    rows = rotator.record("angle")
     tracked = rotator.stream(rotator.straight(velocity, ahead=3), 20)
     assert rotator.read("state") == "TRACKING"
     assert not tracked.in_position[:200].any() and tracked.stayed_locked
@@ -96,7 +96,7 @@ def test_the_first_sample_slews_onto_the_path_within_the_limits(rotator, velocit
 
 @pytest.mark.parametrize("lead", [0, 0.5])
 def test_an_offset_in_the_stream_is_slewed_to(rotator, lead):
-    rows, path = rotator.record("angle.velocity"), rotator.straight(0.02)
+    rows, path = rotator.record("angle"), rotator.straight(0.02)
     tracked = rotator.stream(lambda t: (path(t)[0] + 0.1 * (t > 3), 0.02), 7, lead)
     assert tracked.in_position[290] and not tracked.in_position[320] and tracked.in_position[-1]
     assert abs(tracked.errors[-1]) < 1
@@ -104,7 +104,7 @@ def test_an_offset_in_the_stream_is_slewed_to(rotator, lead):
 
 
 def test_a_stream_that_stops_ramps_to_rest_with_an_alarm(rotator):
-    rows = rotator.record("angle.velocity")
+    rows = rotator.record("angle")
     rotator.stream(rotator.straight(0.5, ahead=-0.5), 4)
     rotator.run(0.9)
     assert rotator.truth("angle.velocity") == pytest.approx(0.5, abs=0.01) and not rotator.alarms
@@ -154,7 +154,7 @@ def test_a_bad_sample_is_rejected_and_the_stream_goes_on(rotator, change, reason
 @pytest.mark.parametrize("side", [-1, 1])
 def test_a_stream_that_runs_into_a_limit_ramps_to_rest_inside_it(side):
     rotator = Rotator("rotator_bg", angle=262 * side).ready()
-    rows, path = rotator.record("angle.velocity"), rotator.straight(side, ahead=-2 * side)
+    rows, path = rotator.record("angle"), rotator.straight(side, ahead=-2 * side)
     rotator.stream(path, 5)
     assert rotator.read("time_to_limit") == pytest.approx(5, abs=0.1)
     with pytest.raises(Rejected, match="too near a limit"):
@@ -213,6 +213,7 @@ def test_the_chain_goes_along_in_manual_mode_and_aligns_before_the_next_move(rot
     rotator.do("chain.move", position=rotator.read("chain.position") + 0.3)
     rotator.do("chain.disable")
     rotator.do("axis.enable")
+    rotator.wait("chain.following", True, timeout=1)
     rotator.do("axis.move", position=5)
     assert rotator.truth("chain_offset") == pytest.approx(0.3, abs=0.05)
     rotator.do("set_manual", enabled=False)

@@ -48,7 +48,9 @@ def test_the_geometry_agrees_anywhere_and_at_any_date():
         machine.run("sky", 0)
         place = sky.find("place").read(machine.arena)
         _, elevation = erfa.hd2ae(*np.radians([sidereal_angle(unix, site[1]) - ra, dec, site[0]]))
-        assert abs(arcseconds_apart(place["parallactic_angle"], parallactic_angle(unix, ra, dec, site))) < 0.02
+        assert (
+            abs(arcseconds_apart(place["parallactic_angle"], parallactic_angle(unix, ra, dec, site))) < 0.02
+        )
         assert abs(arcseconds_apart(place["elevation"], math.degrees(elevation))) < 0.001
 
 
@@ -92,7 +94,9 @@ def test_a_pass_too_near_the_zenith_is_rejected_or_ends_in_time():
     rotator.configure(sky={"least_time": 10})
     rotator.do("track_sky", **target)
     ends = rotator.now + rotator.read("time_to_limit")
-    before, after = (parallactic_angle(ends + nudge, target["ra"], target["dec"], LBT) for nudge in (-0.05, 0.05))
+    before, after = (
+        parallactic_angle(ends + nudge, target["ra"], target["dec"], LBT) for nudge in (-0.05, 0.05)
+    )
     assert (after - before) / 0.1 == pytest.approx(1.5, abs=0.01)
     rotator.wait("state", "READY", timeout=60)
     assert rotator.alarms == {"path_at_limit"}

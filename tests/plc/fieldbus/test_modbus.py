@@ -53,8 +53,12 @@ class Peer:
         else:
             if combined := request.function_code == 23:
                 self.registers.update(enumerate(request.write_registers, request.write_address))
-            first, count = (request.read_address, request.read_count) if combined else (request.address, request.count)
-            reply = REPLIES[request.function_code](registers=[self.registers.get(first + n, 0) for n in range(count)])
+            first, count = (
+                (request.read_address, request.read_count) if combined else (request.address, request.count)
+            )
+            reply = REPLIES[request.function_code](
+                registers=[self.registers.get(first + n, 0) for n in range(count)]
+            )
         reply.dev_id, reply.transaction_id = request.dev_id, request.transaction_id
         return reply
 
@@ -93,7 +97,11 @@ def test_values_travel_as_pymodbus_would_send_them(profile, type, order):
 def test_bits_and_constants(profile, order):
     bits = "low: {address: 1, bit: 2}, high: {address: 1, bit: 9, inverted: true}"
     outputs = f"{bits}, word: {{address: 2, always_set: 0x0102}}, absent: {{unused: true}}"
-    peer = Peer(profile(f"word_order: {order}\ninputs: {{{bits}, k: {{constant: 4}}}}\noutputs: {{{outputs}}}"), low=True, word=8)
+    peer = Peer(
+        profile(f"word_order: {order}\ninputs: {{{bits}, k: {{constant: 4}}}}\noutputs: {{{outputs}}}"),
+        low=True,
+        word=8,
+    )
     peer.cycle()
     assert peer.registers == {1: 0x0204, 2: 0x010A}
     assert peer.driver.inputs == {"low": True, "high": False, "k": 4}

@@ -87,11 +87,15 @@ def test_a_stream_is_scipys_hermite_spline():
     times = np.cumsum([draw.uniform(0.01, 0.5) for _ in range(600)])
     spline = interpolate.CubicHermiteSpline(times, 0.5 * np.sin(times), 0.5 * np.cos(times))
     for n, due in enumerate(times.tolist()):
-        program.scan(add=True, sample={"position": 0.5 * math.sin(due), "velocity": 0.5 * math.cos(due), "due": due})
+        program.scan(
+            add=True, sample={"position": 0.5 * math.sin(due), "velocity": 0.5 * math.cos(due), "due": due}
+        )
         if n >= 3:
             now = draw.uniform(times[n - 3], times[n - 2])
             path = program.scan(add=False, now=float(now))["path"]
-            assert list(path.values()) == pytest.approx([spline(now, order) for order in range(3)], abs=1e-7)
+            assert list(path.values()) == pytest.approx(
+                [float(spline(now, order)) for order in range(3)], abs=1e-7
+            )
     assert program["samples.count"] == 4
 
 
@@ -114,11 +118,17 @@ def test_any_path_is_caught_within_the_axis_limits(seed):
     draw, program = random.Random(seed), Program("chase")
     setpoints = []
     for _ in range(3):
-        start, speed, swing = program["axis.position"] + draw.uniform(-2, 2), draw.uniform(-0.4, 0.4), draw.uniform(0, 0.3)
+        start, speed, swing = (
+            program["axis.position"] + draw.uniform(-2, 2),
+            draw.uniform(-0.4, 0.4),
+            draw.uniform(0, 0.3),
+        )
         for scan in range(1200):
             t = scan / 100
             path = start + speed * t + swing * math.sin(t), speed + swing * math.cos(t), -swing * math.sin(t)
-            program.scan(follow={"Path": dict(zip(("position", "velocity", "acceleration"), path, strict=True))})
+            program.scan(
+                follow={"Path": dict(zip(("position", "velocity", "acceleration"), path, strict=True))}
+            )
             setpoints.append(program["axis.position"])
         assert program["follow.LockedOn"]
         assert program["axis.position"] == pytest.approx(path[0], abs=1e-9)
@@ -149,7 +159,9 @@ def test_the_brake_opens_after_the_torque_and_closes_before_it_goes():
 
 
 def test_a_motor_that_goes_off_is_not_switched_on_again():
-    program = Program("hoist").scan(brake={"wanted": True}).scan(30, brake={"motor_on": True, "torque_up": True})
+    program = (
+        Program("hoist").scan(brake={"wanted": True}).scan(30, brake={"motor_on": True, "torque_up": True})
+    )
     assert program.scan(brake={"motor_on": False})["brake.failed"] and not program["brake.release"]
     assert program.scan(100)["brake.phase"] == "BRAKED"
 

@@ -113,7 +113,12 @@ def test_the_torque_limit_holds():
 
 @pytest.mark.parametrize(
     ("address", "words", "code"),
-    [(0, [1], ILLEGAL_ADDRESS), (SPEED, [1], ILLEGAL_ADDRESS), (0x0108, [1], ILLEGAL_ADDRESS), (MODE, [1], ILLEGAL_VALUE)],
+    [
+        (0, [1], ILLEGAL_ADDRESS),
+        (SPEED, [1], ILLEGAL_ADDRESS),
+        (0x0108, [1], ILLEGAL_ADDRESS),
+        (MODE, [1], ILLEGAL_VALUE),
+    ],
 )
 def test_it_refuses_what_it_does_not_have(address, words, code):
     with pytest.raises(Refusal) as refusal:
@@ -142,7 +147,9 @@ def test_mbpoll_reads_and_commands_a_served_drive(tmp_path):
 
     def poll(address, *values, type="4"):
         options = ["-0", "-1", "-B", "-o", "10", "-p", str(port), "-t", type, "-r", str(address)]
-        done = subprocess.run([mbpoll, *options, "127.0.0.1", *map(str, values)], capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [mbpoll, *options, "127.0.0.1", *map(str, values)], capture_output=True, text=True, check=False
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return None if values else int(re.search(rf"\[{address}\]:\s+(-?\d+)", done.stdout)[1])
 

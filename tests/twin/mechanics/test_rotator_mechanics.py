@@ -102,7 +102,7 @@ def test_the_drive_train_agrees_with_mujoco(name, step):
 
     rows, expected = np.array(rows), mujoco_run(name, start, times)
     apart = np.abs(rows - expected).max(axis=0)
-    print(f"{name}: {np.ptp(rows[:, 0]) / ARCSECOND:.0f}″ of travel, {apart[0] / ARCSECOND:.2f}″ apart", apart)
+    print(f"{name}: {np.ptp(rows[:, 0]) / ARCSECOND:.0f}″ of travel, {apart[0] / ARCSECOND:.3f}″ apart")
     assert np.ptp(rows[:, 1:], axis=0).max() > PUBLISHED[name][5]  # a pinion has crossed its backlash
     assert apart[0] < 0.3 * ARCSECOND
     assert apart[1:].max() < 5e-5
@@ -132,7 +132,9 @@ def test_breakaway_friction_fades_with_speed(speed):
 
 @pytest.mark.parametrize(("angle", "elevation"), [(0, 0), (180, 0), (60, 30)])
 def test_the_imbalance_goes_with_both_cosines(angle, elevation):
-    plant, parts = plant_of("rotator_dg", angle={"start": [angle, angle], "friction": 0, "breakaway": 0, "viscous": 1e5})
+    plant, parts = plant_of(
+        "rotator_dg", angle={"start": [angle, angle], "friction": 0, "breakaway": 0, "viscous": 1e5}
+    )
     plant.set("telescope.elevation", elevation)
     run(plant, 3)
     held = -25 * (parts["mesh_a"].torque() + parts["mesh_b"].torque())
@@ -152,7 +154,14 @@ def test_the_chains_drag_grows_to_the_published_torque(angle, torque):
 def test_a_brake_follows_its_coil_late_and_ignores_a_short_pulse():
     plant, parts = plant_of("rotator_bg")
     brake, closed = parts["brake_a"], []
-    for energised, seconds in ((True, 0.05), (False, 0.2), (True, 0.099), (True, 0.002), (False, 0.099), (False, 0.002)):
+    for energised, seconds in (
+        (True, 0.05),
+        (False, 0.2),
+        (True, 0.099),
+        (True, 0.002),
+        (False, 0.099),
+        (False, 0.002),
+    ):
         brake.energise(energised)
         run(plant, seconds)
         closed.append(brake.closed)
