@@ -67,7 +67,7 @@ class Rotator:
         return rows
 
     def stream(self, path, seconds, lead=0.1, spacing=lambda: 0.05):
-        """Send `path(t)`, a position and a velocity, with t from now. Give each scan's error and in_position."""
+        """Send `path(t)`, a position and a velocity, with t from now. Tell how each scan went."""
         began, rows = self.now, []
         angle = self.bench.plant.signals[f"{self.name}.angle"]
 

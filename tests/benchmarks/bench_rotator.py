@@ -1,4 +1,4 @@
-"""The rotators' figures, by the twin's truth, with the imbalance at its greatest; and with the step halved."""
+"""The rotators' figures, by the twin's truth, with the imbalance at its greatest, at two steps."""
 
 import time
 
@@ -22,7 +22,7 @@ def figures(name, step):
         run = rotator.stream(rotator.reversing(rate), 18)
         yield f"reversal from {rate} °/s, worst 5 s RMS (″)", run.worst_window
         yield "  its peak (″)", np.abs(run.locked).max()
-    for field, value in slew(name, step=step)._asdict().items():
+    for field, value in slew(name, -180, step=step)._asdict().items():
         yield f"180° slew, {field.replace('_', ' ')}", value
     stops = [fail(name, part, fault, step=step) for part, fault, _ in FAULTS]
     assert not any(stop.rotator.bench.damage for stop in stops)

@@ -17,7 +17,8 @@ PROGRAMS = """
 PROGRAM filters VAR low : LowPassFilter; notch : NotchFilter; END_VAR
     low(); notch();
 END_PROGRAM
-PROGRAM stream VAR samples : PathStream; sample : PathSample; add : BOOL; now : LREAL; path : MotionState; END_VAR
+PROGRAM stream
+    VAR samples : PathStream; sample : PathSample; add : BOOL; now : LREAL; path : MotionState; END_VAR
     IF add THEN samples.append(sample); ELSE path := samples.state_at(now, 1.0); END_IF
 END_PROGRAM
 PROGRAM ramp VAR state : MotionState; rest : LREAL; END_VAR

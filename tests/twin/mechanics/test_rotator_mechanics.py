@@ -52,7 +52,8 @@ def mujoco_run(name, stretches, times, backlash_factor=1):
     step, half = 5e-5, backlash_factor * backlash / 2
     bodies = "".join(
         f"""<body><joint name="{joint}" frictionloss="{loss}" solreffriction="{2 * step} 1"
-        solimpfriction="0.9999 0.9999 0.001"/><inertial pos="0 0 0" mass="1" diaginertia="{j} {j} {j}"/></body>"""
+        solimpfriction="0.9999 0.9999 0.001"/>
+        <inertial pos="0 0 0" mass="1" diaginertia="{j} {j} {j}"/></body>"""
         for joint, j, loss in (("a", 0.06, 0.5), ("b", 0.06, 0.5), ("load", inertia, friction))
     )
     tendons = "".join(
