@@ -27,12 +27,13 @@ MILLIMETRE = 1e-3
 RPM = math.pi / 30
 GRAVITY = 9.80665
 
-_QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,_].*)")
+_QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^\d\s.,_].*|(?<=\s)1/.*)")
 _FACTOR = r"(?:[^\W\d²³⁴]|[°″′%])++(?:[²³⁴]|\^-?\d(?:\.5)?)?"
-_UNIT = re.compile(rf"(?:1?/ ?)?\(?{_FACTOR}(?:\)? ?[ */·-] ?\(?{_FACTOR}){{0,7}}\)?")
+_UNIT = re.compile(rf"(?:1?/ ?)?\(?{_FACTOR}(?:\)? ?[ */·.-] ?\(?{_FACTOR}){{0,7}}\)?")
 _LONGEST_UNIT = 40
 _SPELLINGS = {  # as engineers write them; pint reads the words as other units, or not at all
-    r"(?<!\^)-": "*",
+    r"(?<!\^)-|\.(?!5)": "*",
+    r"\bRPM\b": "rpm",
     r"\b([mk]?N)(c?m|mm)\b": r"(\1*\2)",
     r"\brevs?\b": "revolution",
     r"\bmils?\b": "thou",
@@ -74,6 +75,8 @@ def unit(name: str) -> Unit:
         zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
     except Exception:  # pint's parser lets through whatever its tokenizer and evaluator raise
         raise ValueError(f"unknown unit '{name}'") from None
+    if zero.magnitude and one.units != registry.kelvin:
+        raise ValueError(f"'{name}' is a logarithmic unit, and a linear one is needed")
     scale = round(one.magnitude - zero.magnitude, 12) if zero.magnitude else one.magnitude
     powers: list[tuple[str, Any]] = list(one.unit_items())
     return Unit(scale, zero.magnitude, frozenset(powers))
@@ -83,7 +86,7 @@ def split(text: str) -> tuple[str, str]:
     """The number and the unit of a quantity, as written. Raises `ValueError`."""
     if re.match(r"[-+]?\d+,\d", text):
         raise ValueError(f"write {text} with a decimal point, and with no comma")
-    if not (match := _QUANTITY.fullmatch(text.strip())):
+    if not (match := _QUANTITY.fullmatch(text.strip().replace("−", "-"))):
         raise ValueError(f"'{text}' should be a number, or a number and a unit")
     return match[1], match[2]
 

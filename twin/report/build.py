@@ -18,9 +18,9 @@ from twin.report import sizing  # noqa: F401  (it registers the kinds)
 from twin.report.calculation import NotGiven, Plot
 from twin.report.findings import Chapter, Figure, Published, Report, Section, Verdict
 from twin.report.quantities import Quantity, in_unit
-from twin.report.schema import REPORT_FILE, ReportFile, SectionSpec
+from twin.report.schema import REPORT_FILE, ReportFile, SectionSpec, blaming
 from twin.report.sheet import Sheet
-from twin.report.trials import NotSimulated, Trials, blaming
+from twin.report.trials import NotSimulated, Trials
 
 
 def build(project: str | Path, simulate: bool = True) -> Report:
@@ -39,10 +39,8 @@ class _Author:
         self._file = (
             yamlfile.validate(variants.read(path)[0], ReportFile) if path.exists() else ReportFile(format=1)
         )
-        self._sheet, self._trials = (
-            Sheet(self._file, plant, member.name),
-            Trials(member.name, self._file.trials),
-        )
+        self._sheet = Sheet(self._file, plant, member.name)
+        self._trials = Trials(member.name, self._file.trials)
 
     def chapter(self, simulate: bool) -> Chapter:
         sections = self._sections(simulate=False)  # so that a mistake in the file is found before any wait
@@ -72,13 +70,13 @@ class _Author:
     def _section(self, name: str, spec: SectionSpec, measured: dict[str, float]) -> Section:
         calculation = self._sheet.calculation(name)
         if spec.inputs and not spec.kind:
-            with blaming(Text.placed("", spec.at("inputs"))):
+            with blaming(spec.at("inputs")):
                 raise ValueError("a section with no kind takes all its inputs from the plant")
         for key in (*spec.published, *spec.simulated):
-            with blaming(key):
+            with blaming(key.at):
                 self._sheet.look_up(f"{name}.{key}")
         for key in (*spec.differs, *spec.fitted):
-            with blaming(key):
+            with blaming(key.at):
                 if key not in spec.published:
                     raise UnknownName("published figure", key, spec.published)
         figures, missing = [], []
@@ -88,7 +86,7 @@ class _Author:
             except NotGiven as error:
                 missing.append(str(error))
         if spec.kind and not figures:
-            with blaming(Text.placed("", spec.at("kind"))):
+            with blaming(spec.at("kind")):
                 raise ValueError(f"nothing can be computed; give {', '.join(dict.fromkeys(missing))} or more")
         plots: list[Plot] = []
         with contextlib.suppress(NotGiven):
@@ -102,7 +100,7 @@ class _Author:
         result, key = calculation.RESULTS[name], Text(name)
         unit, published = calculation.unit(result.units), None
         if text := spec.published.get(key):
-            with blaming(text):
+            with blaming(text.at):
                 published = Published.parse(text)
                 if units.unit(published.unit).dimension != computed.dimension:
                     raise ValueError(units.mismatch(text, units.unit(published.unit).dimension, unit))
@@ -128,7 +126,7 @@ class _Author:
 
     def _number(self, text: Text, unit: str) -> float:
         value = self._sheet.quantity(text, text.at, self._look_up)
-        with blaming(text):
+        with blaming(text.at):
             if np.ndim(value.value):
                 raise ValueError(f"{text} should be one number")
             if not value.is_in(unit):

@@ -20,9 +20,8 @@ from twin.plant import Plant
 from twin.report.calculation import KINDS, Calculation, Input, NotGiven
 from twin.report.plant_values import PlantValues, stacked
 from twin.report.quantities import Quantity, evaluate
-from twin.report.schema import ReportFile, SectionSpec
+from twin.report.schema import ReportFile, SectionSpec, blaming
 from twin.report.survey import survey
-from twin.report.trials import blaming
 
 T = TypeVar("T")
 LookUp = Callable[[str], Quantity]
@@ -41,16 +40,13 @@ class Sheet:
         self._made: dict[str, Any] = dict(self.surveyed)
         self._making: list[str] = []
         taken = [*RESERVED, *self.surveyed]
-        for name in [
-            *(name for name, spec in file.sections.items() if spec.kind),
-            *self._values,
-            *file.plants,
-        ]:
+        calculated = [name for name, spec in file.sections.items() if spec.kind]
+        for name in [*calculated, *self._values, *file.plants]:
             if name in taken:
                 raise CheckError.single(_placed(name).at, "duplicate-name", f"the name '{name}' is taken")
             taken.append(name)
         for name, folder in file.plants.items():
-            with blaming(folder):
+            with blaming(folder.at):
                 other = Plant()
                 other.add(name, variants.beside(folder))
             self._plants[name] = PlantValues(_parts(other, name))
@@ -97,7 +93,7 @@ class Sheet:
 
     def quantity(self, written: object, at: Location, look_up: LookUp | None = None) -> Quantity:
         """The value of a number, an expression or a list of them."""
-        with blaming(Text.placed("", at)):
+        with blaming(at):
             if isinstance(written, Row):
                 return stacked([self.quantity(*item) for item in zip(written, written.places, strict=True)])
             if isinstance(written, bool) or not isinstance(written, str | int | float):
@@ -116,7 +112,7 @@ class Sheet:
 
     def _make(self, name: Text) -> Calculation:
         spec: SectionSpec = self._sections[name]
-        with blaming(spec.kind or name):
+        with blaming((spec.kind or name).at):
             if not spec.kind:
                 raise ValueError(
                     f"it needs a kind, or else: {UnknownName('section of the plant', name, self.surveyed)}"
@@ -126,18 +122,14 @@ class Sheet:
         kind, inputs = KINDS[spec.kind], _table(spec.inputs, spec.at("inputs"))
         given, slides = {}, None
         for key, written in inputs.items():
-            with blaming(_placed(key)):
+            with blaming(_placed(key).at):
                 if key not in kind.INPUTS:
                     raise UnknownName(f"input of {spec.kind}", key, kind.INPUTS)
             wanted, value = kind.INPUTS[key], self.quantity(written, inputs.places[key])
-            with blaming(Text.placed("", inputs.places[key])):
+            with blaming(inputs.places[key]):
                 suitable = wanted.units if slides is None else [wanted.units[-1 if slides else 0]]
-                unit = _check(
-                    f"{key}: {written}" if isinstance(written, str | int | float) else key,
-                    value,
-                    wanted,
-                    suitable,
-                )
+                shown = key if isinstance(written, Row) else f"{key}: {written}"
+                unit = _check(shown, value, wanted, suitable)
             if len(wanted.units) > 1:
                 slides = unit == wanted.units[1]
             given[str(key)] = value.value if wanted.shape else float(value.value)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
-from plc.diagnostics import CheckError, InputError, UnknownName
+from plc.diagnostics import UnknownName
 from plc.runtime.machine import ProgramFault
 from plc.runtime.requests import Failed, Rejected
 from plc.yamlfile import Text
@@ -16,7 +15,7 @@ from twin import units
 from twin.bench import Bench
 from twin.report.calculation import Array, Curves, Plot
 from twin.report.quantities import Quantity
-from twin.report.schema import TrialSpec
+from twin.report.schema import TrialSpec, blaming
 
 STATISTICS: dict[str, Callable[[Array], float]] = {
     "peak": lambda values: np.abs(values).max(),
@@ -27,18 +26,6 @@ STATISTICS: dict[str, Callable[[Array], float]] = {
 
 class NotSimulated(Exception):
     """The trial was not run, or did not end."""
-
-
-@contextlib.contextmanager
-def blaming(text: Text) -> Iterator[None]:
-    """Whatever is wrong inside is reported where `text` was written."""
-    try:
-        yield
-    except CheckError:
-        raise
-    except (InputError, ValueError) as error:
-        code = "unknown-name" if isinstance(error, UnknownName) else "bad-value"
-        raise CheckError.single(text.at, code, str(error)) from None
 
 
 class Trials:
@@ -52,7 +39,7 @@ class Trials:
         for name, spec in specs.items():
             self._measured[f"{name}.time"] = None
             for signal, unit in spec.watch.items():
-                with blaming(unit):
+                with blaming(unit.at):
                     units.unit(unit)
                 self._measured |= {f"{name}.{statistic}.{signal}": None for statistic in STATISTICS}
 
@@ -77,11 +64,11 @@ class Trials:
 
     def _run(self, bench: Bench, name: Text, spec: TrialSpec) -> None:
         for condition, value in spec.set.items():
-            with blaming(condition):
+            with blaming(condition.at):
                 bench.set(condition, value)
         paths = [f"{self._mechanism}.{signal}" for signal in spec.watch]
         for signal, path in zip(spec.watch, paths, strict=True):
-            with blaming(signal):
+            with blaming(signal.at):
                 bench.truth(path)
         start, rows = bench.now, list[list[float]]()
 
@@ -91,7 +78,7 @@ class Trials:
         sample()
         bench.after_scan[:] = [sample] if paths else []
         if spec.call:
-            with blaming(spec.call):
+            with blaming(spec.call.at):
                 bench.do(f"{self._mechanism}.{spec.call}", spec.timeout, **spec.arguments)
         self._measured[f"{name}.time"] = Quantity.of(bench.now - start, "s")
         bench.run(spec.run)

@@ -98,3 +98,12 @@ thorough = functools.partial(pytest.param, marks=pytest.mark.thorough)
 def test_the_twin_measures_what_is_computed(project, name, least, most):
     figure = figures(project, simulate=True)[name]
     assert least <= figure.simulated / figure.computed <= most
+
+
+def test_a_project_that_includes_others_has_a_chapter_for_each():
+    report = build("observatory", simulate=False)
+    together = report.figures()
+    assert {chapter.name for chapter in report.chapters} >= {*SOURCES, "maia"}
+    for project in SOURCES:
+        for name, figure in figures(project).items():
+            assert together[f"{project}.{name}"].verdict is figure.verdict
