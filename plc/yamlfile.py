@@ -181,7 +181,8 @@ def dump(data: Mapping[str, Any]) -> str:
 
 class _Dumper(yaml.SafeDumper):
     def represent_text(self, text: str) -> yaml.ScalarNode:
-        misread = any(pattern.fullmatch(text) for pattern, _ in _SCALARS)
+        patterns = _DECIMAL_COMMA, *(pattern for pattern, _ in _SCALARS)
+        misread = any(pattern.fullmatch(text.replace("−", "-")) for pattern in patterns)
         return self.represent_scalar("tag:yaml.org,2002:str", text, "'" if misread else None)
 
 
@@ -216,9 +217,9 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> CheckError:
         message = "this line is Markdown's, not YAML; take it out"
     elif "mapping values are not allowed" in message:
         message = "this colon is out of place; check the indent and the line above, or put the text in quotes"
-    elif "undefined alias" in message or line[at.column - 1 : at.column] == "*":
+    elif "alias" in message:
         message = "no anchor (&name) comes before this alias; a text that starts with * needs quotes"
-    elif line[at.column - 1 : at.column] == "[":
+    elif re.search(r"\w\[$", line[: at.column]):
         message = "a path with [ ] needs quotes inside { } or [ ]"
     return CheckError.single(at, "yaml", message)
 

@@ -35,3 +35,12 @@ recovery:
       alarms: []
       truth.rotation: {is: = rotation.position, within: 23 arcsec}
       truth.tilt: {is: 0, within: 11.5 arcsec}
+
+unsurvivable:
+  - parts: [tilt_negative_switch]
+    faults: [stuck_off]
+    phases: ["step 1, *LEAVING_SWITCH*", "step 1, *SEEKING_SWITCH*"]
+    verdicts: [damage]
+    reason: >-
+      Until it is homed, only this switch tells the carriage that the stop is near. At a speed that the stop
+      can take, homing would last 320 s, and it has 180.

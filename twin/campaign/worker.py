@@ -47,14 +47,13 @@ def perform(batch: Batch, emit: Emit) -> None:
 
 
 def _project(batch: Batch) -> projects.Project:
-    if (batch.project, batch.fingerprint) not in _projects:
-        project = projects.load(batch.project)
-        if fingerprint(project) != batch.fingerprint:
-            raise InputError(
-                f"{batch.project}: a worker has other files for it, or another version of Nasmyth"
-            )
-        provide(batch.project, batch.fingerprint, project)
-    return _projects[batch.project, batch.fingerprint]
+    """Each bench reads plant.yaml anew, so the fingerprint is checked for each batch."""
+    project = _projects.get((batch.project, batch.fingerprint)) or projects.load(batch.project)
+    if fingerprint(project) != batch.fingerprint:
+        cause = "its files have changed, or a worker has other files or another version of Nasmyth"
+        raise InputError(f"{batch.project}: {cause}")
+    provide(batch.project, batch.fingerprint, project)
+    return project
 
 
 class _Finished(Exception):

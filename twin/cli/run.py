@@ -12,7 +12,8 @@ from plc.cli.common import BAD_INPUT, PROGRAM_FAULT, ProjectArgument
 from plc.diagnostics import InputError
 
 if TYPE_CHECKING:
-    from twin.scenario import Result, ScenarioFile
+    from plc.project import Project
+    from twin.scenario import Result, Run
 
 app = typer.Typer()
 
@@ -35,18 +36,18 @@ def run(
 ) -> None:
     """Run scenarios against the twin, in virtual time."""
     from plc import project as projects
-    from twin.scenario import Run, find, output, reports
+    from twin.scenario import find, output, reports
     from twin.scenario.coverage import Coverage
 
     loaded = projects.load(project, coverage=coverage is not None)
-    files = _load_all(find(loaded.folder, scenarios or []))
-    runs = [Run(loaded, file, seed) for file in files]
+    paths = find(loaded.folder, scenarios or [])
+    runs = _prepare(loaded, paths, seed)
     results, covered = [], Coverage()
     while runs:
         if coverage:
             covered.watch(runs[0].bench)
         results.append(runs.pop(0).execute())
-        _show(results[-1], trace, plot, alone=len(files) == 1)
+        _show(results[-1], trace, plot, alone=len(paths) == 1)
     failures = [result.failure for result in results if result.failure]
     print(f"{len(results) - len(failures)} passed, {len(failures)} failed")
     if junit:
@@ -60,21 +61,21 @@ def run(
         raise typer.Exit(PROGRAM_FAULT if any(f.kind == "program fault" for f in failures) else BAD_INPUT)
 
 
-def _load_all(paths: list[Path]) -> list[ScenarioFile]:
-    """Show what is wrong in all the files, and give those of one name names of their own."""
-    from twin.scenario import load
+def _prepare(project: Project, paths: list[Path], seed: int | None) -> list[Run]:
+    """Show what is wrong in all the files before any is run. Files of one name get names of their own."""
+    from twin.scenario import Run, load
 
-    files: dict[str, ScenarioFile] = {}
+    runs: dict[str, Run] = {}
     errors = []
     for number, path in enumerate(paths, 1):
         try:
-            name = f"{path.stem}-{number}" if path.stem in files else path.stem
-            files[name] = load(path)._replace(name=name)
+            name = f"{path.stem}-{number}" if path.stem in runs else path.stem
+            runs[name] = Run(project, load(path)._replace(name=name), seed)
         except InputError as error:
             errors.append(str(error))
     if errors:
-        raise InputError("\n".join(errors))
-    return list(files.values())
+        raise InputError("\n".join(dict.fromkeys(errors)))
+    return list(runs.values())
 
 
 def _show(result: Result, trace: Path | None, picture: Path | None, alone: bool) -> None:

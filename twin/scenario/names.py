@@ -82,6 +82,13 @@ class Names:
                 raise
         return access.place(f"{self._project.roots[0]}.{name}")
 
+    def declare(self, name: str, value: Any) -> None:
+        """Make a name one of the scenario's own. It may not hide another."""
+        if name not in self.remembered:
+            with contextlib.suppress(UnknownName):
+                raise InputError(f"'{name}' already means something: {self.subject(name).name}")
+            self.remembered[name] = value
+
     def subject(self, name: str) -> Subject:
         bench, name = self._bench, str(name)
         if formula.is_formula(name):

@@ -167,7 +167,7 @@ class Player:
     def remembering(self, values: dict[Text, Any]) -> Action:
         def bind(name: Text, written: Any) -> Action:
             read, remembered = self.names.value(written), self.names.remembered
-            remembered.setdefault(name, read())  # until the step is played, so that later steps can be bound
+            self.names.declare(name, read())  # until the step is played, so that later steps can be bound
             return lambda: remembered.update({name: read()})
 
         return self._each(values, bind)

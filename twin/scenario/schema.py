@@ -101,6 +101,8 @@ class Step(Entry):
             raise ValueError(f"a step needs one of {', '.join(VERBS)} or expect")
         if verbs and getattr(self, self.verb) is None:
             raise ValueError(f"`{self.verb}` needs a method")
+        if verbs and getattr(self, self.verb) in ({}, []):
+            raise ValueError(f"`{self.verb}` is empty")
         for key in sorted(given - {self.verb, "name", "throughout", "expect"} - VERBS.get(self.verb, set())):
             raise ValueError(f"`{key}` does not go with `{self.verb}`")
         if self.rejected is not None and self.fails is not None:

@@ -1,0 +1,64 @@
+format: 1
+scenarios: [short_move]
+phases: [sequence, leg_1.homing]
+draws: 6
+faults_per_draw: 4
+
+# All assumed
+tolerances:
+  - {figures: ["*.friction"], within: 30 %}
+  - {figures: [platform.weight], within: 5 %}
+  - {figures: ["brake_?.delay"], within: 50 %}
+  - {figures: ["lines.*.latency"], between: [0.00005, 0.0005]}
+  - {conditions: [telescope.elevation], between: [0, 90]}
+
+causes:
+  - {parts: [motor_1], alarms: [leg_1.jammed]}
+  - {parts: [motor_2], alarms: [leg_2.jammed]}
+  - {parts: [motor_3], alarms: [leg_3.jammed]}
+  - {parts: [motor_4], alarms: [leg_4.jammed]}
+  - {parts: [motor_5], alarms: [leg_5.jammed]}
+  - {parts: [motor_6], alarms: [leg_6.jammed]}
+  - {parts: [encoder_1], alarms: [leg_1.frozen, leg_1.slipped]}
+  - {parts: [encoder_2], alarms: [leg_2.frozen, leg_2.slipped]}
+  - {parts: [encoder_3], alarms: [leg_3.frozen, leg_3.slipped]}
+  - {parts: [encoder_4], alarms: [leg_4.frozen, leg_4.slipped]}
+  - {parts: [encoder_5], alarms: [leg_5.frozen, leg_5.slipped]}
+  - {parts: [encoder_6], alarms: [leg_6.frozen, leg_6.slipped]}
+  - {parts: ["*_switch_1"], alarms: ["leg_1.*switch*"]}
+  - {parts: ["*_switch_2"], alarms: ["leg_2.*switch*"]}
+  - {parts: ["*_switch_3"], alarms: ["leg_3.*switch*"]}
+  - {parts: ["*_switch_4"], alarms: ["leg_4.*switch*"]}
+  - {parts: ["*_switch_5"], alarms: ["leg_5.*switch*"]}
+  - {parts: ["*_switch_6"], alarms: ["leg_6.*switch*"]}
+
+response:
+  - name: every leg comes to rest on its brake
+    wait: {truth.brakes_closed: 6, truth.motors_on: 0}
+    timeout: 2
+  - run: 0.3
+
+recovery:
+  - {do: reset, timeout: 5}
+  - call: initialize
+  - {name: all six legs run again, wait: {truth.motors_on: 6, truth.brakes_closed: 0}, timeout: 3}
+  - {run: 0.5, throughout: {alarms: []}}
+
+# Homing takes up to 100 s, which is many times the rest of a run
+further_recovery:
+  share: 10 %
+  steps:
+    - wait: {initialize.busy: false}
+      timeout: 300
+      expect:
+        state: READY
+        truth.x: {is: 0, within: 2 um}
+        truth.z: {is: 0, within: 5 um}
+        truth.rx: {is: 0, within: 1 arcsec}
+
+unsurvivable:
+  - parts: ["positive_switch_?"]
+    faults: [stuck_off]
+    phases: ["step 1, *TO_SWITCH*"]
+    verdicts: [damage]
+    reason: In the first homing after a start, only this switch tells a leg where it is, and its stop takes no touch.

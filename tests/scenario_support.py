@@ -1,0 +1,42 @@
+"""Small scenarios and altered projects. They use a rotator, which is ready in two seconds."""
+
+import functools
+import shutil
+
+from plc import project, yamlfile
+from plc.diagnostics import Source
+from tests.support import ROOT
+from twin.scenario import Run, ScenarioFile
+from twin.scenario.schema import Scenario
+
+HEAD = "format: 1\nplant: {angle.start: [10, 10], chain.start: [0, 0]}\n"
+
+
+@functools.cache
+def rotator():
+    return project.load("rotator_bg")
+
+
+def scenario(*steps, top=""):
+    """The text of a file whose first step is on line 4."""
+    return HEAD + "steps:\n" + "".join(f"  - {step}\n" for step in steps) + top
+
+
+def prepared(text, on=None, **options):
+    return Run(
+        on or rotator(), ScenarioFile("trial", yamlfile.load(Source("trial.yaml", text), Scenario)), **options
+    )
+
+
+def play(*steps, top="", on=None):
+    return prepared(scenario(*steps, top=top), on).execute()
+
+
+def copy(name, folder, *edits):
+    """A copy of a shipped project. Each edit is a file, a text that is in it once, and what replaces that."""
+    copied = shutil.copytree(ROOT / "programs" / name, folder / name)
+    for file, old, new in edits:
+        text = (copied / file).read_text(encoding="utf-8")
+        assert text.count(old) == 1, f"{file} has changed; it should hold {old!r} once"
+        (copied / file).write_text(text.replace(old, new), encoding="utf-8")
+    return copied
