@@ -93,7 +93,7 @@ class Entry(pydantic.BaseModel):
         for key in data:
             if key not in known and cls.model_config["extra"] == "forbid":
                 bare = "; a text with a comma in it needs quotes" if data[key] is None else ""
-                raise _UnknownKey(key, suggest(key, known) or bare or f"; choose from {', '.join(known)}")
+                raise _UnknownKey(key, suggest(key, known, 2) or bare or f"; choose from {', '.join(known)}")
         entry = validate(data)
         entry._table = data
         return entry

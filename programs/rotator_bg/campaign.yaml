@@ -16,7 +16,7 @@ causes:
   - {parts: [angle, motor_a, motor_b], alarms: [axis.jammed]}
   - {parts: [chain_motor], alarms: [chain.jammed]}
   - {parts: [coarse_encoder], alarms: [encoder.disagrees]}
-  - {parts: [offset_sensor], alarms: [chain.sensor_disagrees]}
+  - {parts: [offset_sensor], alarms: ["chain.sensor_*"]}
   - {parts: [negative_switch, positive_switch], alarms: [end_switch_stuck]}
   - {parts: ["chain_*_switch"], alarms: [chain.switch_stuck]}
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from plc import variants, yamlfile
@@ -18,15 +19,14 @@ from twin.campaign.schema import FILE, CampaignFile, Cause, Selection, matches
 from twin.plant.plant import PLANT_FILE
 from twin.scenario import Run, ScenarioFile, figures
 from twin.scenario.names import blaming
-from twin.scenario.schema import Fault, Handling
+from twin.scenario.schema import Fault, Handling, Step
 
 
-def read(project: Project) -> CampaignFile:
-    """A project needs no campaign file. Raises `InputError`."""
-    path = project.folder / FILE
-    if not path.exists():
+def read(project: Project, path: Path | None = None) -> CampaignFile:
+    """A project needs no campaign file of its own. Raises `InputError`."""
+    if path is None and not (project.folder / FILE).exists():
         return CampaignFile.model_validate({"format": 1})
-    return yamlfile.validate(variants.read(path)[0], CampaignFile)
+    return yamlfile.validate(variants.read(path or project.folder / FILE)[0], CampaignFile)
 
 
 class Plan:
@@ -82,7 +82,8 @@ class Plan:
         paths = scenarios.find(folder, wanted) if wanted or not self.file.scenarios else []
         for name in [] if wanted else self.file.scenarios:
             with blaming(name.at):
-                paths += scenarios.find(folder, [str(folder / name) if (folder / name).is_file() else name])
+                beside = variants.beside(name)
+                paths += scenarios.find(folder, [str(beside) if beside.is_file() else name])
         files = [scenarios.load(path) for path in paths]
         sound = [f for f in files if not f.scenario.fault and all(map(_is_sound, f.scenario.steps))]
         if (wanted or self.file.scenarios or not sound) and sound != files:
@@ -127,7 +128,7 @@ class Plan:
             run.prepare(Fault(part=part, kind=kind, time=0, alarms=alarms, **handling))
 
 
-def _is_sound(step: Any) -> bool:
+def _is_sound(step: Step) -> bool:
     return step.verb not in ("inject", "restart")
 
 

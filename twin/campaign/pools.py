@@ -81,7 +81,7 @@ def cluster(address: str) -> Iterator[Pool]:
         raise InputError("--scheduler needs Dask: pip install 'nasmyth-plc[cluster]'") from None
 
     def perform(batches: Sequence[Batch]) -> Generator[Outcome, None, None]:
-        for future in distributed.as_completed(client.map(_on_cluster, batches, pure=False)):
+        for future in distributed.as_completed(client.map(_on_cluster, batches, pure=False), client.loop):
             answer = future.result()
             if isinstance(answer, str):
                 raise InputError(answer)

@@ -26,6 +26,9 @@ def campaign(
     scenarios: Annotated[
         list[str] | None, typer.Argument(metavar="[SCENARIO]...", help="In place of campaign.yaml's.")
     ] = None,
+    plan_file: Annotated[
+        Path | None, typer.Option("--plan", help="A file in place of campaign.yaml.")
+    ] = None,
     sample: Annotated[
         int | None, typer.Option(min=1, help="Do only this many runs, picked by the seed.")
     ] = None,
@@ -49,7 +52,7 @@ def campaign(
 
     loaded = projects.load(project)
     given = {key: value for key, value in {"seed": seed, "draws": draws}.items() if value is not None}
-    file = plan.read(loaded).model_copy(update=given)
+    file = plan.read(loaded, plan_file).model_copy(update=given)
     work = Campaign(plan.Plan(loaded, file, scenarios or []), out, resume=not fresh)
     place = pools.cluster(scheduler) if scheduler else contextlib.nullcontext(pools.local(jobs))
     try:
