@@ -32,6 +32,20 @@ def play(*steps, top="", on=None):
     return prepared(scenario(*steps, top=top), on).execute()
 
 
+def lamp(folder, behaviour, **scenarios):
+    """The least that makes a project, so that it compiles quickly. Each scenario is given by its steps."""
+    files = {
+        "project.yaml": "format: 1\nname: lamp\ntype: Lamp",
+        "model.yaml": "format: 1\ncomponents: {Lamp: {description: A lamp, extends: Mechanism}}",
+        "plant.yaml": "format: 1\nparts: {shade: {kind: rotor, inertia: 1, start: [10, 10]}}",
+        "lamp.st": f"FUNCTION_BLOCK Lamp EXTENDS Lamp_Model\n{behaviour}\nEND_FUNCTION_BLOCK",
+    } | {f"scenarios/{name}.yaml": f"format: 1\nsteps: {steps}" for name, steps in scenarios.items()}
+    (folder / "lamp" / "scenarios").mkdir(parents=True)
+    for name, text in files.items():
+        (folder / "lamp" / name).write_text(text, encoding="utf-8")
+    return folder / "lamp"
+
+
 def copy(name, folder, *edits):
     """A copy of a shipped project. Each edit is a file, a text that is in it once, and what replaces that."""
     copied = shutil.copytree(ROOT / "programs" / name, folder / name)

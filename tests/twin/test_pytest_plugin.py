@@ -5,30 +5,29 @@ import sys
 import pytest
 from lxml import etree
 
-from tests.scenario_support import copy, scenario
+from tests.scenario_support import lamp
 
 OWN_TESTS = """
 import pytest
 
 def test_own(bench):
-    assert (bench.project.name, bench.plant.seed, bench.now) == ("rotator_bg", 0, 0)
-    bench.call("rotator_bg.lock")
+    assert (bench.project.name, bench.plant.seed, bench.now) == ("lamp", 0, 0)
+    bench.call("lamp.lock")
 
 @pytest.mark.bench(seed=3)
 def test_fresh(bench):
-    assert bench.plant.seed == 3 and not bench.read("rotator_bg.locked")
+    assert bench.plant.seed == 3 and not bench.read("lamp.locked")
 
 def test_wrong(bench):
-    bench.inject("rotator_bg.io", "silent")
-    bench.run(0.5)
+    bench.write("plc.storage_failing", True)
     assert not bench.alarms
 """
 OTHER_TESTS = """
 import pytest
 
-@pytest.mark.bench("rotator_dg", seed=2)
+@pytest.mark.bench("lamp", seed=2)
 def test_named(bench):
-    assert (bench.project.name, bench.plant.seed) == ("rotator_dg", 2)
+    assert (bench.project.name, bench.plant.seed) == ("lamp", 2)
 
 @pytest.mark.bench("rotator_gb")
 def test_misspelt(bench): ...
@@ -41,11 +40,7 @@ def test_lost(bench): ...
 def ran(tmp_path_factory):
     """Each test's problem, from a user's pytest with two xdist workers."""
     folder = tmp_path_factory.mktemp("user")
-    project = copy("rotator_bg", folder)
-    for old in (project / "scenarios").iterdir():
-        old.unlink()
-    for name, step in {"good": "run: 0.1", "bad": "expect: {state: READY}", "broken": "rn: 1"}.items():
-        (project / "scenarios" / f"{name}.yaml").write_text(scenario(step))
+    project = lamp(folder, "SUPER^();", good="[run: 0.1]", bad="[expect: {state: READY}]", broken="[rn: 1]")
     (project / "test_own.py").write_text(OWN_TESTS)
     (folder / "test_other.py").write_text(OTHER_TESTS)
     options = "-p twin.pytest_plugin -p xdist -n 2 --junitxml j.xml --twin-plots plots --twin-coverage c.info"
@@ -64,10 +59,10 @@ def ran(tmp_path_factory):
 def test_scenarios_are_collected_as_tests(ran):
     problems, _, folder = ran
     assert problems["good"] == ""
-    assert "bad.yaml:4:5: step 1" in problems["bad"]
+    assert "bad.yaml:2:9: step 1" in problems["bad"]
     assert "expected: READY" in problems["bad"]
-    assert (folder / "plots" / "rotator_bg-bad.png").exists()
-    assert "broken.yaml:4:5: error: unknown key 'rn'" in problems["broken"]
+    assert (folder / "plots" / "lamp-bad.png").exists()
+    assert "broken.yaml:2:9: error: unknown key 'rn'" in problems["broken"]
 
 
 def test_the_bench_is_of_the_marked_project_or_of_the_one_around_the_test(ran):
@@ -79,20 +74,15 @@ def test_the_bench_is_of_the_marked_project_or_of_the_one_around_the_test(ran):
 
 def test_a_failed_test_shows_the_alarms_and_a_plot(ran):
     _, printed, folder = ran
-    assert "s  rotator_bg.io.silent: it does not answer" in printed
+    assert "s  lamp.storage_failing: retained data cannot be saved" in printed
     assert len(list(folder.glob("plots/*test_wrong.png"))) == 1
 
 
 def test_coverage_is_gathered_from_the_workers(ran):
     _, printed, folder = ran
-    assert "rotator_bg/rotator.st" in printed
-    record = next(
-        each
-        for each in (folder / "c.info").read_text().split("TN:")
-        if f"{folder}" in each and "rotator.st" in each
-    )
-    first = next(line for line in record.split() if line.startswith("DA:"))
-    assert int(first.partition(",")[2]) == 5 * 11 + 10 + 1 + 50  # five benches, and what they ran
+    assert "lamp/lamp.st" in printed
+    scans = 6 * 11 + 10 + 1 + 1  # six benches start, and three of them run on
+    assert f"DA:2,{scans}" in (folder / "c.info").read_text().split()
 
 
 def test_loading_the_plugin_imports_nothing_of_the_twin():

@@ -206,18 +206,15 @@ def test_draws_fill_their_tolerances_and_a_parts_figures_vary_together():
     ],
 )
 def test_a_slip_in_the_campaign_file_is_found_before_any_run(tmp_path, line, cause):
-    folder = small(
-        tmp_path, f"format: 1\n{line}\n" + "scenarios: [nudge]" * (not line.startswith("scenarios"))
-    )
     with pytest.raises(InputError) as caught:
-        campaign(folder, tmp_path)
+        planned(tmp_path, f"format: 1\n{line}\n" + "scenarios: [sky]" * (not line.startswith("scenarios")))
     assert "campaign.yaml:" in str(caught.value)
     assert cause in str(caught.value)
 
 
 def test_a_scenario_with_faults_of_its_own_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"chain_stops.yaml:.*no faults or restarts"):
-        campaign(small(tmp_path, "format: 1\nscenarios: [chain_stops]"), tmp_path)
+        planned(tmp_path, "format: 1\nscenarios: [chain_stops]")
 
 
 def test_an_address_that_is_no_schedulers():

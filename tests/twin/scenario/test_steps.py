@@ -2,9 +2,8 @@ import math
 
 import pytest
 
-from plc import project
 from plc.diagnostics import CheckError
-from tests.scenario_support import copy, play, prepared, scenario
+from tests.scenario_support import play, prepared, scenario
 from twin import Bench
 
 
@@ -140,11 +139,13 @@ def test_constants_memories_writes_and_restarts():
     assert result.explanation() == ""
 
 
-def test_damage_fails_a_scenario_unless_it_is_expected(tmp_path):
-    tight = project.load(copy("rotator_bg", tmp_path, ("plant.yaml", "high: 273", "high: 10.05")))
-    steps = "do: initialize", "{call: move, with: {position: 11}}", "run: 2"
-    assert play(*steps, on=tight).failure.kind == "damage"
-    assert play(*steps, "expect: {damage: {contains: stop}}", on=tight).failure is None
+def test_damage_fails_a_scenario_unless_it_is_expected():
+    def failure(*last):
+        text = scenario("do: initialize", "{call: move, with: {position: 11}}", "run: 2", *last)
+        return prepared(text.replace("plant: {", "plant: {angle.stops.high: 10.05, ")).execute().failure
+
+    assert failure().kind == "damage"
+    assert failure("expect: {damage: {contains: stop}}") is None
 
 
 @pytest.mark.parametrize(
@@ -161,7 +162,7 @@ def test_damage_fails_a_scenario_unless_it_is_expected(tmp_path):
         ("initialize", "it should hold keys and values"),
         ("run: -1", "greater than or equal to 0"),
         ("run: 2 kg", "this needs a time"),
-        ("wiat: {state: READY}", "did you mean 'wait'"),
+        ("wiat: {state: READY}", "'wait'?"),
         ("wait:", "it has no value"),
         ("wait: {}", "`wait` is empty"),
         ("cease: track", "no earlier step repeats"),
@@ -174,7 +175,7 @@ def test_damage_fails_a_scenario_unless_it_is_expected(tmp_path):
         ("remember: {position: 3}", "already means something"),
         ("expect: {stat: OFF}", "did you mean 'rotator_bg.state'"),
         ("expect: {state: REDY}", "choose from OFF"),
-        ("expect: {state: }", "give a value"),
+        ("expect: {state: }", "it has no value"),
         ("expect: {state: {min: 1}}", "is not a number"),
         ("expect: {truth.angel: 1}", "did you mean 'angle'"),
         ("expect: {truth.angle: ten}", "is a number, and ten is not"),

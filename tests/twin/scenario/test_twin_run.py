@@ -9,25 +9,24 @@ import pytest
 from lxml import etree, html
 
 from plc.diagnostics import InputError
-from tests.scenario_support import copy, prepared, scenario
+from tests.scenario_support import lamp, prepared, scenario
 from tests.support import command
 from twin.scenario import find, load
 from twin.scenario.trace import Trace
 
 PNG = b"\x89PNG\r\n"
 MARKUP = "<b>bold</b> & $x^$"
-PROBE = """\
-PROGRAM probe
+BEHAVIOUR = """\
 VAR zero, quotient : DINT; END_VAR
-IF rotator_bg.locked THEN
+IF locked THEN
     quotient := 1;
-ELSIF rotator_bg.unlock.started THEN
+ELSIF unlock.started THEN
     quotient := 1 / zero;
 END_IF
-IF rotator_bg.manual THEN
+IF manual THEN
     IF zero = 0 THEN quotient := 2; END_IF
 END_IF
-END_PROGRAM
+SUPER^();
 """
 
 
@@ -35,18 +34,13 @@ END_PROGRAM
 def ran(tmp_path_factory):
     """One `twin run` with every output: a scenario that passes, one that fails, and one that faults."""
     folder = tmp_path_factory.mktemp("run")
-    project = copy("rotator_bg", folder)
-    (project / "probe.st").write_text(PROBE)
-    for old in (project / "scenarios").iterdir():
-        old.unlink()
-    for name, text in {
-        "good": scenario("run: 0.5", "restart: 0", "do: lock", top="trace: [truth.angle, locked]"),
-        "bad": scenario(
-            f"{{name: '{MARKUP}', run: 0.2, expect: {{locked: true}}}}", top=f"description: {MARKUP}"
-        ),
-        "faulty": scenario("do: unlock"),
-    }.items():
-        (project / "scenarios" / f"{name}.yaml").write_text(text)
+    project = lamp(
+        folder,
+        BEHAVIOUR,
+        good="[run: 0.5, restart: 0, do: lock, run: 0.01]\ntrace: [truth.shade, locked]",
+        bad=f"[{{name: '{MARKUP}', run: 0.2, expect: {{locked: true}}}}]\ndescription: {MARKUP}",
+        faulty="[do: unlock]",
+    )
     options = "--junit out/j.xml --trace out --plot out/p.png --html out/r.html --coverage out/c.info"
     return command("twin", "run", project, *options.split(), cwd=folder), folder / "out"
 
@@ -55,7 +49,7 @@ def test_it_goes_on_after_a_failure_and_ends_with_the_worst_status(ran):
     done, _ = ran
     assert (done.returncode, done.stderr) == (3, "")
     assert "1 passed, 2 failed" in done.stdout
-    assert "probe.st:6:" in done.stdout
+    assert "lamp.st:6:" in done.stdout
     assert "plot: out/p-bad.png" in done.stdout
 
 
@@ -78,8 +72,8 @@ def test_junit(ran):
 def test_traces_and_plots(ran):
     rows = list(csv.DictReader(io.StringIO((ran[1] / "good.csv").read_text())))
     assert [float(row["time"]) for row in rows[:6]] == [0, 0.1, 0.2, 0.3, 0.4, 0.5]
-    assert float(rows[0]["truth.rotator_bg.angle"]) == pytest.approx(10, abs=0.01)
-    assert [rows[0]["rotator_bg.locked"], rows[-1]["rotator_bg.locked"], rows[0]["rotator_bg.state"]] == [
+    assert float(rows[0]["truth.lamp.shade"]) == pytest.approx(10, abs=0.01)
+    assert [rows[0]["lamp.locked"], rows[-1]["lamp.locked"], rows[0]["lamp.state"]] == [
         "0",
         "1",
         "OFF",
@@ -102,9 +96,9 @@ def test_the_report_needs_no_other_file_and_keeps_text_as_text(ran):
 def test_coverage_counts_every_scan_of_every_scenario_across_a_restart(ran):
     records = (ran[1] / "c.info").read_text().split("end_of_record")
     assert not any("library" in record for record in records)
-    lines = next(record for record in records if "probe.st" in record).split()
-    scans = (11 + 50 + 11 + 1) + (11 + 20) + (11 + 1)  # a controller starts with 11
-    assert {f"DA:3,{scans}", "DA:4,1", "DA:6,1", "DA:9,0", "LF:6", "LH:5"} <= set(lines)
+    lines = next(record for record in records if "lamp.st" in record).split()
+    scans = (11 + 50 + 11 + 2) + (11 + 20) + (11 + 1)  # a controller starts with 11
+    assert {f"DA:3,{scans}", "DA:4,1", "DA:6,1", "DA:9,0", "LF:7", "LH:6"} <= set(lines)
     assert {"BRDA:3,0,0,1", "BRDA:3,0,1,1", f"BRDA:3,0,2,{scans - 2}", "BRDA:8,0,0,0", "BRDA:9,0,0,-"} <= set(
         lines
     )
