@@ -42,6 +42,11 @@ class Clock:
             self._libc.clock_nanosleep(time.CLOCK_MONOTONIC, _TIMER_ABSTIME, until, None)
         return now
 
+    def spin_until(self, deadline: int) -> None:
+        """For the last microseconds, which are fewer than waking would take."""
+        while self.now() < deadline:
+            pass
+
 
 class PausingClock(Clock):
     """For a twin, and a controller that is attached to one on the same host; never for real devices.

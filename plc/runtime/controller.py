@@ -24,8 +24,8 @@ class Controller(Executor):
     def __init__(self, project: Project) -> None:
         super().__init__(project.program, project.tasks)
         self.access, self.image = Access(project), ProcessImage(project)
-        # Told of each scan just before its tasks run: its two times, and what its requests changed
-        self.witness: Callable[[int, float, Changes], None] | None = None
+        # These are given each scan's two times, and what its requests changed
+        self.before_tasks: list[Callable[[int, float, Changes], None]] = []
         self._waiting: dict[str, list[tuple[Request, Reply]]] = {}  # by mechanism
         self._calls: dict[str, tuple[str, Reply]] = {}  # by mechanism: the call that it has yet to answer
 
@@ -50,8 +50,8 @@ class Controller(Executor):
         """Run one scan at `now` nanoseconds, and give its outputs. Raises `ProgramFault`."""
         changes, written = self._take_requests() if self._waiting else ((), ())
         self.image.latch(inputs, self.arena)
-        if self.witness:
-            self.witness(now, wall, changes)
+        for step in self.before_tasks:
+            step(now, wall, changes)
         self.execute(now, wall)
         for reply in written:
             reply(Answer())

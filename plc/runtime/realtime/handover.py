@@ -17,7 +17,7 @@ from plc.runtime.executor import NEVER, Changes
 from plc.runtime.machine import ProgramFault
 from plc.runtime.migration import Migration
 from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
-from plc.runtime.realtime.scan import Program, Scan
+from plc.runtime.realtime.scan import HEAD_START, Program, Scan
 
 SCAN_PRIORITY = 80
 REHEARSALS = 5  # scans of every task, on a copy of the variables
@@ -117,7 +117,7 @@ def _take_over(scan: Scan, migration: Migration, initial: bytes) -> None:
             scan.program.recorder.forget()
         scan.wall.resume()
         due = tried + scan.tick
-        channels.clock.sleep_until(due)
+        channels.clock.sleep_until(due - HEAD_START)
         outputs = scan.compute(due)
         if _take_token(channels, due):
             board.scanning = layout

@@ -69,11 +69,13 @@ class Child:
     def terminate(self) -> None:
         self._process.terminate()
 
-    def end(self, patience: float = 0) -> None:
+    def end(self, patience: float | None = 0) -> None:
         """Wait so many seconds for it to end by itself, then kill it."""
-        self._process.join(patience)
-        self._process.kill()
-        self._process.join()
+        try:
+            self._process.join(patience)
+        finally:
+            self._process.kill()
+            self._process.join()
 
     def __del__(self) -> None:
         self._ending.close()

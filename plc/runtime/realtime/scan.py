@@ -18,6 +18,7 @@ from plc.runtime.realtime.wall_clock import WallClock
 from plc.runtime.recording.recorder import Recorder
 from plc.runtime.requests import Answer, Request
 
+HEAD_START = 100_000  # nanoseconds; in these the scan wakes and gets ready, so that its tasks start on time
 REQUESTS_A_SCAN = 16  # from each process; the rest wait
 REQUEST_LIFE = SECOND  # a client's request that has waited longer than this and a tick is refused
 YOUNG_OBJECTS = 100  # cycles among them are collected between two scans
@@ -54,10 +55,11 @@ class Scan:
         self._answered: list[tuple[Ring, object, Answer]] = []
 
     def observe(self) -> None:
-        """Time and record the scans from here on."""
+        """From here on the scans are recorded, start on time, and are timed."""
         self.controller.meter = self.channels.timing
         if self.program.recorder:
             self.program.recorder.follow(self.controller)
+        self.controller.before_tasks.append(lambda now, wall, changes: self.channels.clock.spin_until(now))
 
     def next(self) -> None:
         """Wait for the next multiple of the tick, and scan. Raises `ProgramFault`, with the outputs safe.
@@ -66,7 +68,7 @@ class Scan:
         """
         last, clock = self.controller.last, self.channels.clock
         deadline = last + self.tick if last >= 0 else (clock.now() // self.tick + 1) * self.tick
-        now = clock.sleep_until(deadline) // self.tick * self.tick
+        now = max(deadline, clock.sleep_until(deadline - HEAD_START) // self.tick * self.tick)
         self._take_requests(now)
         try:
             outputs = self.compute(now)

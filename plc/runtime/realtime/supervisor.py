@@ -46,7 +46,7 @@ class Supervisor:
         self._gateway = Gateway(core.channels, "supervisor", project, core.program.layout)
         self._services = Services(core, services)
         self._commands = Commands(
-            core, self._gateway, self._storage, self._services, self._report, self._publish, settings.load
+            core, self._gateway, self._storage, self._services, self._report, self._publish, settings.read
         )
         self._stopping = self._announced = False
         self._time = self._next_second = self._window_end = 0.0  # seconds that it has been able to run

@@ -26,6 +26,10 @@ def _ceiling(bucket: int) -> int:
     return (bucket - 16 * shift + 1) << shift
 
 
+def _clear(numbers: memoryview) -> None:
+    numbers.cast("B")[:] = bytes(numbers.nbytes)
+
+
 class Histogram:
     """Of durations. A quantile is never too low, and at most 1/16 too high."""
 
@@ -39,6 +43,10 @@ class Histogram:
         sums[_TOTAL] += nanoseconds
         if nanoseconds > sums[_MOST]:
             sums[_MOST] = nanoseconds
+
+    def clear(self) -> None:
+        _clear(self._counts)
+        _clear(self._sums)
 
     def figures(self) -> dict[str, float]:
         """In seconds."""
@@ -85,6 +93,11 @@ class Timing:
     def __init__(self, tasks: Sequence[Task], clock: Clock) -> None:
         self.tasks = {task.name: TaskTiming(task.cycle) for task in tasks}
         self._now, self._began = clock.now, 0
+        self._resetting = words(1)
+
+    def reset(self) -> None:
+        """Have the scan start all figures afresh."""
+        self._resetting[0] = True
 
     def began(self) -> None:
         self._began = self._now()
@@ -99,9 +112,15 @@ class Timing:
         timing.counts[_SCANS] += 1
         timing.counts[_MISSED] += (now - due) // cycle
         timing.counts[_OVERRUNS] += end > due + cycle
+        if self._resetting[0]:
+            self._resetting[0] = False
+            for timing in self.tasks.values():
+                _clear(timing.counts)
+                timing.execution.clear()
+                timing.lateness.clear()
 
     def figures(self) -> dict[str, dict[str, Any]]:
-        """By task, since the controller started, in seconds."""
+        """By task, since the start or the last reset, in seconds."""
         return {
             name: {
                 "cycle": task.cycle / 1e9,

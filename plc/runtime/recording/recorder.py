@@ -33,7 +33,8 @@ class Recorder:
 
     def follow(self, controller: Controller) -> None:
         """Record this controller's scans. Call `scan_ended` after each."""
-        self._controller, controller.witness = controller, self._scan_began
+        self._controller = controller
+        controller.before_tasks.append(self._scan_began)
         arena = memoryview(controller.arena)
         self._state, self._inputs = arena[: self._state_size], [arena[span] for span in self.inputs]
         self._forces: Changes | None = None

@@ -10,7 +10,7 @@ import prometheus_client
 from prometheus_client import core as metrics
 
 from plc.runtime.realtime.channels import SECOND, Gateway
-from plc.services.extensions import Context, Extension, Page, Status, Variable
+from plc.services.extensions import Context, Extension, Method, Page, Status, Variable
 
 _COUNTS = {
     "scans": "How often it has run",
@@ -28,7 +28,11 @@ def extend(context: Context) -> Extension:
     def figure(*keys: str) -> Any:
         return functools.reduce(dict.__getitem__, keys, figures_at(gateway.now() * 2 // SECOND))
 
-    folders = {"plc.tasks": "Each task's timing, since the controller started"}
+    async def reset() -> str:
+        gateway.timing.reset()
+        return "the tasks' figures start afresh"
+
+    folders = {"plc.tasks": "Each task's timing, since the start or reset_timing()"}
     variables = {
         "plc.warnings": Variable("What hampers real time", list, lambda: gateway.report().warnings),
     }
@@ -46,6 +50,7 @@ def extend(context: Context) -> Extension:
     return Extension(
         folders=folders,
         variables=variables,
+        methods={"plc.reset_timing": Method("Start the tasks' figures afresh", reset, commands=False)},
         pages={
             "/metrics": lambda: Page(
                 prometheus_client.CONTENT_TYPE_LATEST, prometheus_client.generate_latest(registry)

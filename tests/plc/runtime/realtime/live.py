@@ -12,6 +12,8 @@ from pathlib import Path
 
 import yaml
 
+from plc.runtime.recording import file
+from plc.runtime.recording.replay import recorded_program, replay
 from tests.support import ROOT
 from twin.serve import ControlClient
 
@@ -24,6 +26,11 @@ def until(condition, patience=PATIENCE):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+def replayed(path, *watch):
+    recording = file.read(Path(path))
+    return replay(recording, recorded_program(recording), watch)
 
 
 def has_gone(pid):

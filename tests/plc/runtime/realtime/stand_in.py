@@ -24,13 +24,15 @@ def serve(gateway):
             gateway.collect()
         return answers[0]
 
-    access = gateway.access
+    access, results = gateway.access, []
     operations = {
         "read": lambda path: access.place(path).read(gateway.snapshot().data),
         "alarms": lambda: access.active_alarms(gateway.snapshot().data),
         "write": lambda path, value: awaited(gateway.submit, access.write(path, value)),
         "call": lambda path, **arguments: awaited(gateway.submit, access.call(path, arguments)),
         "command": lambda name, *arguments: awaited(gateway.command, name, arguments),
+        "begin": lambda name: gateway.command(name, (), results.append),
+        "results": lambda: gateway.collect() or results,
         "report": gateway.report,
         "timing": gateway.timing.figures,
     }

@@ -9,16 +9,10 @@ import pytest
 
 from plc.diagnostics import InputError
 from plc.runtime.recording import file
-from plc.runtime.recording.replay import recorded_program, replay
-from tests.plc.runtime.realtime.live import Live, has_gone, until
+from tests.plc.runtime.realtime.live import Live, has_gone, replayed, until
 from tests.plc.runtime.support import COUNTER
 
 DAWDLE = "{external}\nFUNCTION dawdle : BOOL END_FUNCTION"
-
-
-def replayed(path, *watch):
-    recording = file.read(path)
-    return replay(recording, recorded_program(recording), watch)
 
 
 def test_a_life_under_systemd(tmp_path):
