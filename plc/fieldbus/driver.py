@@ -44,6 +44,7 @@ class Driver(abc.ABC):
         self.outputs: dict[str, float] = {}
         self.valid = False
         self.lapse = self.LAPSE  # a slow link lengthens it
+        self.shares_line = False  # then it cannot lapse merely by waiting for its turn
         self.sequence = self.setups = self.errors = self.sample_time = self.round_trip = 0
         self.problem = ""  # what went wrong last
         self.asked_at = self.answered_at = 0  # of the latest exchange; kept by the link
@@ -62,7 +63,9 @@ class Driver(abc.ABC):
 
     def turn(self, now: int) -> Dialogue:
         """All that is said to the device in one cycle."""
-        if self.state != "offline" and now - self.sample_time > self.lapse:
+        if now - self.sample_time > self.lapse and (
+            self.state == "faltering" or (self.state == "online" and not self.shares_line)
+        ):
             self.disconnected()
         try:
             if self.state == "offline":

@@ -34,7 +34,7 @@ class Link:
         self._absent: list[Driver] = []  # the one that has waited longest comes first
         self._next_round = self._next_retry = self._quiet_at = 0
         for driver in drivers:
-            driver.lapse = max(driver.LAPSE, 3 * cycle)
+            driver.lapse, driver.shares_line = max(driver.LAPSE, 3 * cycle), len(drivers) > 1
 
     def opened(self, send: Callable[[bytes], None]) -> None:
         self._send = send

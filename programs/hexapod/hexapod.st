@@ -8,7 +8,7 @@ VAR
     correction_asked : BOOL;                      // set_compensation() has yet to be followed
     correction_blocked : BOOL;
     overbending : BOOL;
-    all_settled, all_at_switch, all_remembered, all_resting : BOOL;
+    all_powered, all_settled, all_at_switch, all_remembered, all_resting : BOOL;
 END_VAR
 VAR CONSTANT
     CENTRE : SpacePose := [6(0.0)];
@@ -111,6 +111,7 @@ METHOD PRIVATE travel
     VAR_INPUT destination : SpacePose; END_VAR
     target := AsFields(destination);
     compensation.take_as_applied();
+    correction_asked := FALSE;
     path.go(corrected(destination, compensation.applied));
     enter_sequence(TRAVELLING);
 END_METHOD
@@ -140,7 +141,7 @@ METHOD PRIVATE run_sequence
             IF manual OR NOT homed THEN rest_at(measured); END_IF
         EASING:
             IF sequence_entered THEN ease_joints(); END_IF
-            sequence_done := NOT path.busy;
+            sequence_done := all_powered AND NOT path.busy;
         SEEKING:
             sequence_done := all_at_switch AND NOT sequence_entered;
         CENTRING:
@@ -148,7 +149,7 @@ METHOD PRIVATE run_sequence
                 path.hold(measured);
                 path.go(CENTRE);
             END_IF
-            sequence_done := all_settled AND NOT path.busy;
+            sequence_done := NOT path.busy;
         TRAVELLING:
             IF NOT homed THEN
                 homed := TRUE;
@@ -185,6 +186,7 @@ END_METHOD
 METHOD PRIVATE run_legs
     io();
     path.clear_to_go := TRUE;
+    all_powered := TRUE;
     all_settled := TRUE;
     all_at_switch := TRUE;
     all_remembered := TRUE;
@@ -220,10 +222,11 @@ METHOD PRIVATE run_leg
     positions[n] := leg.position;
     heading_for[n] := leg.position + LOOK_AHEAD * leg.ref.setpoint.velocity;
     path.clear_to_go := path.clear_to_go AND leg.in_step;
+    all_powered := all_powered AND leg.powered;
     all_settled := all_settled AND leg.in_step AND leg.ref.settled;
-    all_at_switch := all_at_switch AND leg.homing = IDLE AND leg.homed AND leg.ref.settled;
+    all_at_switch := all_at_switch AND leg.homing = IDLE AND leg.homed AND leg.at_rest;
     all_remembered := all_remembered AND leg.remembered;
-    all_resting := all_resting AND leg.at_rest AND (drive.parked OR (manual AND leg.powered));
+    all_resting := all_resting AND leg.at_rest AND (drive.parked OR manual);
     recovered := recovered AND drive.recovered;
     parked := parked AND drive.parked;
 END_METHOD
@@ -244,6 +247,10 @@ METHOD PRIVATE watch_pose
     at_joint_limit.raised := manual AND (overbending OR (at_joint_limit.active AND joint_angle > path.limits.joint - 0.1));
 END_METHOD
 
+METHOD check_initialize : Explanation
+    IF NOT io.online THEN check_initialize := 'the coupler has not answered yet; check its power and its cable'; END_IF
+END_METHOD
+
 METHOD check_move : Explanation
     check_move := SUPER^.check_move();
     IF check_move <> '' THEN RETURN; END_IF
@@ -260,7 +267,7 @@ METHOD check_offset : Explanation
 END_METHOD
 
 METHOD check_load_remote_config : Explanation
-    VAR leg : LegConfig; n : DINT; END_VAR
+    VAR leg : LegConfig; END_VAR
     check_load_remote_config := SUPER^.check_load_remote_config();
     IF check_load_remote_config <> '' THEN RETURN; END_IF
     leg := config.remote.leg;

@@ -34,14 +34,14 @@ END_IF
 IF NOT started THEN ref.set_position(last_position); END_IF
 started := TRUE;
 
-follow(Axis := ref, Execute := following AND powered, MatchPosition := TRUE, Leader := leader, LeaderTime := TIME());
+follow(Axis := ref, Execute := following AND (ref.state = STANDSTILL OR ref.state = SYNCHRONIZED_MOTION),
+       MatchPosition := TRUE, Leader := leader, LeaderTime := TIME());
 leave_path(Axis := ref, Execute := NOT following AND ref.state = SYNCHRONIZED_MOTION);
 run_homing();
 SUPER^();
 in_step := follow.InStep;
 // Without this, a correction of a few counts waits for seconds while the drive's integrator reverses the torque
-IF NOT powered THEN torque_offset := 0.0;
-ELSIF ref.drive_velocity > 0.0 THEN torque_offset := settings.friction;
+IF ref.drive_velocity > 0.0 THEN torque_offset := settings.friction;
 ELSIF ref.drive_velocity < 0.0 THEN torque_offset := -settings.friction;
 END_IF
 watch_encoder();
@@ -57,9 +57,11 @@ METHOD read
         ref.feedback_time := drive.link.sample_time;
     END_IF
     ref.feedback_valid := drive.online;
-    to_index := drive.index_position - drive.position;
+    // The index is at the edge of a count, and the screw is on average in the middle of one
+    to_index := drive.index_position - drive.position - 0.5 / drive.inputs.counts_per_turn / drive.turns_per_unit;
     index_found := drive.inputs.index_found;
     straining := ABS(drive.inputs.torque) > settings.jam_torque;
+    IF drive.parked THEN torque_offset := 0.0; END_IF    // Any sooner, and the screw would slip back
     braked := drive.online AND drive.parked AND NOT drive.faulted;
 END_METHOD
 
@@ -75,7 +77,7 @@ METHOD refer_to_index
     turns := turns - LINT_TO_LREAL(LREAL_TO_LINT(turns));
     IF index_found AND ABS(to_index) < 1.1 * settings.lead AND ABS(turns) <= INDEX_TOLERANCE THEN
         ref.set_position(turns * settings.lead);
-        follow(Axis := ref, Execute := FALSE);    // So that it catches up with the path anew
+        follow(Axis := ref, Execute := FALSE);    // So that it joins the path anew
         trusted := TRUE;
         remembered := TRUE;
     ELSE
@@ -87,7 +89,7 @@ END_METHOD
 METHOD PRIVATE run_homing
     VAR estimate, beyond_switch : LREAL; END_VAR
     estimate := ref.position;
-    to_switch_run(Axis := ref, Execute := (homing = TO_SWITCH AND powered AND ref.state = STANDSTILL) OR to_switch_run.Busy,
+    to_switch_run(Axis := ref, Execute := (homing = TO_SWITCH AND ref.state = STANDSTILL) OR to_switch_run.Busy,
                   Velocity := settings.axis.velocity, Found := ref.positive_switch);
     IF ref.position <> estimate THEN ref.set_position(estimate - ref.position); END_IF
     off_switch_run(Axis := ref, Execute := homing = OFF_SWITCH, Velocity := -settings.axis.velocity,

@@ -30,7 +30,7 @@ OVERBENT_BY_HOMING = (0, 0, -12, 0, 0, 5.45)
 
 def assert_homed(bench):
     assert bench.read("hexapod.state") == "READY"
-    assert abs(screws(bench)).max() < 0.00015
+    assert abs(screws(bench)).max() < 0.0001
     assert (bench.alarms, bench.damage) == ([], [])
 
 

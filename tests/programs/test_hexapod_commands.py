@@ -110,6 +110,47 @@ def test_a_rejection_names_the_leg_or_joint_and_nothing_moves(bench):
     assert_at(bench, (0, 0, 1, 0, 0, 0))
 
 
+def test_a_line_is_checked_again_when_it_begins(bench):
+    bench.call("hexapod.move", z=2)
+    bench.write("hexapod.config.current.leg.axis.maximum", 1)
+    bench.wait("hexapod.state", "READY", timeout=3)
+    assert "would pass its limit of 1" in bench.read("hexapod.move.reason")
+    assert_at(bench, [0] * 6)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(1, 12))])
+def test_commands_at_any_moment(bench, seed):
+    """Each comes within a few scans of a change of step, which is where races would be."""
+    random = np.random.default_rng(seed)
+    bench.set("telescope.elevation", random.uniform(0, 90))
+    for _ in range(25):
+        step = bench.read("hexapod.sequence")
+        bench.run_until(
+            lambda step=step: bench.read("hexapod.sequence") != step, random.choice([0.2, 0.7, 4])
+        )
+        bench.run(0.01 * random.integers(3))
+        bench.write("hexapod.elevation", random.uniform(0, 90))
+        small = named(random.normal(0, 0.01, 6))
+        method, arguments = [
+            ("move", small),
+            ("offset", small),
+            ("stop", {}),
+            ("set_compensation", {"enabled": bool(random.integers(2))}),
+        ][random.integers(4)]
+        bench.call(f"hexapod.{method}", **arguments)
+    bench.wait("hexapod.state", "READY", timeout=15)
+    bench.do("hexapod.set_compensation", enabled=False, timeout=15)
+    assert screws(bench) == pytest.approx(inverse(read(bench, "target")), abs=0.001)
+    assert bench.alarms == []
+
+
+def test_a_move_in_the_scan_after_the_last_one_settled(bench):
+    bench.call("hexapod.move", z=0.01)
+    bench.wait("hexapod.sequence", "IDLE")
+    bench.do("hexapod.move", z=0.02, timeout=10)
+    assert_at(bench, (0, 0, 0.02, 0, 0, 0))
+
+
 def test_a_new_pivot_moves_nothing_and_is_turned_about(bench):
     bench.do("hexapod.move", rx=0.1)
     before = screws(bench)

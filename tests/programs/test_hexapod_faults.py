@@ -49,7 +49,7 @@ def assert_recovers(bench, part):
     bench.run(0.5)
     assert bench.read("hexapod.state") == "OFF" and screws(bench) == pytest.approx(before)
     initialized(bench, 0)
-    assert abs(screws(bench)).max() < 0.00015
+    assert abs(screws(bench)).max() < 0.0001
     assert (bench.alarms, bench.damage) == ([], [])
 
 
@@ -88,7 +88,7 @@ def test_the_drives_brake_by_themselves_when_the_controller_dies():
     bench.restart(downtime=1)
     assert abs(screws(bench) - before).max() < 0.15
     assert (bench.truth("hexapod.motors_on"), bench.truth("hexapod.brakes_closed")) == (0, 6)
-    assert abs(screws(initialized(bench, 0))).max() < 0.00015 and bench.damage == []
+    assert abs(screws(initialized(bench, 0))).max() < 0.0001 and bench.damage == []
 
 
 def test_an_encoder_that_moves_under_the_brake():
@@ -118,7 +118,7 @@ def test_a_switch_that_is_stuck_from_the_start():
 
 def test_the_index_makes_up_for_a_switch_that_has_drifted():
     bench = initialized(short_stroke(positive_switch_5={"above": 3.12}))
-    assert abs(screws(bench)).max() < 0.00015
+    assert abs(screws(bench)).max() < 0.0001
 
 
 def test_an_index_that_disagrees_with_the_switch_is_not_believed():

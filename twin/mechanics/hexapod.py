@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pydantic
@@ -31,6 +31,7 @@ from twin.units import (
     Millimetres,
     Stiffness,
     Temperature,
+    measured_in,
 )
 
 Array = NDArray[np.float64]
@@ -107,7 +108,7 @@ class Expansion(Entry):
 
     temperature: Placed = pydantic.Field(description="A condition")
     nominal_at: Temperature
-    coefficient: float = pydantic.Field(description="1/K")
+    coefficient: Annotated[float, measured_in("1/K", "a coefficient of expansion")]
 
 
 class PlatformSpec(Spec):

@@ -181,6 +181,11 @@ def test_a_read_only_link_writes_nothing(master):
     assert m.plant.parts["t.d0"].writes == 0
 
 
+def test_a_long_round_on_a_slow_line_is_no_lapse(master):
+    m = master(line="baud: 1200", link="baud: 1200").run(6)
+    assert [(d.valid, d.errors, d.setups) for d in m.link.drivers] == [(True, 0, 1)] * 3
+
+
 def test_a_link_with_a_period_of_its_own(tmp_path):
     link = dataclasses.replace(planned(tmp_path), cycle=500_000_000).build()
     Master(plant_with(tmp_path), link).run(3)

@@ -148,6 +148,21 @@ def test_from_beyond_a_limit_it_may_only_come_back(rig):
     assert "leg" in rig(pose=[0, 0, 26.6, 0, 0, 0])["survey.objection"]
 
 
+def test_homing_with_no_joint_beyond_four_and_a_half_degrees_spares_them(rig, random):
+    for _ in range(300):
+        legs = (
+            random.choice([-1, 1], 6) * random.uniform(0, 20)
+            + random.normal(0, 5, 6)
+            + random.uniform(-20, 20)
+        )
+        for _ in range(30):
+            pose = rig(from_legs=True, legs=legs.clip(-23, 23))["found"]
+            if rig(pose=pose)["joints.greatest"] < 4.5:
+                assert rig["homing_bend"] < 6
+                break
+            legs *= 0.9
+
+
 def test_homing_from_every_specified_pose_spares_the_joints(rig):
     bends = [rig(pose=pose)["homing_bend"] for pose in reference.SINGLE_AXIS + reference.corners(36)]
     assert max(bends) < 5.7
