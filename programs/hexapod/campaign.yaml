@@ -1,7 +1,7 @@
 format: 1
 scenarios: [short_move]
 phases: [sequence, leg_1.homing]
-draws: 6
+draws: 8
 faults_per_draw: 4
 
 # All assumed

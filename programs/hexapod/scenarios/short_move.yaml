@@ -1,7 +1,6 @@
 format: 1
 description: Homing from near the switches, a move and a rest, with the tube horizontal. The campaign strikes at this one
-seed: 5                # it draws a focus of 24 mm, from which homing is shortest
-plant: {platform.start: {x: 0.5, y: 0.5, z: 24.5}}
+plant: {platform.start: {x: [0, 0.5], y: [0, 0.5], z: [24, 24.5]}}
 conditions: {telescope.elevation: 0}
 steps:
   - {do: initialize, timeout: 300}

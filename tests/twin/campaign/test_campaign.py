@@ -137,7 +137,9 @@ def test_only_the_stated_failure_is_put_down_as_unsurvivable(runs, tmp_path):
 
 def test_outcomes_are_not_reused_once_the_plant_has_changed(tmp_path):
     folder = copy("rotator_bg", tmp_path)
-    moved = dataclasses.replace(rotator(), members=[dataclasses.replace(rotator().members[0], folder=folder)])
+    moved = dataclasses.replace(
+        rotator(), members=[dataclasses.replace(rotator().members[0], folders=[folder])]
+    )
     before = Campaign(planned(tmp_path, loaded=moved), tmp_path)
     with (folder / "plant.yaml").open("a") as file:
         file.write("# changed\n")

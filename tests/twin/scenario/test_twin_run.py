@@ -56,7 +56,7 @@ def test_it_goes_on_after_a_failure_and_ends_with_the_worst_status(ran):
 def test_junit(ran):
     (suite,) = etree.parse(ran[1] / "j.xml").getroot()
     assert [suite.get(key) for key in ("name", "tests", "failures", "errors")] == [
-        "rotator_bg",
+        "lamp",
         "3",
         "1",
         "1",
