@@ -10,13 +10,13 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plc.compiler import executable, values
+from plc.compiler import executable, pointers, values
 from plc.compiler.types import Array, DataType, Enumeration, Kind, Pointer, Record
 from plc.diagnostics import InputError
 from plc.runtime.executor import Changes
 from plc.runtime.memory import Memory, Place
 
-_OFFSET = struct.Struct("=Q")
+_POINTER = struct.Struct("=Q")
 
 
 class CannotCarry(InputError):
@@ -76,10 +76,12 @@ class Migration:
         self._renumbered: list[tuple[Place, Place]] = []  # enumerations whose values have changed
         self._pointers: list[tuple[Place, Place, bool]] = []  # and whether each is a VAR_IN_OUT
         self._targets: dict[tuple[int, str], int] = {}  # the new offset, by the old one and a type there
-        self._copied: list[Span] = []
+        self._extents: dict[tuple[int, int], slice] = {}  # the new span, by the old offset and size
+        self._padding: list[Span] = []  # it is copied too, so that spans merge
         self._old_end = executable.GLOBALS + old.size
         self._match(Place.of_globals(old), Place.of_globals(new), False)
-        self.spans = Spans(self._copied)
+        spans = [Span(source.offset, target.offset, source.type.size) for source, target in self.kept]
+        self._values, self.spans = Spans(spans), Spans(spans + self._padding)
 
     def carry(self, old: Memory, new: bytearray) -> None:
         """Raises `CannotCarry`."""
@@ -91,11 +93,10 @@ class Migration:
                 raise CannotCarry(f"{source.path} is {name}, which {target.type} no longer has")
             new[target.span] = values.pack(target.type, number)
         for source, target, set_at_each_call in self._pointers:
-            (offset,) = _OFFSET.unpack_from(old, source.offset)
-            moved = self._relocated(offset, source.type) if offset else 0
+            moved = self._relocated(_POINTER.unpack_from(old, source.offset)[0], source.type)
             if moved is None and not set_at_each_call:
                 raise CannotCarry(f"{source.path} points at a variable that the new program does not have")
-            _OFFSET.pack_into(new, target.offset, moved or 0)
+            _POINTER.pack_into(new, target.offset, moved or 0)
 
     def differences(self, old: Memory, new: Memory) -> Iterator[tuple[Place, Place]]:
         """The variables of both programs whose values are not the same."""
@@ -104,19 +105,27 @@ class Migration:
                 yield source, target
         yield from ((s, t) for s, t in self._renumbered if s.read(old) != t.read(new))
 
-    def _relocated(self, offset: int, pointer: DataType) -> int | None:
-        target = pointer.target.name.upper() if isinstance(pointer, Pointer) else ""
-        if (moved := self._targets.get((offset, target))) is not None:
-            return moved
-        if offset >= self._old_end:  # it was left pointing into a function's frame
+    def _relocated(self, pointer: int, type: DataType) -> int | None:
+        offset, size = pointers.offset_of(pointer), pointers.extent_of(pointer)
+        if not executable.GLOBALS <= offset < self._old_end:  # null, or left pointing into a function's frame
             return 0
-        return next((moved for moved, _ in self.spans.translate([(offset, b"\0")])), None)
+        start = offset - ((offset - (pointer >> 32)) & pointers.MAX_EXTENT)
+        whole = self._extents.get((start, size))  # where the variable that it came from now lies
+        moved = self._targets.get((offset, type.target.name.upper() if isinstance(type, Pointer) else ""))
+        if whole and offset == start + size:
+            moved = whole.stop
+        elif moved is None:
+            moved = next((moved for moved, _ in self._values.translate([(offset, b"\0")])), None)
+        if moved is None or not whole or whole.stop - whole.start > pointers.MAX_EXTENT:
+            return moved
+        return moved | (whole.start & pointers.MAX_EXTENT) << 32 | (whole.stop - whole.start) << 48
 
     def _match(self, old: Place, new: Place, constant: bool) -> None:
         if not _alike(old.type, new.type):
             self.retyped.append(new.path)
             return
-        for name in _type_names(old.type):
+        self._extents.setdefault((old.offset, old.type.size), new.span)
+        for name in _type_names(new.type):
             self._targets.setdefault((old.offset, name), new.offset)
         if isinstance(old.type, Record):
             self._match_records(old, new, constant)
@@ -131,7 +140,6 @@ class Migration:
             self._renumbered.append((old, new))
         else:
             self.kept.append((old, new))
-            self._copied.append(Span(old.offset, new.offset, old.type.size))
 
     def _match_records(self, old: Place, new: Place, constant: bool) -> None:
         assert isinstance(old.type, Record) and isinstance(new.type, Record)
@@ -152,7 +160,7 @@ class Migration:
             else:
                 self._match(source, target, constant or now.constant)
             if end and 0 < source.offset - end[0] == target.offset - end[1] < now.storage.alignment:
-                self._copied.append(Span(*end, source.offset - end[0]))  # padding, so that spans merge
+                self._padding.append(Span(*end, source.offset - end[0]))
             end = source.offset + before.storage.size, target.offset + now.storage.size
 
 
@@ -175,4 +183,5 @@ def _type_names(type: DataType | None) -> Iterator[str]:
     """All that a pointer to a variable of this type may call it."""
     while type:
         yield type.name.upper()
+        yield from (each.name.upper() for each in type.interfaces) if isinstance(type, Record) else ()
         type = type.base if isinstance(type, Record) else None

@@ -44,8 +44,8 @@ def probe(project: Project, patience: float) -> list[Finding]:
 
 def _unpowered(project: Project, drivers: list[Driver]) -> set[str]:
     """The devices whose power the program switches. One scan tells; its outputs go nowhere."""
-    controller = Controller(project)
     try:
+        controller = Controller(project)
         controller.scan(0, time.time(), controller.image.gather(drivers))
     except ProgramFault:
         return set()

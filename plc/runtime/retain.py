@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from plc.compiler.types import Array, Kind, Record, String
-from plc.runtime.memory import BadValue, Memory, Place
+from plc.runtime.memory import BadValue, Memory, Place, apply
 from plc.runtime.requests import Access, Request
 
 FORMAT = 1
@@ -31,7 +31,11 @@ class Retained:
 
     def restore(self, document: str, arena: bytearray) -> None:
         """Raises `Unreadable`, and then changes nothing."""
-        self._foreign = _variables(document)
+        apply(arena, self.read(document))
+
+    def read(self, document: str) -> list[tuple[int, bytes]]:
+        """The changes that restore its values. Raises `Unreadable`."""
+        self._foreign, changes = _variables(document), []
         for place in self._places:
             type = _type_name(place)
             stored = self._foreign.pop(place.path, None)
@@ -40,10 +44,11 @@ class Retained:
                 stored = None
             if stored := stored or self._foreign.pop(f"{place.path} : {type}", None):
                 try:
-                    place.write(arena, stored["value"])
+                    changes += place.encode(stored["value"])
                 except BadValue:
                     self._foreign[f"{place.path} : refused"] = stored
-                    self._access.place("plc.storage_damaged").write(arena, True)
+                    changes += self._access.place("plc.storage_damaged").encode(True)
+        return changes
 
     def changed(self, memory: Memory) -> bool:
         """Whether a value has changed, or a save has been asked for, since `saved` was last called."""
@@ -69,7 +74,10 @@ def _retained(place: Place) -> Iterator[Place]:
         if place.retained and place.type.kind is not Kind.POINTER:
             yield place
     elif place.retained or not (isinstance(place.type, Array) and place.type.element.is_scalar):
-        for child in place.children():
+        children = list(place.children())
+        if isinstance(place.type, Record) and place.type.is_union:  # its largest member holds the others
+            children = sorted(children, key=lambda child: child.type.size)[-1:]
+        for child in children:
             yield from _retained(child)
 
 

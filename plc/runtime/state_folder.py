@@ -40,20 +40,18 @@ class StateFolder:
     def close(self) -> None:
         self._lock.close()
 
-    def restore(self, retained: Retained, arena: bytearray) -> bool:
-        """Restore from the first copy that is whole. Gives False if one was not; that is set aside."""
+    def read(self, retained: Retained) -> tuple[list[tuple[int, bytes]], bool]:
+        """The changes that restore the first whole copy, and False if a damaged one had to be set aside."""
         whole = True
         for path in self._copies:
             try:
-                retained.restore(path.read_text("utf-8", "replace"), arena)
+                return retained.read(path.read_text("utf-8", "replace")), whole
             except FileNotFoundError:
                 continue
             except (Unreadable, OSError) as error:
                 log.warning("%s: %s; it is kept as %s", path, error, _set_aside(path, "unreadable").name)
                 whole = False
-            else:
-                break
-        return whole
+        return [], whole
 
     def forget(self) -> None:
         """Set the retained data aside, for a cold start."""

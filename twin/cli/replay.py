@@ -40,6 +40,7 @@ def replay(
 ) -> None:
     """Run a flight recording again, and check that every scan ends as it did in the controller."""
     from plc import project as projects
+    from plc.runtime.machine import ProgramFault
     from plc.runtime.recording import file
     from plc.runtime.recording import replay as replays
     from twin.scenario import output
@@ -49,8 +50,11 @@ def replay(
     manifest, changed = recorded.manifest, projects.load(against) if against else None
     watch = show or [f"{root}.state" for root in manifest.roots] + (manifest.outputs if plot or trace else [])
     with tempfile.TemporaryDirectory(prefix="nasmyth-") as scratch:
-        program = replays.recorded_program(recorded, Path(scratch) if run_python else None)
-        outcome = replays.replay(recorded, program, watch, changed)
+        try:
+            program = replays.recorded_program(recorded, Path(scratch) if run_python else None)
+            outcome = replays.replay(recorded, program, watch, changed)
+        except ProgramFault as fault:  # in a program's initial values
+            raise common.fail(fault, common.PROGRAM_FAULT) from None
     print(common.as_json(_data(manifest, outcome)) if json else "\n".join(_lines(manifest, outcome)))
     if trace:
         _trace(outcome).write_csv(text := io.StringIO())

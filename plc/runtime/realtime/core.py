@@ -67,7 +67,7 @@ class Core:
         size = self._settings.recorder_mib << 20
         return Program(project, self._layouts, Recorder(project, size) if size else None, own_python(project))
 
-    def start(self, state: bytes) -> None:
+    def start(self, restored: Changes) -> None:
         program, channels, supervisor = self.program, self.channels, os.getpid()
         settle = functools.partial(self._settle, "I/O", channels.io_warnings)
         self.children["io"] = Child(
@@ -75,7 +75,7 @@ class Core:
             lambda: FieldIO(program.project, channels, supervisor).run(settle),
             when_orphaned=signal.SIGCONT,  # it sends the safe outputs before it ends
         )
-        self.children["scan"] = self._scan(lambda settle: handover.start(program, channels, settle, state))
+        self.children["scan"] = self._scan(lambda settle: handover.start(program, channels, settle, restored))
 
     def check(self, elapsed: float) -> None:
         """Raises `ControllerStopped`."""

@@ -15,6 +15,7 @@ from plc import priority
 from plc.diagnostics import InputError
 from plc.runtime.executor import NEVER, Changes
 from plc.runtime.machine import ProgramFault
+from plc.runtime.memory import apply
 from plc.runtime.migration import Migration
 from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
 from plc.runtime.realtime.scan import HEAD_START, Program, Scan
@@ -28,10 +29,13 @@ PATIENCE = 10 * SECOND  # for a scan that leaves no request unanswered
 Settle = Callable[[int], None]  # makes this a real-time process of that priority
 
 
-def start(program: Program, channels: Channels, settle: Settle, state: bytes) -> ProgramFault | None:
+def start(program: Program, channels: Channels, settle: Settle, restored: Changes) -> ProgramFault | None:
     """Scan until the program faults or a successor has taken over. Raises `InputError`."""
-    scan = Scan(program, channels)
-    scan.state[:] = state
+    try:
+        scan = Scan(program, channels)
+    except ProgramFault as fault:
+        return fault
+    apply(scan.controller.arena, restored)
     scan.observe()
     _settle(settle, SCAN_PRIORITY)
     return _run(scan)

@@ -6,7 +6,6 @@ import logging
 import time
 from pathlib import Path
 
-from plc.compiler import executable
 from plc.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.memory import Place
@@ -26,12 +25,12 @@ class Storage:
         """Raises `InputError`."""
         self._folder = StateFolder(path)
         self._next_save, self._failing, self._asked = 0.0, False, 0
-        state = self._open(project)
+        self._open(project)
         if cold:
             self._folder.forget()
-        if not self._folder.restore(self._retained, state):
-            self._access.place("plc.storage_damaged").write(state, True)
-        self.first_state = bytes(state)
+        self.restored, whole = self._folder.read(self._retained)  # changes to the initial values
+        if not whole:
+            self.restored += self._access.place("plc.storage_damaged").encode(True)
 
     def close(self) -> None:
         self._folder.close()
@@ -39,8 +38,8 @@ class Storage:
     def follow(self, project: Project, last_state: bytes) -> None:
         """Go on with a reloaded program. What only the old one retained stays in the file."""
         document = self._retained.document(last_state)
-        scratch = self._open(project)
-        self._retained.restore(document, scratch)
+        self._open(project)
+        self._retained.read(document)
 
     def save(self, state: bytes, at_once: bool = False) -> Request | None:
         """Save what has changed, if it is time. Gives the write that tells the program how that went."""
@@ -72,8 +71,6 @@ class Storage:
         log.info("recording saved as %s", path)
         return path
 
-    def _open(self, project: Project) -> bytearray:
-        """Give the program's initial state."""
+    def _open(self, project: Project) -> None:
         self._access = Access(project)
         self._retained = Retained(self._access, Place.of_globals(project.program.globals))
-        return bytearray(executable.GLOBALS) + project.program.globals.initial

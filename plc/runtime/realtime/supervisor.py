@@ -61,7 +61,7 @@ class Supervisor:
                 signal.signal(number, lambda *_: setattr(self, "_stopping", True))
         systemd.log_for_journal()
         try:
-            self._core.start(self._storage.first_state)
+            self._core.start(self._storage.restored)
             while not self._stopping:
                 self._look()
             self._bring_to_rest()

@@ -1,5 +1,7 @@
 """Variables carried from one program to another."""
 
+import sys
+
 import pytest
 
 from plc.compiler import compile_sources
@@ -110,3 +112,33 @@ def test_differences_are_found_across_layouts(old):
 def test_a_change_is_split_where_its_bytes_have_parted():
     spans = Spans([Span(10, 50, 2), Span(12, 52, 2), Span(16, 20, 4)])
     assert spans.translate([(9, b"abcdefghi"), (40, b"z")]) == [(50, b"bcde"), (20, b"hi")]
+
+
+def test_interfaces_and_references_follow_instances_that_have_grown():
+    text = """
+    INTERFACE Source METHOD value : DINT END_METHOD END_INTERFACE
+    FUNCTION_BLOCK Sensor IMPLEMENTS Source
+    VAR_INPUT {0} level : DINT; END_VAR
+    METHOD value : DINT value := level; END_METHOD
+    END_FUNCTION_BLOCK
+    PROGRAM main
+    VAR {0} a, b : Sensor; any_ : Source; one : REFERENCE TO Sensor; bound : BOOL; sum : DINT; END_VAR
+    IF NOT bound THEN any_ := b; one REF= a; a.level := 1; b.level := 20; bound := TRUE; END_IF
+    sum := sum + any_.value() + one.level;
+    END_PROGRAM
+    """
+    extras = ("", "room : ARRAY[1..9] OF LREAL;")
+    old, new = (Machine(compile_sources([Source("a.st", text.format(extra))])) for extra in extras)
+    old.run("main", 0)
+    Migration(old.program.globals, new.program.globals).carry(old.arena, new.arena)
+    new.run("main", 0)
+    assert read(new, "sum") == 42
+
+
+def test_a_pointer_is_still_held_to_its_variable(old):
+    before, after = (m.globals.find("main.pairs[2]") for m in (old, carried(old)[0]))
+    held = before.offset | before.offset << 32 | before.type.size << 48
+    old.arena[old.globals.find("main.to_pair").span] = held.to_bytes(8, sys.byteorder)
+    new, _ = carried(old)
+    pointer = int.from_bytes(new.arena[new.globals.find("main.to_pair").span], sys.byteorder)
+    assert pointer == after.offset | after.offset << 32 | after.type.size << 48

@@ -11,6 +11,7 @@ import pytest
 
 from plc.diagnostics import InputError
 from plc.runtime import state_folder
+from plc.runtime.memory import apply
 from plc.runtime.realtime.storage import Storage
 from plc.runtime.retain import Retained, Unreadable, _digest
 from plc.runtime.state_folder import StateFolder
@@ -37,7 +38,7 @@ def restored(text):
 
 def started(folder, cold=False):
     hand, storage = Hand(), Storage(folder, counter(), cold)
-    hand.arena[: len(storage.first_state)] = storage.first_state
+    apply(hand.arena, storage.restored)
     hand.step()
     return hand, storage
 
@@ -193,7 +194,9 @@ def test_200_kills_while_saving_never_leave_a_mixed_or_unreadable_state(tmp_path
         os.kill(child, signal.SIGKILL)
         assert os.waitpid(child, 0)[1] == signal.SIGKILL
         os.close(began), os.close(beginning)
-        assert folder.restore(retained, hand.arena)
+        changes, whole = folder.read(retained)
+        apply(hand.arena, changes)
+        assert whole and changes
         assert before <= first.read(hand.arena) == last.read(hand.arena)
         seen.add(first.read(hand.arena))
     assert len(seen) > 1
