@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Self
+from typing import Annotated, Self
 
 import pydantic
 import transitions
@@ -20,15 +20,17 @@ from twin.mechanics.sensors import MotorEncoder
 from twin.part import Signal
 from twin.units import (
     RPM,
-    Positive,
     Seconds,
     Torque,
+    measured_in,
 )
 
 OVERCURRENT = 0x2310  # the error code of the fault `trip`
 VELOCITY_MODES = (3, 9)
 RAMP_TICK = 0.004  # seconds between the steps of a quick stop's ramp
 BRAKE_MARGIN = 0.02  # seconds for which a quick stop holds on after the brake has closed
+
+RpmPerSecond = Annotated[float, measured_in("rpm/s", "an angular acceleration", RPM)]
 
 STANDARD_MAP = {
     "status_word": Slot(address=0),
@@ -80,7 +82,7 @@ class Cia402Spec(ModbusSpec):
     brake: Name | None = None
     encoder: Name | None = pydantic.Field(None, description="A motor_encoder, if it is to have faults")
     peak_torque: Torque = pydantic.Field(gt=0, description="N·m")
-    quick_stop: Positive = pydantic.Field(description="Its deceleration: rpm/s")
+    quick_stop: RpmPerSecond = pydantic.Field(gt=0, description="Its deceleration")
     watchdog: Seconds = pydantic.Field(0.1, gt=0, description="At power-on: s")
     counts_per_turn: int = pydantic.Field(1 << 20, gt=0)
     word_order: WordOrder = "high_first"
@@ -138,7 +140,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._stage = _PowerStage(self._stage_changed)
         self._values: dict[str, float] = {}
         self._watchdog = Watchdog(self.scope, lambda: self._stage.take("quick_stop"))
-        self._changes = 0
+        self._changes, self._released, self._per_ampere = 0, False, self._motor.spec.torque_constant
         super().assemble()
 
     def lose_power(self) -> None:
@@ -164,9 +166,8 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             self._whole_turns, self._index_found = whole, True
         values["counts"] = math.floor(turns * per_turn) - self._origin
         values["actual_speed"] = motor.velocity() / RPM
-        values["actual_torque"] = motor.current() * motor.spec.torque_constant
-        released = self._brake.energised if self._brake else self._wants_release()
-        values["flags"] = released + 2 * self._index_found
+        values["actual_torque"] = motor.current() * self._per_ampere
+        values["flags"] = self._released + 2 * self._index_found
         return self._map.encode(address, count, values)
 
     def write(self, address: int, words: Sequence[int]) -> None:
@@ -175,40 +176,35 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             raise Refusal(ILLEGAL_ADDRESS)
         if written.get("mode", 9) not in VELOCITY_MODES or written.get("torque_limit", 0) < 0:
             raise Refusal(ILLEGAL_VALUE)
-        self._values.update(written)
-        if "control_word" in written:
+        values, stage = self._values, self._stage
+        values.update(written)
+        if "control_word" in written and (written["control_word"], stage.state) != self._obeyed:
             self._control(round(written["control_word"]))
-        if self._stage.state == "operation_enabled":
-            self._run(self._values["speed"])
-            if self._values["watchdog"] <= 0:
+        if stage.state == "operation_enabled":
+            self._limit = min(values["torque_limit"], self.spec.peak_torque) / self._per_ampere
+            self._offset = values["torque_offset"] / self._per_ampere
+            self._motor.run(values["speed"] * RPM, self._limit, self._offset)
+            if values["watchdog"] <= 0:
                 self._watchdog.disarm()
             elif "control_word" in written or "watchdog" in written:
-                self._watchdog.feed(self._values["watchdog"])
-        if self._brake:
-            self._brake.energise(self._wants_release())
+                self._watchdog.feed(values["watchdog"])
+        if stage.state in ("switched_on", "operation_enabled"):
+            self._release(values["release_brake"] % 2 == 1)
 
     def signals(self) -> Mapping[str, Signal]:
         return {"status_word": lambda: self._values["status_word"]}
 
     def _control(self, word: int) -> None:
-        if (word, self._stage.state) != self._obeyed:
-            if word & ~self._obeyed[0] & 0x80 and "trip" not in self.faults:
-                self._stage.take("reset_fault")
-            self._stage.take(_command(word))
-            self._obeyed = word, self._stage.state
+        if word & ~self._obeyed[0] & 0x80 and "trip" not in self.faults:
+            self._stage.take("reset_fault")
+        self._stage.take(_command(word))
+        self._obeyed = word, self._stage.state
 
-    def _wants_release(self) -> bool:
-        if self._stage.state == "quick_stop_active":
-            return self._ramping and self._brake is not None and self._brake.energised
-        switched_on = self._stage.state in ("switched_on", "operation_enabled")
-        return switched_on and bool(round(self._values["release_brake"]) & 1)
-
-    def _run(self, rpm: float) -> None:
-        per_ampere, values = self._motor.spec.torque_constant, self._values
-        if self._stage.state == "operation_enabled":
-            self._limit = min(values["torque_limit"], self.spec.peak_torque) / per_ampere
-            self._offset = values["torque_offset"] / per_ampere
-        self._motor.run(rpm * RPM, self._limit, self._offset)
+    def _release(self, released: bool) -> None:
+        if released != self._released:
+            self._released = released
+            if self._brake:
+                self._brake.energise(released)
 
     def _stage_changed(self) -> None:
         state = self._stage.state
@@ -216,22 +212,19 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._watchdog.disarm()
         self._values.update(status_word=_STATUS_WORDS[state], error_code=OVERCURRENT * (state == "fault"))
         if state == "quick_stop_active":
-            self._ramp_down(self._motor.velocity() / RPM, self._changes)
+            self._ramp_down(self._motor.velocity(), self._changes)
         elif state != "operation_enabled":
             self._motor.switch_off()
-            if self._brake:
-                self._brake.energise(self._wants_release())
+            self._release(self._released and state == "switched_on")
 
-    def _ramp_down(self, rpm: float, change: int) -> None:
+    def _ramp_down(self, speed: float, change: int) -> None:
         if change != self._changes:
             return
-        rpm = math.copysign(max(0.0, abs(rpm) - self.spec.quick_stop * RAMP_TICK), rpm)
-        self._run(rpm)
-        self._ramping = rpm != 0
-        if self._ramping:
-            self.scope.after(RAMP_TICK, lambda: self._ramp_down(rpm, change))
+        speed = math.copysign(max(0.0, abs(speed) - self.spec.quick_stop * RAMP_TICK), speed)
+        self._motor.run(speed, self._limit, self._offset)
+        if speed:
+            self.scope.after(RAMP_TICK, lambda: self._ramp_down(speed, change))
             return
-        if self._brake:
-            self._brake.energise(False)
+        self._release(False)
         hold = BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0)
         self.scope.after(hold, lambda: change == self._changes and self._stage.take("disable_voltage"))

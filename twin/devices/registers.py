@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import struct
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import pydantic
@@ -36,11 +37,10 @@ class Slot(Entry):
 
 
 class _Span(NamedTuple):
-    names: list[str]
-    scales: list[float]
-    fitters: list[Callable[[float], float]]
-    values: struct.Struct
-    words: struct.Struct
+    fields: list[tuple[str, float, int]]  # a name, a scale, and the mask of a whole number's bits
+    packing: struct.Struct  # whole numbers as unsigned
+    registers: struct.Struct
+    unpacking: struct.Struct
 
 
 class RegisterMap:
@@ -53,19 +53,22 @@ class RegisterMap:
 
     def encode(self, address: int, count: int, values: Mapping[str, float]) -> list[int]:
         """A whole number that is too large for its registers rolls over. Raises `Refusal`."""
-        span = self._spans.get((address, count)) or self._span(address, count)
-        raw = [fit(values[name]) for name, fit in zip(span.names, span.fitters, strict=True)]
-        return list(span.words.unpack(span.values.pack(*raw)))
+        fields, packing, registers, _ = self._spans.get((address, count)) or self._span(address, count)
+        raw = [
+            round(values[name] / scale) & mask if mask else values[name] / scale
+            for name, scale, mask in fields
+        ]
+        return list(registers.unpack(packing.pack(*raw)))
 
     def decode(self, address: int, words: Sequence[int]) -> dict[str, float]:
         """Raises `Refusal`."""
-        span = self._spans.get((address, len(words))) or self._span(address, len(words))
-        raw = span.values.unpack(span.words.pack(*words))
-        if (total := sum(raw)) - total:
-            raise Refusal(ILLEGAL_VALUE)  # one of them is not finite
-        return {
-            name: number * scale for name, number, scale in zip(span.names, raw, span.scales, strict=True)
-        }
+        fields, _, registers, unpacking = self._spans.get((address, len(words))) or self._span(
+            address, len(words)
+        )
+        raw = unpacking.unpack(registers.pack(*words))
+        if not math.isfinite(sum(raw)):
+            raise Refusal(ILLEGAL_VALUE)
+        return {name: raw[n] * scale for n, (name, scale, _) in enumerate(fields)}
 
     def _span(self, address: int, count: int) -> _Span:
         slots, end = {}, address
@@ -74,22 +77,14 @@ class RegisterMap:
             slots[name], end = slot, end + slot.words
         if end != address + count:
             raise Refusal(ILLEGAL_ADDRESS)
+        codes = self._order + "".join(_CODES[slot.type] for slot in slots.values())
         span = self._spans[address, count] = _Span(
-            list(slots),
-            [slot.scale for slot in slots.values()],
-            [_fitter(slot) for slot in slots.values()],
-            struct.Struct(self._order + "".join(_CODES[slot.type] for slot in slots.values())),
+            [(n, s.scale, 0 if s.type == "float32" else (1 << 16 * s.words) - 1) for n, s in slots.items()],
+            struct.Struct(codes.upper().replace("F", "f")),
             struct.Struct(f"{self._order}{count}H"),
+            struct.Struct(codes),
         )
         return span
-
-
-def _fitter(slot: Slot) -> Callable[[float], float]:
-    scale, size = slot.scale, 1 << 16 * slot.words
-    if slot.type == "float32":
-        return lambda value: value / scale
-    half = 0 if slot.type.startswith("u") else size // 2
-    return lambda value: (round(value / scale) + half) % size - half
 
 
 def overlap(slots: Mapping[str, Slot]) -> str:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, Self, TypeVar
 
 import pydantic
 
 from plc.yamlfile import Entry, Name, Placed
+from twin.mechanics import kernel
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec
 from twin.units import (
@@ -22,6 +23,8 @@ from twin.units import (
     Degrees,
     check_suits,
 )
+
+_POSITION, _VELOCITY = kernel.places(kernel.BODY, "position velocity")
 
 
 class Stops(Entry):
@@ -79,6 +82,7 @@ class Body(Part[B]):
             fade_speed=spec.fade_speed * self.UNIT,
             viscous=spec.viscous,
         )
+        self._numbers: Sequence[float] = kernel.numbers_of(self.record)
         if drag := spec.drag:
             self.record["drag_origin"] = drag.unwound * self.UNIT
             self.record["drag_slope"] = drag.size / abs(drag.wound - drag.unwound) / self.UNIT
@@ -88,11 +92,11 @@ class Body(Part[B]):
     def position(self) -> float:
         """In SI, as of now."""
         ahead = self.system.advance()
-        return float(self.record["position"] + self.record["velocity"] * ahead)
+        return self._numbers[_POSITION] + self._numbers[_VELOCITY] * ahead
 
     def velocity(self) -> float:
         self.system.advance()
-        return float(self.record["velocity"])
+        return self._numbers[_VELOCITY]
 
     def signals(self) -> Mapping[str, Signal]:
         return {"": lambda: self.position() / self.UNIT, "velocity": lambda: self.velocity() / self.UNIT}

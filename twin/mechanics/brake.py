@@ -11,13 +11,7 @@ from plc.yamlfile import Name
 from twin.mechanics.bodies import Body
 from twin.mechanics.motor import Motor
 from twin.part import Part, Signal, Spec
-from twin.units import (
-    DEGREE,
-    BodyForce,
-    BodyPosition,
-    Seconds,
-    check_suits,
-)
+from twin.units import DEGREE, BodyForce, BodyPosition, Seconds, check_suits
 
 
 class BrakeSpec(Spec):

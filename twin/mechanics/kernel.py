@@ -48,6 +48,16 @@ BODY_MARKS = ("low_impact", "high_impact", "top_speed")
 COUPLING_MARKS = ("peak_force", "longest_slip", "unjammed_slip")
 
 
+def numbers_of(record: Any) -> Any:
+    """A record's memory as a row of floats, which Python reaches several times faster than its fields."""
+    return record[...].reshape(1).view("f8").data
+
+
+def places(layout: np.dtype[np.void], names: str) -> list[int]:
+    """Where these fields are in that row."""
+    return [(layout.names or ()).index(name) for name in names.split()]
+
+
 @numba.njit(cache=True, inline="always")
 def _drive(motor: Any, body: Any, step: float) -> None:
     if motor.mode == VELOCITY_LOOP:

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, MutableSequence
 
 import pydantic
 
 from twin.mechanics import kernel
 from twin.mechanics.bodies import Body, BodySpec
 from twin.part import Signal
-from twin.units import (
-    RPM,
-    RadiansPerSecond,
-    Seconds,
-    TorqueConstant,
-    TorsionalDamping,
+from twin.units import RPM, RadiansPerSecond, Seconds, TorqueConstant, TorsionalDamping
+
+_SETPOINT, _LIMIT, _FEED_FORWARD, _CURRENT = kernel.places(
+    kernel.MOTOR, "setpoint current_limit feed_forward current"
 )
 
 
@@ -48,14 +46,15 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
             integral_gain=gain / spec.integral_time,
             brake_time=spec.brake_time,
         )
+        self._loop_numbers: MutableSequence[float] = kernel.numbers_of(self.loop)
 
     def run(self, speed: float, current_limit: float, feed_forward: float = 0) -> None:
         """Hold `speed` rad/s. The other two are amperes."""
         self.system.advance()
-        loop = self.loop
-        loop["mode"], loop["setpoint"] = kernel.VELOCITY_LOOP, speed
-        loop["current_limit"], loop["feed_forward"] = current_limit, feed_forward
-        if self.holding != (current_limit > 0):
+        numbers = self._loop_numbers
+        numbers[_SETPOINT], numbers[_LIMIT], numbers[_FEED_FORWARD] = speed, current_limit, feed_forward
+        if not (self.holding and current_limit > 0):
+            self.loop["mode"] = kernel.VELOCITY_LOOP
             self._set_holding(current_limit > 0)
 
     def switch_off(self, shorted: bool = False) -> None:
@@ -70,7 +69,7 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
 
     def current(self) -> float:
         self.system.advance()
-        return float(self.loop["current"])
+        return self._loop_numbers[_CURRENT]
 
     def turns(self) -> float:
         return self.position() / math.tau

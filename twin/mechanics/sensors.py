@@ -12,13 +12,7 @@ import pydantic
 from plc.yamlfile import Name
 from twin.mechanics.bodies import Body, Rotor
 from twin.part import Part, S, Signal, Spec
-from twin.units import (
-    Arcseconds,
-    BodyPosition,
-    Millimetres,
-    Positive,
-    check_suits,
-)
+from twin.units import Arcseconds, BodyPosition, Millimetres, Positive, check_suits
 
 
 class Sensor(Part[S], abc.ABC):
@@ -199,6 +193,7 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
     def assemble(self) -> None:
         self.body: Body[Any] = self.scope.part(self.spec.on, Body)
         check_suits(self.body.UNIT, self.spec)
+        self._low, self._high = self.spec.below * self.body.UNIT, self.spec.above * self.body.UNIT
         carrier = self.spec.relative_to
         self._carrier: Body[Any] | None = self.scope.part(carrier, Body) if carrier else None
 
@@ -206,7 +201,7 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
         if self.faults:
             return "stuck_on" in self.faults
         position = self.body.position() - self._carrier.position() if self._carrier else self.body.position()
-        return not self.spec.below <= position / self.body.UNIT <= self.spec.above
+        return not self._low <= position <= self._high
 
     def word(self) -> int:
         return self.actuated() != self.spec.normally_closed
