@@ -107,7 +107,7 @@ METHOD PRIVATE goal : LREAL
 END_METHOD
 
 METHOD PRIVATE judge
-    VAR error : LREAL; END_VAR
+    VAR error : LREAL; head_behind : BOOL; END_VAR
     error := ABS(ccd - goal());
     settling(IN := regime = COLD AND ramp.running AND error <= settings.tolerance * SEL(at_temperature, 0.6, 1.0)
                    AND cooler.online AND ABS(cold_head - cooler.outputs.target) <= 0.5, PT := T#60s);
@@ -119,7 +119,8 @@ METHOD PRIVATE judge
     END_IF
     strayed(IN := steady_power > 0.0 AND ramp.running AND error > settings.tolerance, PT := T#5s);
     off_target.raised := strayed.Q;
-    approach(watching := ramp.running AND NOT (cooler.faulted OR resetting), distance := error,
+    head_behind := ccd > goal() AND cold_head > cooler.outputs.target + 2.0 * HEAD_STEP;
+    approach(watching := ramp.running AND NOT (cooler.faulted OR head_behind OR resetting), distance := error,
              band := 0.5, step := 0.05, patience := T#2m);
     stalled.raised := approach.stalled;
     warm := ccd > room - 1.0 AND (cold_head > room - NEARLY_WARM OR NOT cooler.powered);

@@ -11,7 +11,7 @@ steps:
   - wait: {state: READY}
     timeout: 5 min
     throughout: {truth.u.ccd: {is: 160, within: 0.02}}
-  - restart: 3 min
+  - restart: 1 hour
   - wait: {state: READY}
-    timeout: 20 min
+    timeout: 40 min
     expect: {truth.u.ccd: {is: 160, within: 0.01}, truth.g.ccd: {is: 163, within: 0.01}, alarms: []}
