@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from plc import variants, yamlfile
+from plc.compiler import SOURCE_SUFFIXES, read_sources
 from plc.diagnostics import CheckError, InputError, Source
 from plc.project.folders import PROJECT_FILE, locate
 from plc.project.schema import ProjectFile
@@ -35,14 +36,16 @@ class Member:
         return self.folders[-1]
 
     def model_files(self) -> list[Path]:
-        return self._files(self.file.model, "model.yaml")
+        return self._files(self.file.model, lambda path: path.name == "model.yaml")
 
     def source_files(self) -> list[Path]:
-        return self._files(self.file.sources, "*.st")
+        return self._files(self.file.sources, _is_source)
 
-    def _files(self, patterns: Sequence[Text] | None, default: str) -> list[Path]:
-        paths = [path for f in self.folders for path in sorted(f.glob(default))] if patterns is None else []
-        for pattern in patterns or []:
+    def _files(self, patterns: Sequence[Text] | None, is_default: Callable[[Path], bool]) -> list[Path]:
+        if patterns is None:
+            return [path for folder in self.folders for path in sorted(folder.iterdir()) if is_default(path)]
+        paths = []
+        for pattern in patterns:
             place = variants.beside(pattern)
             matches = sorted(place.parent.glob(place.name)) if place.name else []
             if not matches:
@@ -80,10 +83,16 @@ def members(project: str | Path) -> list[Member]:
 def read_once(paths: Iterable[Path]) -> list[Source]:
     """Mechanisms may share a file, or each have a copy of it. Raises `InputError`."""
     sources: dict[tuple[str, str], Source] = {}
-    for path in paths:
-        source = Source.read(path)
-        sources.setdefault((path.name, source.text), source)
+    for source in read_sources(paths):
+        sources.setdefault((Path(source.name).name, source.text), source)
     return list(sources.values())
+
+
+def _is_source(path: Path) -> bool:
+    """An XML file may as well be a test report or a NodeSet."""
+    if path.name.startswith(".") or path.suffix.lower() not in SOURCE_SUFFIXES or path.is_dir():
+        return False
+    return path.suffix.lower() != ".xml" or "plcopen.org/xml" in Source.read(path).text[:4096]
 
 
 def _included(name: Text) -> Path:

@@ -78,7 +78,7 @@ def load(project: str | Path, coverage: bool = False) -> Project:
     for file in files:
         interface.add(catalogue, file.name, file.type, file.description)
     links = [link for member in every for link in _links(member, catalogue, interface)]
-    tasks = plan_tasks(every, list(program.programs))
+    tasks = plan_tasks(every, program)
     return Project(
         own.name,
         own.folder,

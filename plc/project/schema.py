@@ -36,7 +36,9 @@ class ProjectFile(Document):
     extends: Placed | None = pydantic.Field(None, description="A project.yaml that this one is a variant of")
     include: list[Placed] = pydantic.Field([], description="Folders or shipped names; they run here too")
     model: list[Placed] | None = pydantic.Field(None, description="Files; model.yaml by default")
-    sources: list[Placed] | None = pydantic.Field(None, description="Files or patterns; *.st by default")
+    sources: list[Placed] | None = pydantic.Field(
+        None, description="Files or patterns; *.st and other tools' files by default"
+    )
     generated: bool = pydantic.Field(
         True, description="False if the sources hold that too, as an export does"
     )

@@ -6,7 +6,8 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
-from plc.diagnostics import CheckError, suggest
+from plc.compiler.executable import Executable
+from plc.diagnostics import CheckError, Location, suggest
 from plc.model.generate import main_program
 from plc.project.members import Member
 from plc.project.schema import TaskSpec
@@ -23,38 +24,50 @@ class Task:
 
 
 def tick_of(member: Member) -> int:
-    """Nanoseconds from one scan to the next, if it had the controller to itself."""
-    return math.gcd(*map(_cycle, member.file.tasks.values())) or DEFAULT_CYCLE
+    """Nanoseconds from one scan to the next, if it had the controller to itself; 0 if it lists no tasks."""
+    return math.gcd(*map(_cycle, member.file.tasks.values()))
 
 
-def plan_tasks(members: Sequence[Member], programs: Sequence[str]) -> list[Task]:
+def plan_tasks(members: Sequence[Member], program: Executable) -> list[Task]:
     """In the order in which they run. An included task has its mechanism's name before its own.
 
-    The last project that lists no tasks runs every program that nothing else does. Raises `CheckError`.
+    A program that no project.yaml lists runs as a CONFIGURATION says, or else in the task that a project
+    has if it lists none. Raises `CheckError`.
     """
-    idle = {name.upper(): name for name in programs}
-    tasks: list[Task] = []
-    default: Task | None = None
-    for member in members:
-        prefix = "" if member is members[-1] else f"{member.name}_"
+    idle, at = {name.upper(): name for name in program.programs}, members[-1].file.at("tasks")
+    named = [("" if member is members[-1] else f"{member.name}_", member) for member in members]
+    listed = {
+        member.name: [
+            Task(prefix + n, _cycle(t), t.priority, _take(t, idle)) for n, t in member.file.tasks.items()
+        ]
+        for prefix, member in named
+    }
+    configured = []
+    for task in program.tasks:
+        if task.name and (programs := [idle.pop(n.upper()) for n in task.programs if n.upper() in idle]):
+            cycle = _whole_cycle(task.interval or DEFAULT_CYCLE, at, f"the INTERVAL of {task.name}")
+            configured.append(Task(task.name, cycle, task.priority, programs))
+    spare: list[str] | None = None
+    for prefix, member in named:
         if not member.file.tasks:
-            main = main_program(member.name)
-            default = Task(f"{prefix}main", DEFAULT_CYCLE, 1, [idle.pop(main.upper(), main)])
-            tasks.append(default)
-        for task, spec in member.file.tasks.items():
-            tasks.append(Task(prefix + task, _cycle(spec), spec.priority, _take(spec, idle)))
-    if default:
-        default.programs.extend(idle.values())
+            main = idle.pop(main_program(member.name).upper(), None)
+            spare = [main] if main else []
+            listed[member.name] = [Task(f"{prefix}main", DEFAULT_CYCLE, 1, spare)]
+    if spare is not None:
+        spare.extend(idle.values())
     elif idle:
-        at = members[-1].file.at("tasks")
         raise CheckError.single(at, "missing-key", f"no task runs {', '.join(idle.values())}")
+    tasks = [task for group in (*listed.values(), configured) for task in group if task.programs]
     return sorted(tasks, key=lambda task: task.priority)
 
 
 def _cycle(spec: TaskSpec) -> int:
-    cycle = round(spec.cycle * 1e9)
+    return _whole_cycle(round(spec.cycle * 1e9), spec.at("cycle"), "a cycle")
+
+
+def _whole_cycle(cycle: int, at: Location, what: str) -> int:
     if cycle % 500_000:
-        raise CheckError.single(spec.at("cycle"), "bad-value", "a cycle is a multiple of 0.0005 s")
+        raise CheckError.single(at, "bad-value", f"{what} is a multiple of 0.0005 s")
     return cycle
 
 

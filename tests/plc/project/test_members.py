@@ -112,3 +112,19 @@ def test_a_variant_merges_mappings_and_replaces_all_else(tmp_path):
     table, files = variants.read(tmp_path / "b.yaml")
     assert table == {"extends": "a.yaml", "kept": {"x": 1, "y": [3]}, "part": {"kind": "b"}}
     assert [file.name for file in files] == ["a.yaml", "b.yaml"]
+
+
+def test_a_configuration_in_the_sources_gives_tasks_and_a_test_report_is_no_source(folder):
+    written = folder(
+        junit_xml="<testsuites/>",
+        tasks_st="""
+            PROGRAM Blink END_PROGRAM
+            CONFIGURATION site RESOURCE cpu ON PLC
+                TASK quick(INTERVAL := T#2ms, PRIORITY := 0);
+                PROGRAM blinker WITH quick : Blink;
+            END_RESOURCE END_CONFIGURATION
+        """,
+    )
+    quick, main = project.load(written).tasks
+    assert (quick.name, quick.cycle, len(quick.programs)) == ("quick", 2_000_000, 1)
+    assert (main.cycle, main.programs) == (10_000_000, ["lamp_main"])

@@ -9,6 +9,7 @@ from plc import project, variants
 from plc.diagnostics import InputError
 from plc.project import new
 from plc.project.folders import shipped_variants
+from plc.services.hmi import screens
 from tests.support import command
 from twin import Bench
 
@@ -63,6 +64,12 @@ def test_nothing_is_overwritten(tmp_path):
         with pytest.raises(InputError, match="exists already"):
             copy_of("m3", place)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_copy_has_its_screen(tmp_path):
+    assert command("plc", "new", tmp_path, "--from", "rotator_dg").returncode == 0
+    assert screens.locate("rotator_dg", tmp_path) == tmp_path / "hmi_config/rotator_dg.yaml"
+    assert (tmp_path / "hmi_config/rotator_bg.yaml").exists()
 
 
 def test_an_unknown_original_is_bad_input(tmp_path):
