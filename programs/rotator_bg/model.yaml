@@ -10,7 +10,7 @@ structures:
       jam_torque: {unit: N·m, range: [20, 400], default: 150, description: More than a free rotator ever takes}
       bias: {unit: N·m, range: [5, 100], default: 20, description: By which they pull against each other}
       bias_gain: {unit: rpm/N·m, range: [0, 0.02], default: 0.005, description: Of the loop that keeps the bias}
-      friction: {unit: N·m, range: [0, 60], default: 8, description: Fed forward in the direction of travel}
+      friction: {unit: N·m, range: [0, 60], default: 5, description: Fed forward; with more than the real friction it hunts}
   TapeConfig:
     description: The tape encoder, and the coarse sensor that tells its turn
     fields:

@@ -4,7 +4,7 @@ name: rotator_dg
 description: A direct Gregorian instrument rotator of the Large Binocular Telescope, and its cable chain
 
 config:
-  motors: {ratio: 25, torque_limit: 350, jam_torque: 250, bias: 30, friction: 23}
+  motors: {ratio: 25, torque_limit: 350, jam_torque: 250, bias: 30, friction: 14}
   encoder: {counts: 14_688_256}       # 3586 periods of 4096
   chain: {ratio: 272.727272727273, sensor_length: 120, sensor_radius: 1600}
 

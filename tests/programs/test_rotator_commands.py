@@ -16,10 +16,10 @@ def rotator():
 
 
 def assert_within_limits(rows):
-    """Rows of the true angle, one a scan. Half a second evens out the jolt of breaking away."""
+    """Rows of the true angle, one a scan. On breaking away, the load lags by up to 0.01°."""
     angles = np.array(rows)[:, 0]
     assert np.abs(np.diff(angles)).max() / 0.01 <= 1.5 * 1.025
-    assert np.abs(angles[100:] - 2 * angles[50:-50] + angles[:-100]).max() / 0.5**2 <= 0.3 * 1.1
+    assert np.abs(angles[100:] - 2 * angles[50:-50] + angles[:-100]).max() <= 0.3 * 0.5**2 + 0.01
 
 
 @pytest.mark.parametrize("name", ROTATORS)
