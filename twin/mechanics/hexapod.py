@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pydantic
@@ -34,7 +34,7 @@ from twin.units import (
     measured_in,
 )
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Point = tuple[Millimetres, Millimetres, Millimetres]
 
 AXES = ("x", "y", "z", "rx", "ry", "rz")
@@ -144,7 +144,9 @@ def _turn(vector: Array) -> Array:
 
 def _cross(a: Array, b: Array) -> Array:
     """Several times quicker than numpy's on such small arrays."""
-    return a.take((1, 2, 0), -1) * b.take((2, 0, 1), -1) - a.take((2, 0, 1), -1) * b.take((1, 2, 0), -1)
+    ahead, behind = (1, 2, 0), (2, 0, 1)
+    product: Array = a.take(ahead, -1) * b.take(behind, -1) - a.take(behind, -1) * b.take(ahead, -1)
+    return product
 
 
 class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
@@ -219,7 +221,8 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         """Of the fixed joints and of the mobile ones, from where they stand at the zero pose."""
         now, at_zero = stance.lines[:, :3], self._zero.lines[:, :3]
         chords = np.array((now - at_zero, now @ stance.rotation - at_zero))
-        return 2 * np.arcsin(np.sqrt((chords * chords).sum(2)) / 2)
+        angles: Array = 2 * np.arcsin(np.sqrt((chords * chords).sum(2)) / 2)
+        return angles
 
     def _bear(self) -> None:
         self._system.advance()
