@@ -34,6 +34,7 @@ class Blocks:
         self._resolver = resolver
         self._report = resolver.report
         self._members: dict[Record, dict[str, Found]] = {}
+        self._tags: dict[int, Record] = {}
         self.incomplete: set[Record] = set()  # their bases are missing, so any name might be a part of them
         items = (*resolver.user.items, *resolver.library.items)
         self._pous = [item for item in items if isinstance(item, syntax.Pou)]
@@ -92,6 +93,8 @@ class Blocks:
                     members.update(self._members[interface.target])
         if block.base or block.interfaces or pou in self._heirs or pou.kind == "INTERFACE":
             block.set_tag(f"{self._resolver.is_library(pou.at)} {pou.namespace}.{pou.name}")
+            if (other := self._tags.setdefault(block.tag, block)) is not block and pou.kind != "PROGRAM":
+                self._report.error(pou.at, "limit", f"{block} and {other} get the same type tag; rename one")
         own: dict[str, Named] = {d.name.upper(): d for d in pou.variables}
         for member in pou.members:
             key = _key(member.name, member.kind)
@@ -118,7 +121,7 @@ class Blocks:
         """Every type that an instance may have, if it is known only to be a `block`."""
         family = {self.pou(block): None}
         for pou in (waiting := list(family)):
-            waiting += [heir for heir in self._heirs.get(pou, []) if heir not in family]
+            waiting += dict.fromkeys(heir for heir in self._heirs.get(pou, []) if heir not in family)
             family.update(dict.fromkeys(self._heirs.get(pou, [])))
             if pou.kind == "FUNCTION_BLOCK" and "ABSTRACT" not in pou.modifiers:
                 record = self._resolver.declared_type(pou).type
