@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 MAX_FILE_BYTES = 16 * 2**20
+MAX_ERRORS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +139,12 @@ class Report:
 
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
+        self._errors = 0
+
+    @property
+    def is_full(self) -> bool:
+        """There are so many errors that looking for more is a waste of time."""
+        return self._errors >= MAX_ERRORS
 
     def __len__(self) -> int:
         return len(self._found)
@@ -149,7 +156,14 @@ class Report:
         self.extend([Diagnostic(at, code, message, "warning")])
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
-        self._found.update(dict.fromkeys(diagnostics))
+        for diagnostic in diagnostics:
+            if diagnostic not in self._found and not self.is_full:
+                self._found[diagnostic] = None
+                self._errors += diagnostic.severity == "error"
+                if self.is_full:
+                    self._found[
+                        Diagnostic(diagnostic.at, "limit", f"stopped after {MAX_ERRORS:,} errors")
+                    ] = None
 
     def finish(self) -> list[Diagnostic]:
         """Return the warnings in file order. Raises `CheckError` if there was any error."""

@@ -36,8 +36,12 @@ def check(
 ) -> None:
     """Report every error in a project, or in files that are compiled together."""
     from plc import compiler
+    from plc.compiler.readers import twincat
 
     first = Path(targets[0])
+    if len(targets) == 1 and first.is_dir() and not (first / "project.yaml").exists():
+        targets = [str(path) for path in twincat.files_in(first)] or targets
+        first = Path(targets[0])
     if len(targets) == 1 and (
         first.is_dir() or first.name == "project.yaml" or not (first.suffix or first.exists())
     ):

@@ -23,7 +23,7 @@ from plc.compiler.pipeline import check_sources, parse_sources
 from plc.compiler.readers.plcopen import NAMESPACES, POU_TYPES
 from plc.diagnostics import CheckError, Source
 
-_STANDARD = ("standard.st", "calendar.st")
+_STANDARD = ("standard.st", "calendar.st", "memory.st")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -26,9 +26,17 @@ def _all(kind: type[T], items: tuple[Any, ...]) -> list[T]:
     return [item for item in flat if isinstance(item, kind)]
 
 
+def _with_members(pous: list[s.Pou]) -> list[s.Pou]:
+    """A member that is written after the end of a unit belongs to that unit."""
+    units: list[s.Pou] = []
+    for pou in pous:
+        (units[-1].members if pou.kind in ("METHOD", "ACTION", "GET", "SET") else units).append(pou)
+    return units
+
+
 class UnitBuilder(TreeBuilder):
     def start(self, *items: Any) -> s.Unit:
-        unit = s.Unit(pous=_all(s.Pou, items), instances=_all(s.Instance, items))
+        unit = s.Unit(pous=_with_members(_all(s.Pou, items)), instances=_all(s.Instance, items))
         for declaration in _all(s.Declaration, items):
             (unit.types if declaration.section == "TYPE" else unit.globals).append(declaration)
         for program in (pou for pou in unit.pous if pou.kind == "PROGRAM"):
@@ -72,6 +80,10 @@ class UnitBuilder(TreeBuilder):
         if header.result is None or _all(s.Declaration, contents):
             raise CheckError.single(header.at, "syntax", "a PROPERTY has a type, and no variables of its own")
         accessors = _all(s.Pou, contents)
+        if not accessors:
+            raise CheckError.single(
+                header.at, "syntax", "a PROPERTY needs GET ... END_GET, or SET ... END_SET"
+            )
         for accessor in accessors:
             accessor.at, accessor.name = header.at, header.name
             accessor.modifiers |= header.modifiers

@@ -21,7 +21,9 @@ def sources() -> tuple[Source, ...]:
 def language_sources() -> tuple[Source, ...]:
     """What belongs to the language itself."""
     return tuple(
-        source for source in sources() if Path(source.name).name in ("standard.st", "calendar.st", "chart.st")
+        source
+        for source in sources()
+        if Path(source.name).name in ("standard.st", "calendar.st", "memory.st", "chart.st")
     )
 
 

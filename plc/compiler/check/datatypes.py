@@ -25,7 +25,10 @@ class Resolved(NamedTuple):
 
     @property
     def image(self) -> bytes:
-        return self.initial or (self.type.initial if isinstance(self.type, Record) else b"")
+        record = self.type
+        if self.initial or not isinstance(record, Record):
+            return self.initial
+        return record.initial if record.tag or any(v.initial for v in record.variables.values()) else b""
 
 
 def resolve(node: syntax.Type, scope: Scope, name: str = "", *, by_value: bool = True) -> Resolved:

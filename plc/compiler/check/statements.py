@@ -6,6 +6,8 @@ Fails:  `IF n THEN` for an INT, a CASE label used twice, EXIT outside a loop.
 
 from __future__ import annotations
 
+import bisect
+
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import calls, coercion, folding, indirection
 from plc.compiler.check.errors import AlreadyReported, Invalid
@@ -23,6 +25,8 @@ class Statements:
     def block(self, nodes: list[syntax.Statement]) -> list[typed.Statement]:
         checked = []
         for node in nodes:
+            if self._report.is_full:
+                break
             with recovering(self._report):
                 checked.append(self._statement(node))
         return checked
@@ -142,21 +146,23 @@ class Statements:
             raise Invalid(
                 node.at, "type-mismatch", f"CASE needs an integer or an enumeration, found {selector.type}"
             )
-        taken: list[tuple[int, int]] = []
+        taken: list[tuple[int, int]] = []  # in rising order
         branches = []
         for (labels, _), body in zip(node.branches, bodies, strict=True):
-            first = len(taken)
+            spans = []
             for label in labels:
                 with recovering(self._report):
-                    taken.append(self._label(label, selector.type, taken))
-            branches.append((taken[first:], body))
+                    spans.append(self._label(label, selector.type, taken))
+                    bisect.insort(taken, spans[-1])
+            branches.append((spans, body))
         return typed.Case(node.at, selector, branches, otherwise)
 
     def _label(self, label: syntax.Range, type: DataType, taken: list[tuple[int, int]]) -> tuple[int, int]:
         low, high = (int(folding.require(self._scope.value_as(end, type))) for end in (label.low, label.high))
         if low > high:
             raise Invalid(label.at, "bad-statement", f"the range {low}..{high} is empty")
-        if any(low <= other_high and other_low <= high for other_low, other_high in taken):
+        before = bisect.bisect_right(taken, high, key=lambda span: span[0])
+        if before and taken[before - 1][1] >= low:
             raise Invalid(label.at, "bad-statement", "an earlier branch of this CASE already has this value")
         return low, high
 

@@ -35,6 +35,7 @@ class Variables:
         self._resolver = resolver
         self._report = resolver.report
         self._statics: dict[syntax.Declaration, Variable] = {}
+        self._initial_bytes = 0
         self._located: dict[str, Variable] = {}
 
     def add_to_block(self, block: Record, pou: syntax.Pou, scope: Scope) -> None:
@@ -49,6 +50,8 @@ class Variables:
     def add_all(self, record: Record, declarations: list[syntax.Declaration], scope: Scope) -> None:
         # Constants go first, because the bounds of an array declared above them may use them.
         for declaration in sorted(declarations, key=lambda d: not _is_constant(d)):
+            if self._report.is_full:
+                break
             with recovering(self._report):
                 self._add(record, declaration, scope)
 
@@ -80,6 +83,12 @@ class Variables:
             variable.type, variable.initial = types.VOID, b""
             self._report.error(
                 variable.at, "limit", f"'{variable.name}' takes {record} past {MAX_BYTES >> 20} MiB"
+            )
+        self._initial_bytes += len(variable.initial)
+        if self._initial_bytes > 4 * MAX_BYTES and variable.initial:
+            variable.type, variable.initial = types.VOID, b""
+            self._report.error(
+                variable.at, "limit", f"all initial values together pass {MAX_BYTES >> 18} MiB"
             )
         record.add(variable)
 

@@ -125,7 +125,7 @@ class Expressions:
                 is_exact = extent is place and distance != "0" and type(e.type) is not types.Pointer
                 return pointers.confine(f, pointer, place.type.size, e.at) if is_exact else pointer
             return f.offset_of(pointers.follow(f, pointer, distance, place.type.size, e.at)[0])
-        if extent is None or typed.is_by_reference(extent) or e.type is not types.ULINT:
+        if extent is None or typed.is_by_reference(extent):
             return f.offset_of(self.address(place))
         start = f.offset_of(self.address(extent))
         return pointers.bounded(

@@ -37,6 +37,13 @@ def _included(item: Element) -> PureWindowsPath:
     return PureWindowsPath(item.required("Include"))
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The .plcproj below a folder, or if there is none, the objects."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    projects = [path for path in files if path.suffix.lower() == ".plcproj"]
+    return projects or [path for path in files if path.suffix.lower() in SUFFIXES]
+
+
 def project_files(project: Source) -> list[Path]:
     """The files of code in a .plcproj. As on Windows, letter case does not matter. Raises `CheckError`."""
     report, found = Report(), []

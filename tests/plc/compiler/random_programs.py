@@ -2,7 +2,8 @@
 
 A piece of a program is its text and a Python function of the variables, written from the language's rules.
 A `portable` program keeps to what C defines too, so that matiec can be asked: no shift by the whole width,
-no real beyond its integer, no divisor of -1, and no widened value inside MIN, MAX, SEL or ABS.
+no real beyond its integer, no divisor of -1, and no widened value inside MIN, MAX, SEL or ABS. It also keeps
+clear of two places where matiec leaves the standard: NOT widens a BYTE or WORD, and a string equals its prefix.
 """
 
 import functools
@@ -125,7 +126,7 @@ class Expressions:
 
     def conversion(self, type, depth):
         source = self.rng.choice([each for each in (*WIDTHS, *REALS) if each != type])
-        if source in WORDS and type in REALS or source in REALS and type in WORDS:
+        if (source in WORDS and type in REALS) or (source in REALS and type in WORDS):
             source = "DINT"
         value = self.of(source, depth)
         if source in REALS and type in WIDTHS and self.portable:
@@ -174,7 +175,8 @@ class Expressions:
         if name in LOGIC:
             return apply(f"({{}} {name} {{}})", LOGIC[name], self.of(type, depth), self.of(type, depth))
         if name == "NOT":
-            return apply("(NOT {})", lambda x: x ^ (2**bits - 1), self.of(type, depth))
+            form = f"(NOT {{}} AND {type}#{2**bits - 1})" if self.portable and bits < 32 else "(NOT {})"
+            return apply(form, lambda x: x ^ (2**bits - 1), self.of(type, depth))
         count = self.leaf("USINT")
         if self.portable or self.rng.random() < 0.7:
             count = clamped("USINT", count, int(self.portable), bits - 1)
@@ -202,11 +204,10 @@ class Expressions:
         name = self.rng.choice([*LOGIC, "NOT", *COMPARISONS, *COMPARISONS])
         if name == "NOT":
             return apply("(NOT {})", operator.not_, self.of(type, depth))
-        operands = (
-            type
-            if name in LOGIC
-            else self.rng.choice([each for each in self.variables.values() if each != "BOOL"])
-        )
+        comparable = [
+            t for t in self.variables.values() if t != "BOOL" and not (self.portable and t == "STRING")
+        ]
+        operands = type if name in LOGIC else self.rng.choice(comparable)
         function = (LOGIC | COMPARISONS)[name]
         parts = self.of(operands, depth), self.of(operands, depth)
         return apply(f"({{}} {name} {{}})", lambda a, b: bool(function(a, b)), *parts)

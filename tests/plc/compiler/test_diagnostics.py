@@ -130,6 +130,11 @@ def test_what_passes_a_limit_is_refused(body):
     assert [error.code for error in errors(program("n : INT;", body))] == ["limit"]
 
 
+def test_checking_stops_after_a_thousand_errors():
+    found = errors(program("n : INT;", "n := 1.5;" * 1500))
+    assert (len(found), found[-1].code) == (1001, "limit")
+
+
 def test_a_file_past_the_limit_is_refused(tmp_path):
     with (tmp_path / "p.st").open("wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)

@@ -1,12 +1,15 @@
 """Objects, pointers, configurations: programs/ has one program for each family of features."""
 
+import datetime
 from pathlib import Path
 
 import pytest
 
 from plc.compiler import compile_sources
 from plc.diagnostics import Source
-from tests.plc.compiler.harness import run
+from plc.runtime.machine import ProgramFault
+from plc.testing import Code
+from tests.plc.compiler.harness import program, run
 
 PROGRAMS = Path(__file__).with_name("programs")
 
@@ -105,6 +108,45 @@ def test_a_namespace_sees_its_own_names_first():
     NAMESPACE B.C FUNCTION F : INT F := 20; END_FUNCTION TYPE E : (X, Y); END_TYPE END_NAMESPACE
     PROGRAM P USING A; VAR n : INT; e : B.C.E := B.C.E.Y; END_VAR n := G() + B.C.F(); END_PROGRAM"""
     assert run(text) == {"n": 21, "e": "Y"}
+
+
+def test_members_may_follow_their_block():
+    text = """FUNCTION_BLOCK B VAR_OUTPUT n : INT; END_VAR Grow; END_FUNCTION_BLOCK
+    ACTION Grow: n := n + Stride(); END_ACTION METHOD Stride : INT Stride := 4; END_METHOD"""
+    assert run(program("b : B;", "b;", text))["b"] == {"n": 4}
+
+
+def test_an_interface_that_is_promised_twice_is_called_once():
+    text = """INTERFACE I METHOD m : INT END_METHOD END_INTERFACE
+    FUNCTION_BLOCK B IMPLEMENTS I, I METHOD m : INT m := 4; END_METHOD END_FUNCTION_BLOCK"""
+    assert run(program("b : B; i : I := b; n : INT;", "n := i.m();", text))["n"] == 4
+
+
+def test_memory_functions_keep_to_their_variables():
+    declared = "a : ARRAY[1..4] OF BYTE := [1, 2, 3, 4]; b : ARRAY[1..3] OF BYTE; order : DINT; more : UDINT;"
+    body = """MEMMOVE(ADR(a[2]), ADR(a), 3); MEMCPY(ADR(b), ADR(a), SIZEOF(b) + more);
+    MEMSET(ADR(b[3]), 9, 1); order := MEMCMP(ADR(a), ADR(b), 3);"""
+    assert run(program(declared, body)) == {"a": [1, 1, 2, 3], "b": [1, 1, 9], "order": -1, "more": 0}
+    with pytest.raises(ProgramFault, match="stray"):
+        run(program(declared, body), more=1)
+
+
+def test_the_calendar_agrees_with_pythons():
+    code = Code(
+        text="""FUNCTION_BLOCK B VAR_INPUT date_in : DATE; END_VAR VAR y, m, d, w : INT; again : DATE; END_VAR
+        SPLIT_DATE(date_in, YEAR => y, MONTH => m, DAY => d); w := DAY_OF_WEEK(date_in); again := CONCAT_DATE(y, m, d);
+        END_FUNCTION_BLOCK"""
+    ).instance("B")
+    for days in range(0, 212_000, 53):
+        day = datetime.date(1680, 1, 1) + datetime.timedelta(days)
+        code.set(date_in=str(day)).step()
+        found = [code[name] for name in ("y", "m", "d", "w", "again")]
+        assert found == [day.year, day.month, day.day, day.isoweekday() % 7, str(day)]
+
+
+def test_a_clock_runs_from_its_preset():
+    clock = Code().instance("RTC", cycle=1).step(5).set(IN=True, PDT="2024-02-28-23:59:58").step(4)
+    assert clock["CDT"] == "2024-02-29-00:00:01"
 
 
 def test_words_that_are_keywords_only_in_some_places_can_be_names():
