@@ -41,7 +41,7 @@ def plcopen(
 ) -> dict[str, str]:
     """The texts of `name.xml` and of the Python files of its {external} units. Raises `CheckError`."""
     program, units = check_sources(sources, extra_library, whole=True), parse_sources(sources)
-    own: list[Named] = [item for unit in units for item in (*unit.types, *unit.globals, *unit.pous)]
+    own: list[Named] = [item for unit in units for item in unit.items]
     borrowed = [item for item in program.borrowed if Path(item.at.source.name).name not in _STANDARD]
     _require_plain_names(own, borrowed)
     writer = _Writer(name, program)

@@ -328,3 +328,7 @@ class Unit:
     globals: list[Declaration] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
+
+    @property
+    def items(self) -> list[Declaration | Pou]:
+        return [*self.types, *self.globals, *self.pous]

@@ -100,7 +100,7 @@ class UnitBuilder(TreeBuilder):
 
     def header(self, *items: Any) -> s.Pou:
         *modifiers, name, bases, interfaces, result = items
-        base, *others = bases or [None]
+        base, others = (bases[0], bases[1:]) if bases else (None, [])
         return s.Pou(name.at, "", str(name), frozenset(modifiers), base, result, others + (interfaces or []))
 
     def action_header(self, name: Word) -> s.Pou:

@@ -90,9 +90,8 @@ def compiled_code(work):
         print(f"{name:18}", "  ".join(f"{who} {micro:6.3f} µs" for who, micro in each.items()))
     for who in list(next(iter(times.values())))[1:]:
         ratios = [each["nasmyth"] / each[who] for each in times.values()]
-        print(
-            f"time / {who}'s: {statistics.geometric_mean(ratios):.2f} (geometric mean), {max(ratios):.2f} at worst"
-        )
+        mean = statistics.geometric_mean(ratios)
+        print(f"time / {who}'s: {mean:.2f} (geometric mean), {max(ratios):.2f} at worst")
 
 
 def checking_time(lines):

@@ -64,6 +64,6 @@ def test_a_wrong_name_gets_a_hint(switch):
 
 
 def test_a_block_of_a_project():
-    alarm = Code.of_project("m3").instance("Alarm")
+    alarm = Code.of_project("maia").instance("Alarm")
     alarm.call("update", condition=True, delay=0, latched=False)
     assert alarm["active"]

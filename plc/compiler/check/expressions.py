@@ -164,7 +164,8 @@ class Scope:
         """`Space.name` as one name, if `Space` is a namespace and no variable."""
         if not isinstance(node, syntax.Select):
             return node
-        names, head = [], node.base
+        names: list[str] = []
+        head = node.base
         while isinstance(head, syntax.Select) and len(names) < _MAX_PREFIXES:
             names, head = [head.name, *names], head.base
         if not isinstance(head, syntax.Name) or not self.namespace.named(

@@ -35,7 +35,7 @@ class Namespace:
         ] = {}  # for an item whose plain name is ambiguous, another of that name
 
     def declare_units(self, units: Iterable[syntax.Unit], report: Report) -> None:
-        items: list[Named] = [item for unit in units for item in (*unit.types, *unit.globals, *unit.pous)]
+        items: list[Named] = [item for unit in units for item in unit.items]
         for item in sorted(items, key=lambda item: bool(item.namespace)):
             home = self.inner.setdefault(item.namespace.upper(), Namespace(self)) if item.namespace else self
             is_type = self._table(item) is self.types

@@ -45,7 +45,8 @@ class Startup:
 
     def start(self, place: typed.Member | typed.Local | typed.Global, routine: Routine) -> list[Statement]:
         """The statements that start one variable, as a part of `routine`."""
-        variable, resolver, statements = place.variable, self._resolver, []
+        variable, resolver = place.variable, self._resolver
+        statements: list[Statement] = []
         if variable.by_reference:
             return []
         place = dataclasses.replace(place, at=variable.at)

@@ -3,7 +3,7 @@
 A piece of a program is its text and a Python function of the variables, written from the language's rules.
 A `portable` program keeps to what C defines too, so that matiec can be asked: no shift by the whole width,
 no real beyond its integer, no divisor of -1, and no widened value inside MIN, MAX, SEL or ABS. It also keeps
-clear of two places where matiec leaves the standard: NOT widens a BYTE or WORD, and a string equals its prefix.
+clear of two places where matiec differs: its NOT widens a BYTE or WORD, and its strings equal their prefixes.
 """
 
 import functools
@@ -251,7 +251,8 @@ class Statements(Expressions):
         if self.instances and roll > 0.8:
             name, inputs, output, call = rng.choice(self.instances)
             given = {key: self.value(type) for key, type in inputs.items()}
-            text = f"{name}({', '.join(f'{key} := {piece.text}' for key, piece in given.items())}, y => {output});"
+            listed = ", ".join(f"{key} := {piece.text}" for key, piece in given.items())
+            text = f"{name}({listed}, y => {output});"
             return Piece(
                 text, lambda v: v.update({output: call({key: p.run(v) for key, p in given.items()})})
             )
@@ -325,7 +326,8 @@ class Program:
         state["row"] = [cell.run({}) for cell in cells]
         others = self._function(main, f"F{seed}") + self._block(main, f"B{seed}")
         body = main.block(8, 2)
-        self.text = f"{others}PROGRAM {self.name}\nVAR {declared} left_one, right_one : B{seed}; k0, k1 : DINT; END_VAR\n"
+        declared += f" left_one, right_one : B{seed}; k0, k1 : DINT;"
+        self.text = f"{others}PROGRAM {self.name}\nVAR {declared} END_VAR\n"
         self.text += f"{body.text}\nEND_PROGRAM\n"
         for _ in range(self.SCANS):
             body.run(state)
@@ -344,7 +346,8 @@ class Program:
         section, ending = (
             ("VAR", f"{heading.split()[0]} := y;") if keyword == "FUNCTION" else ("VAR_OUTPUT", "")
         )
-        text = f"{keyword} {heading}\nVAR_INPUT x1 : {inputs['x1']}; x2 : DINT; END_VAR {section} {declared} END_VAR\n"
+        text = f"{keyword} {heading}\nVAR_INPUT x1 : {inputs['x1']}; x2 : DINT; END_VAR\n"
+        text += f"{section} {declared} END_VAR\n"
 
         def call(variables, given):
             variables.update({name: stored(inputs[name], value) for name, value in given.items()})

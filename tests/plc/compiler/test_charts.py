@@ -39,8 +39,10 @@ def drawings():
     instance = chart(
         f"{', '.join(names)} : BOOL;",
         f"""INITIAL_STEP Before: END_STEP {go("Before", "During", "Before.T >= T#10ms")}
-        STEP During: {"".join(f"{name}({how});" for name, how in zip(names, QUALIFIERS, strict=True))} END_STEP
-        {go("During", "After", "During.T >= T#40ms")} STEP After: END_STEP {go("After", "Clear", "After.T >= T#40ms")}
+        STEP During: {"".join(f"{name}({how});" for name, how in zip(names, QUALIFIERS, strict=True))}
+        END_STEP
+        {go("During", "After", "During.T >= T#40ms")}
+        STEP After: END_STEP {go("After", "Clear", "After.T >= T#40ms")}
         STEP Clear: {"".join(f"{name}(R);" for name in names)} END_STEP""",
     )
     scans = [[instance[name] for name in names] for _ in range(12) if instance.step()]
@@ -72,6 +74,7 @@ def test_of_two_transitions_that_are_true_only_one_fires(setting, taken):
 
 
 def test_an_action_may_hold_a_chart_of_its_own():
-    inner = f"INITIAL_STEP Dark: END_STEP STEP Lit: lamp; END_STEP {go('Dark', 'Lit', 'TRUE')}{go('Lit', 'Dark', 'TRUE')}"
+    inner = "INITIAL_STEP Dark: END_STEP STEP Lit: lamp; END_STEP "
+    inner += go("Dark", "Lit", "TRUE") + go("Lit", "Dark", "TRUE")
     instance = chart("lamp : BOOL;", f"INITIAL_STEP A: Blink(N); END_STEP ACTION Blink: {inner} END_ACTION")
     assert trace(instance, "lamp", 4) == "#_#_"

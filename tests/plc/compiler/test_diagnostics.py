@@ -147,7 +147,7 @@ def test_damaged_files_yield_only_diagnostics():
 
 
 def test_every_code_is_in_the_manual():
-    raising = re.compile(r'(?:Invalid|single|error|warn|Diagnostic)\(\s*[^"]{1,80},\s*"([a-z-]+)",')
+    raising = re.compile(r'(?:Invalid|single|\.error|\.warn|Diagnostic)\(\s*[^"]{1,80},\s*"([a-z-]+)",')
     used = {
         code
         for path in (ROOT / "plc").rglob("*.py")

@@ -1,17 +1,17 @@
 """Exported PLCopen XML is valid, and means what its sources meant."""
 
-import dataclasses
+import shutil
 from pathlib import Path
 
 import pytest
 from lxml import etree
 
 from plc import project as projects
-from plc.compiler import check_sources, compile_sources, export, read_sources
+from plc.compiler import check_sources, export, read_sources
 from plc.diagnostics import CheckError, Source
 from tests.plc.compiler import samples
 from tests.plc.compiler.harness import program, run, sources
-from tests.support import command, shared
+from tests.support import ROOT, command, shared
 from twin.scenario import Run, find, load
 
 HERE = Path(__file__).parent
@@ -59,7 +59,11 @@ def test_what_the_format_cannot_hold_is_refused():
 
 @pytest.fixture(scope="module")
 def m3(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("export")
+    """A copy of the project that has the export in place of its Structured Text."""
+    folder = tmp_path_factory.mktemp("export") / "m3"
+    shutil.copytree(ROOT / "programs/m3", folder, ignore=shutil.ignore_patterns("*.st"))
+    with (folder / "project.yaml").open("a") as file:
+        file.write("\ngenerated: false\n")
     done = command("plc", "build", "m3", "--emit", "plcopen", "-o", folder)
     assert done.returncode == 0, done.stderr
     return folder / "m3.xml"
@@ -75,9 +79,10 @@ def test_m3_is_valid_and_needs_nothing_but_the_standard(m3):
     "names", [["commands"], pytest.param([], marks=pytest.mark.thorough)], ids=["one", "all"]
 )
 def test_m3_passes_its_scenarios_when_it_is_read_back(m3, names):
-    original = projects.load("m3")
-    again = dataclasses.replace(original, program=compile_sources(read_sources([m3])))
-    assert (paths := find(original.folder, names))
+    again = projects.load(m3.parent)
+    assert [Path(source.name).name for source in (*again.generated, *again.written)] == ["m3.xml"]
+    paths = find(again.folder, names)
+    assert paths
     for path in paths:
         result = Run(again, load(path)).execute()
         assert result.failure is None, result.explanation()

@@ -7,10 +7,12 @@ from plc.runtime.machine import Machine, ProgramFault
 from tests.plc.compiler.harness import program, run, sources
 
 OTHERS = """INTERFACE I METHOD go END_METHOD END_INTERFACE
-FUNCTION_BLOCK Chain IMPLEMENTS I VAR_INPUT next : I; END_VAR METHOD go next.go(); END_METHOD END_FUNCTION_BLOCK
+FUNCTION_BLOCK Chain IMPLEMENTS I VAR_INPUT next : I; END_VAR METHOD go next.go(); END_METHOD
+END_FUNCTION_BLOCK
 FUNCTION Last : INT VAR_IN_OUT a : ARRAY[*] OF INT; END_VAR Last := a[UPPER_BOUND(a, 1) + 1]; END_FUNCTION
 FUNCTION_BLOCK Lent VAR_IN_OUT x : INT; END_VAR METHOD go x := 1; END_METHOD END_FUNCTION_BLOCK"""
-VARIABLES = """which, n, zero : INT; big : ULINT := 18446744073709551615; a, b : ARRAY[-1..3] OF INT; small : INT(0..5);
+VARIABLES = """which, n, zero : INT; big : ULINT := 18446744073709551615;
+a, b : ARRAY[-1..3] OF INT; small : INT(0..5);
 p : POINTER TO INT; long : POINTER TO ARRAY[0..99] OF INT; text : POINTER TO STRING; r : REFERENCE TO INT;
 i : I; chain : Chain; wrong : POINTER TO Chain; lent : Lent; x : LREAL;"""
 FAULTS = {
@@ -59,7 +61,8 @@ def test_fault(compiled, number, code):
 def test_a_fault_names_its_line_and_its_instance():
     others = """FUNCTION_BLOCK Inner VAR_INPUT d : INT; END_VAR
     d := 6 / d; END_FUNCTION_BLOCK
-    FUNCTION_BLOCK Outer VAR row : ARRAY[1..3] OF Inner; END_VAR row[1](d := 1); row[2](); END_FUNCTION_BLOCK"""
+    FUNCTION_BLOCK Outer VAR row : ARRAY[1..3] OF Inner; END_VAR row[1](d := 1); row[2]();
+    END_FUNCTION_BLOCK"""
     with pytest.raises(ProgramFault) as raised:
         run(program("outer : Outer;", "outer();", others))
     assert str(raised.value) == "p.st:2:12: fault: division by zero (in P.outer.row[2])"

@@ -108,7 +108,8 @@ def test_a_for_loop_ends_at_the_last_value_of_its_type_and_reads_its_bound_on_ea
 
 def test_a_function_starts_afresh_and_an_instance_remembers():
     others = """FUNCTION F : INT VAR n : INT := 1; END_VAR n := n + 1; F := n; END_FUNCTION
-    FUNCTION_BLOCK B VAR_INPUT by_ : INT; END_VAR VAR_OUTPUT n : INT; END_VAR n := n + by_; END_FUNCTION_BLOCK"""
+    FUNCTION_BLOCK B VAR_INPUT by_ : INT; END_VAR VAR_OUTPUT n : INT; END_VAR n := n + by_;
+    END_FUNCTION_BLOCK"""
     body = "f1 := F() + F(); row[1](by_ := 2); row[1](n => kept); row[2]();"
     expect(program("f1, kept : INT; row : ARRAY[1..2] OF B;", body, others), scans=2, f1=4, kept=8)
 
@@ -120,7 +121,8 @@ def test_a_guard_on_the_left_keeps_an_index_on_the_right_from_faulting():
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_files_as_people_save_them(tmp_path, encoding):
-    text = "{unknown} program p (* a (* nested *) é *)\rVar S : string; end_var // °\r\nif true then s := '5°'; end_if\nEND_PROGRAM"
+    text = "{unknown} program p (* a (* nested *) é *)\rVar S : string; end_var // °\r\n"
+    text += "if true then s := '5°'; end_if\nEND_PROGRAM"
     (tmp_path / "p.st").write_bytes(text.encode(encoding))
     assert run(Source.read(tmp_path / "p.st")) == {"S": "5°"}
 

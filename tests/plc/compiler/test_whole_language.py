@@ -134,7 +134,8 @@ def test_memory_functions_keep_to_their_variables():
 def test_the_calendar_agrees_with_pythons():
     code = Code(
         text="""FUNCTION_BLOCK B VAR_INPUT date_in : DATE; END_VAR VAR y, m, d, w : INT; again : DATE; END_VAR
-        SPLIT_DATE(date_in, YEAR => y, MONTH => m, DAY => d); w := DAY_OF_WEEK(date_in); again := CONCAT_DATE(y, m, d);
+        SPLIT_DATE(date_in, YEAR => y, MONTH => m, DAY => d);
+        w := DAY_OF_WEEK(date_in); again := CONCAT_DATE(y, m, d);
         END_FUNCTION_BLOCK"""
     ).instance("B")
     for days in range(0, 212_000, 53):
