@@ -14,7 +14,7 @@ links:
 tour:
   - call: azimuth.initialize
   - call: azimuth.move
-    arguments: {position: 30}
+    arguments: {position: 150}
     show: [azimuth.position, azimuth.axis.velocity, azimuth.drive.inputs.torque]
     expect:
-      azimuth.angle: {value: 30, unit: deg}
+      azimuth.angle: {value: 150, unit: deg}

@@ -15,8 +15,8 @@ links:
 tour:
   - call: decam.initialize
   - call: decam.move
-    arguments: {rotation: 10, tilt: 30}
+    arguments: {rotation: 60, tilt: 50}
     show: [decam.rotation.position, decam.tilt.position, decam.tilt_torque]
     expect:
-      decam.rotation: {value: 10, unit: deg}
-      decam.tilt: {value: 30, unit: deg}
+      decam.rotation: {value: 60, unit: deg}
+      decam.tilt: {value: 50, unit: deg}

@@ -7,7 +7,7 @@ VAR
     approach : ProgressMonitor;
     settling, strayed, deaf : TON;
     seeing : BOOL;                     // The CCD's temperature can be trusted
-    by_hand : BOOL;
+    by_hand, stopping : BOOL;
     primed : BOOL;                     // The loop has been given the power to start from
     last_counts : INT;
     power_then : LREAL;                // [W] When the reading last changed
@@ -23,6 +23,7 @@ SUPER^();
 watch_sensor();
 run_cooler();
 run_heater();
+IF stopping AND ramp.running THEN head_for(setpoint); END_IF
 judge();
 
 METHOD read
@@ -36,6 +37,7 @@ END_METHOD
 
 METHOD head_for
     VAR_INPUT kelvin : LREAL; END_VAR
+    stopping := FALSE;
     IF kelvin <> target THEN
         target := kelvin;
         steady_power := 0.0;
@@ -44,9 +46,9 @@ METHOD head_for
     END_IF
 END_METHOD
 
-// End a ramp where it is.
+// End a ramp where it is, as soon as that is known.
 METHOD hold
-    IF seeing AND (setpoint <> target OR regime <> COLD) THEN head_for(setpoint); END_IF
+    stopping := steady_power = 0.0;
 END_METHOD
 
 // A cooler that cannot be told to stop for a warm-up loses its power.
@@ -123,6 +125,6 @@ METHOD PRIVATE judge
     approach(watching := ramp.running AND NOT (cooler.faulted OR head_behind OR resetting), distance := error,
              band := 0.5, step := 0.05, patience := T#2m);
     stalled.raised := approach.stalled;
-    warm := ccd > room - 1.0 AND (cold_head > room - NEARLY_WARM OR NOT cooler.powered);
+    warm := SEL(seeing, cooler.online, ccd > room - 1.0) AND (cold_head > room - NEARLY_WARM OR NOT cooler.powered);
 END_METHOD
 END_FUNCTION_BLOCK

@@ -17,7 +17,7 @@ write_outputs();
 
 at_rest := halting OR (state <> INITIALIZING AND state <> MOVING);
 state_done := regime = COLD AND u.at_temperature AND g.at_temperature AND r.at_temperature;
-IF state = FAULT THEN warm_up.finish(FAILED, cause); END_IF
+IF state = FAULT AND state_entered THEN warm_up.finish(FAILED, cause); END_IF
 IF regime = WARMING AND u.warm AND g.warm AND r.warm THEN
     regime := Regime.WARM;
     warm_up.finish(DONE, '');
@@ -52,7 +52,7 @@ METHOD PRIVATE start_commands
         regime := WARMING;
         end_state_commands(ABORTED, 'warm_up() took over');
         IF state <> FAULT THEN enter_state(MOVING); END_IF
-    ELSIF stop.started AND regime <> Regime.WARM THEN
+    ELSIF stop.started AND regime <> Regime.WARM AND NOT plc.shutting_down THEN
         regime := COLD;
         u.hold();
         g.hold();

@@ -17,14 +17,14 @@ links:
   g_line: {protocol: cryotel, port: /dev/nasmyth/maia-g, baud: 4800, devices: {g.cooler: {}}}
   r_line: {protocol: cryotel, port: /dev/nasmyth/maia-r, baud: 4800, devices: {r.cooler: {}}}
 
-# The whole cool-down takes over an hour, so the tour ends one CCD's after the first kelvin.
+# The whole cool-down takes over an hour. The tour shows its start, with one CCD held back against its falling cold head.
 tour:
   - call: maia.initialize
-    seconds: 10
+    seconds: 5
     show: [maia.u.cold_head, maia.u.ccd, maia.g.ccd, maia.r.ccd]
   - call: maia.set_temperature
-    arguments: {channel: U, kelvin: 282.5}
-    seconds: 150
+    arguments: {channel: U, kelvin: 283.2}
+    seconds: 40
     show: [maia.u.cold_head, maia.u.ccd, maia.u.heater_power, maia.g.ccd]
     expect:
-      maia.u.ccd: {value: 282.5, unit: K}
+      maia.u.ccd: {value: 283.2, unit: K}

@@ -12,18 +12,17 @@ tasks:
 links:
   coupler: {protocol: modbus_tcp, port: 5080, devices: {io: {profile: io.yaml}}}
 
+# M3 and the hexapod take minutes to home, and the tour does not wait for them.
 tour:
   - call: observatory.initialize
-    show: [m3.state, rotator_bg.state, rotator_dg.state, hexapod.state, azimuth.state, decam.state, maia.u.ccd]
-  - {call: azimuth.move, arguments: {position: 30}, seconds: 0.5}
+    seconds: 20
+    show: [rotator_bg.chain_offset, hexapod.leg_1.position, m3.tilt.carriage.position, maia.u.cold_head]
   - {call: rotator_bg.move, arguments: {position: 0}, seconds: 0.5}
-  - {call: hexapod.move, arguments: {x: 1, y: -2, z: 3, rx: 0.1, ry: -0.2, rz: 0}, seconds: 0.5}
+  - {call: rotator_dg.move, arguments: {position: 0}, seconds: 0.5}
   - {call: decam.move, arguments: {rotation: 10, tilt: 30}, seconds: 0.5}
-  - call: m3.goto
-    arguments: {station: NASMYTH_C}
-    show: [m3.tilt.position, azimuth.position, rotator_bg.position, hexapod.pose.z, decam.tilt.position]
+  - call: azimuth.move
+    arguments: {position: 150}
+    show: [azimuth.position, rotator_bg.position, rotator_dg.position, decam.tilt.position, hexapod.leg_1.position]
     expect:
-      m3.rotation: {value: 90, unit: deg}
-      azimuth.angle: {value: 30, unit: deg}
-      hexapod.z: {value: 3, unit: mm}
+      azimuth.angle: {value: 150, unit: deg}
   - call: observatory.stop

@@ -64,3 +64,19 @@ def test_it_can_be_configured_to_wait_for_initialize():
         assert (bench.read("maia.state"), bench.truth("maia.u.cooler.power")) == ("OFF", 0)
         bench.call("maia.initialize")
         bench.wait("maia.u.cooler.inputs.power", lambda watts: watts > 0, timeout=10)
+
+
+def test_a_stop_before_the_first_reading_holds_it_all_the_same():
+    with Bench("maia") as bench:
+        bench.do("maia.stop")
+        bench.run(600)
+        assert bench.truth("maia.r.ccd") == pytest.approx(283, abs=0.05)
+
+
+def test_it_can_be_warmed_up_with_a_fault():
+    with Bench("maia") as bench:
+        bench.run(120)
+        bench.inject("maia.g.ccd_sensor", "shorted")
+        bench.wait("maia.state", "FAULT", timeout=2)
+        bench.do("maia.warm_up", timeout=4 * 3600)
+        assert bench.truth("maia.g.ccd") > 270 and not bench.damage
