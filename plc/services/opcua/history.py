@@ -89,7 +89,7 @@ def _data_value(sample: Sample, type: DataType) -> ua.DataValue:
     """A sample from before the variable's type was changed may no longer fit it."""
     try:
         value = data_value(
-            _RESTORE.get(type.kind, lambda v: v)(sample.value),
+            None if sample.value is None else _RESTORE.get(type.kind, lambda v: v)(sample.value),
             type,
             Quality[sample.quality or "GOOD"],
             sample.time,
