@@ -28,6 +28,10 @@ class Command:
             raise UnknownName("mechanism", mechanism, self._mechanisms)
         return [mechanism] if mechanism else self._mechanisms
 
+    def reached_by(self, mechanism: str) -> Sequence[str]:
+        """The last one includes the others, so its methods may move them too."""
+        return self._mechanisms if mechanism == self._mechanisms[-1] else [mechanism]
+
     def obstacle(self, caller: Caller, mechanisms: Iterable[str]) -> str:
         """Why the caller may not command these now, or nothing."""
         for mechanism in mechanisms:

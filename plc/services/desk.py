@@ -171,7 +171,7 @@ class Desk:
 
     async def _call_program(self, caller: Caller, path: str, arguments: Mapping[str, Any] | None) -> int:
         if not always_allowed(path):
-            self._check_commander(caller, [path.partition(".")[0]])
+            self._check_commander(caller, self._command.reached_by(path.partition(".")[0]))
         try:
             request = Request([], path) if arguments is None else self._access.call(path, arguments)
         except Rejected as error:

@@ -134,7 +134,7 @@ class Door:
         """Raises `LoginRefused`."""
         now, account = time.monotonic(), self._accounts().get(name)
         self._failures = {k: v for k, v in self._failures.items() if now - v[1] < limits.LOCKOUT_SECONDS}
-        key = address, name if account else ""
+        key = address, name[:100]
         failures, _ = self._failures.get(key, (0, 0))
         if failures >= limits.FAILED_LOGINS:
             raise LoginRefused(f"too many failed logins; wait {limits.LOCKOUT_SECONDS:g} s")

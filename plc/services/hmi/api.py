@@ -23,7 +23,7 @@ from plc.services import limits
 from plc.services.desk import Refusal, Why
 from plc.services.extensions import Page
 from plc.services.hmi.description import describe
-from plc.services.hmi.stream import Stream, dumps, event_json
+from plc.services.hmi.stream import Stream, dumps
 from plc.services.hmi.twin_link import TwinLink
 from plc.services.hub import Hub
 from plc.services.store import SAMPLES_KEPT, Sample, Span, microseconds
@@ -56,9 +56,7 @@ class _Write(_Body):
 
 
 class _Acknowledge(_Body):
-    events: dict[str, int] = pydantic.Field(
-        strict=False, description="For each alarm, the event that was seen"
-    )
+    events: dict[str, int] = pydantic.Field(description="For each alarm, the event that was seen")
 
 
 class _Fault(_Body):
@@ -167,7 +165,7 @@ class Api:
         if audited and not self._caller(request).sees_audit:
             raise HTTPException(403, "log in to see the audit trail")
         events = await self._hub.history.events(Span(limit=200, backwards=True), audited=audited)
-        return _json(list(map(event_json, events)))
+        return _json(list(map(vars, events)))
 
     async def _live(self, socket: WebSocket) -> None:
         await Stream(socket, self._hub, self._twin, lambda: self._caller(socket)).serve()

@@ -14,7 +14,6 @@ import pydantic
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from plc.services import limits
-from plc.services.events import Event
 from plc.services.hmi.twin_link import TwinLink
 from plc.services.hub import Hub
 from plc.services.live import Point
@@ -42,10 +41,6 @@ def dumps(value: Any) -> str:
         return json.dumps(value, allow_nan=False)
     except ValueError:
         return json.dumps(finite(value))
-
-
-def event_json(event: Event) -> dict[str, Any]:
-    return vars(event) | {"id": str(event.id)}
 
 
 class Stream:
@@ -90,5 +85,5 @@ class Stream:
         }
         if hub.alarms.version != self._alarms_seen:
             self._alarms_seen = hub.alarms.version
-            news["alarms"] = [event_json(condition.last) for condition in hub.alarms.standing()]
+            news["alarms"] = [vars(condition.last) for condition in hub.alarms.standing()]
         return news

@@ -120,7 +120,7 @@ class DataItem:
         """The dead band, and whether a change of value is reported at all."""
         if given is None or (isinstance(given, ua.ExtensionObject) and given.TypeId.is_null()):
             return 0, True
-        if not isinstance(given, ua.DataChangeFilter):
+        if not isinstance(given, ua.uaprotocol_auto.DataChangeFilter):
             raise ServiceError(ua.StatusCodes.BadMonitoredItemFilterUnsupported)
         values, point = given.Trigger != ua.DataChangeTrigger.Status, self.feed.point
         if given.DeadbandType == ua.DeadbandType.None_:

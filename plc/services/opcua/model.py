@@ -141,7 +141,9 @@ class _Builder:
     def _add_tag(self, tag: Tag) -> None:
         type = self._access.place(tag.path).type
         if method := self._method_above(tag.path):
-            node = self._variable(tag, type, tag.path.removeprefix(f"{method}."), "PropertyType")
+            node = self._variable(
+                tag, type, tag.path.removeprefix(f"{method}.").replace(".", "_"), "PropertyType"
+            )
             self.nodes.link(
                 own(f"{method}:variables"), ORGANIZES, self.nodes.add(node, own(method), PROPERTY)
             )

@@ -18,16 +18,16 @@ TILT = {"m3.config.remote.cassegrain_tilt": 1.0}
 @pytest.mark.parametrize("user", [None, "vera"])
 @asynchronous
 async def test_anonymous_and_a_viewer_read_and_change_nothing(secured, user):
-    secured.blip("m3.drifted")
+    secured.blip("m3.storage_failing")
     async with secured.client(user) as client:
         assert await node(client, "m3.locked").read_value() is False
         for method in ("m3.lock", "m3.stop", "plc.take_control", "plc.acknowledge"):
             status, reason = await call(client, method)
             assert (status, "is for an operator" in reason) == ("BadUserAccessDenied", True)
         assert await write(client, m3__lock__trigger=True, **TILT) == ["BadUserAccessDenied"] * 2
-        event = await node(client, "m3.drifted:EventId").read_value()
+        event = await node(client, "m3.storage_failing:EventId").read_value()
         with pytest.raises(ua.uaerrors.BadUserAccessDenied):
-            await node(client, "m3.drifted").call_method("0:Acknowledge", event, ua.LocalizedText(""))
+            await node(client, "m3.storage_failing").call_method("0:Acknowledge", event, ua.LocalizedText(""))
         with pytest.raises(ua.uaerrors.BadUserAccessDenied):
             await client.nodes.objects.add_object(2, "mine")
         with pytest.raises(ua.uaerrors.BadUserAccessDenied):
@@ -38,7 +38,7 @@ async def test_anonymous_and_a_viewer_read_and_change_nothing(secured, user):
         0,
         "",
     )
-    assert not secured.hub.alarms.conditions["m3.drifted"].last.acknowledged
+    assert not secured.hub.alarms.conditions["m3.storage_failing"].last.acknowledged
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_the_declared_plcopen_and_di_nodes_are_the_published_ones():
         ]
 
 
-@pytest.mark.parametrize("name", ["m3", "hexapod", "maia"])
+@pytest.mark.parametrize("name", ["m3", "observatory"])
 def test_every_path_is_a_node_and_no_reference_dangles(name):
     project = load(name)
     nodes = model.build(project)

@@ -55,7 +55,7 @@ async def test_a_rejected_call_is_bad_and_its_reason_can_be_read(demo):
 async def test_the_trigger_form_calls_a_method_with_writes_alone(demo):
     async with demo.client() as client:
         form = await node(client, "m3").get_child(["2:Commands", "2:set_manual"])
-        assert await form.get_child("2:request.enabled") == node(client, "m3.set_manual.request.enabled")
+        assert await form.get_child("2:request_enabled") == node(client, "m3.set_manual.request.enabled")
 
         assert (
             await write(client, m3__set_manual__trigger=True, m3__set_manual__request__enabled=True)

@@ -58,23 +58,23 @@ async def test_an_alarm_comes_is_acknowledged_and_goes(demo):
 async def test_no_alarm_of_one_scan_is_lost_however_short_the_clients_queue(demo):
     async with demo.client() as client:
         inbox = await subscribe(client)
-        demo.blip("m3.drifted", times=3)
-        assert not demo.read("m3.drifted.active")
+        demo.blip("m3.storage_failing", times=3)
+        assert not demo.read("m3.storage_failing.active")
         await eventually(lambda: len(inbox.events) == 6)
         assert list(map(told, inbox.events)) == [
-            ("m3.drifted", active, False, True) for active in (True, False) * 3
+            ("m3.storage_failing", active, False, True) for active in (True, False) * 3
         ]
         assert {event.Severity for event in inbox.events} == {500}
 
         with pytest.raises(ua.uaerrors.BadEventIdUnknown):  # that of an earlier occurrence
-            await node(client, "m3.drifted").call_method(
+            await node(client, "m3.storage_failing").call_method(
                 ACKNOWLEDGE, inbox.events[0].EventId, ua.LocalizedText("")
             )
 
 
 @asynchronous
 async def test_a_refresh_repeats_the_standing_alarms_below_the_notifier(demo):
-    for alarm in ("m3.drifted", "m3.tilt.false_stop", "m3.tilt.carriage.jammed"):
+    for alarm in ("m3.storage_failing", "m3.tilt.false_stop", "m3.tilt.carriage.lagging"):
         demo.blip(alarm)
     async with demo.client() as client:
         inbox = await subscribe(client, node(client, "m3.tilt"))
@@ -85,7 +85,7 @@ async def test_a_refresh_repeats_the_standing_alarms_below_the_notifier(demo):
         assert (start.EventType.Identifier, end.EventType.Identifier) == (2787, 2788)
         assert {event.NodeId.Identifier for event in standing} == {
             "m3.tilt.false_stop",
-            "m3.tilt.carriage.jammed",
+            "m3.tilt.carriage.lagging",
         }
 
 
@@ -94,18 +94,18 @@ async def test_a_client_is_told_when_its_queue_has_overflowed(demo, monkeypatch)
     monkeypatch.setattr(limits, "QUEUED_EVENTS", 3)
     async with demo.client() as client:
         inbox = await subscribe(client)
-        demo.blip("m3.drifted", times=5)
+        demo.blip("m3.storage_failing", times=5)
         await eventually(lambda: len(inbox.events) == 4)
         assert inbox.events[0].EventType.Identifier == ua.ObjectIds.EventQueueOverflowEventType
 
 
 def test_the_list_outlives_the_services_and_catches_up_on_what_they_missed(demo):
-    demo.blip("m3.drifted")
+    demo.blip("m3.storage_failing")
     demo.stop()
     demo.do(demo.bench.write, "m3.tilt.false_stop.raised", True)
     demo.start()
     standing = {each.path: (each.last.active, each.last.count) for each in demo.hub.alarms.standing()}
-    assert standing == {"m3.drifted": (False, 1), "m3.tilt.false_stop": (True, 1)}
+    assert standing == {"m3.storage_failing": (False, 1), "m3.tilt.false_stop": (True, 1)}
 
 
 def field(name):

@@ -1,3 +1,4 @@
+import asyncio
 import datetime
 
 import pytest
@@ -25,6 +26,7 @@ async def test_values_are_read_by_time_in_pages_and_after_a_restart(demo, monkey
         for method in ("unlock", "lock"):
             await call(client, f"m3.{method}")
     demo.stop()
+    await asyncio.sleep(0.1)
     demo.start()
     async with demo.client() as client:
         locked = node(client, "m3.locked")
@@ -48,7 +50,7 @@ async def test_values_are_read_by_time_in_pages_and_after_a_restart(demo, monkey
 @asynchronous
 async def test_events_are_read_by_notifier_and_in_pages_that_split_one_instant(demo, monkeypatch):
     began = now()
-    demo.blip("m3.drifted", times=3)  # five of its six events have one time
+    demo.blip("m3.storage_failing", times=3)  # five of its six events have one time
     demo.blip("m3.tilt.false_stop")
     async with demo.client() as client:
         await call(client, "m3.lock")
@@ -64,4 +66,7 @@ async def test_events_are_read_by_notifier_and_in_pages_that_split_one_instant(d
         whole = [event async for event in remote.events(began)]
         monkeypatch.setattr(limits, "HISTORY_PAGE", 2)
         assert [event async for event in remote.events(began)] == whole
-    assert [event["path"] for event in whole] == ["m3.drifted"] * 6 + ["m3.tilt.false_stop", "m3.lock"]
+    assert [event["path"] for event in whole] == ["m3.storage_failing"] * 6 + [
+        "m3.tilt.false_stop",
+        "m3.lock",
+    ]

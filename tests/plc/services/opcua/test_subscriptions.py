@@ -50,8 +50,8 @@ async def test_the_servers_own_nodes_can_be_watched_too(demo):
     async with demo.client() as client:
         inbox = Inbox()
         subscription = await client.create_subscription(50, inbox)
-        await subscription.subscribe_data_change(node(client, "m3.drifted:AckedState/Id"))
-        demo.blip("m3.drifted")
+        await subscription.subscribe_data_change(node(client, "m3.storage_failing:AckedState/Id"))
+        demo.blip("m3.storage_failing")
         await eventually(lambda: inbox.plain == [True, False])
 
 

@@ -1,0 +1,143 @@
+import http.client
+import json
+import socket
+import ssl
+
+import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from plc.services import extensions, limits, options
+from plc.services.certificates import Keys
+from plc.services.hmi import api, screens
+from plc.services.store import Sample
+from tests.services_support import PASSWORD, PATIENCE, Served, secure
+
+LOCK = {"path": "m3.lock"}
+
+
+class Visitor:
+    def __init__(self, served, user=None):
+        self.port, self.cookie = served.http_port, ""
+        if user:
+            assert self.ask("/api/login", {"name": user, "password": PASSWORD})[0] == 200
+
+    def ask(self, path, body=None, **headers):
+        """Gives the status, and the JSON or the text."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, PATIENCE)
+        data = body if isinstance(body, bytes | None) else json.dumps(body)
+        headers = {"Content-Type": "application/json", "Cookie": self.cookie, **headers}
+        connection.request("GET" if body is None else "POST", path, data, headers)
+        response = connection.getresponse()
+        self.headers, text = response.headers, response.read().decode()
+        connection.close()
+        self.cookie = self.headers.get("Set-Cookie", self.cookie).partition(";")[0]
+        return response.status, json.loads(text) if "json" in self.headers["Content-Type"] else text
+
+
+def test_it_has_the_same_users_roles_and_commander(secured):
+    for user in (None, "vera"):
+        visitor = Visitor(secured, user)
+        assert visitor.ask("/api/model")[1]["project"] == "m3"
+        assert visitor.ask("/api/call", LOCK)[0] == 403
+        assert visitor.ask("/api/write", {"values": {"m3.lock.trigger": True}})[0] == 403
+        assert visitor.ask("/api/events?audit")[0] == (200 if user else 403)
+    assert not secured.read("m3.locked")
+    assert Visitor(secured).ask("/api/login", {"name": "admin", "password": ""})[0] == 401
+
+    otto = Visitor(secured, "otto")
+    assert "HttpOnly" in otto.headers["Set-Cookie"] and "SameSite=strict" in otto.headers["Set-Cookie"]
+    assert otto.ask("/api/call", LOCK) == (200, {"ticket": 1, "text": ""})
+    assert otto.ask("/api/fault", {"part": "m3.io", "fault": "silent", "present": True})[0] == 403
+    status, answer = Visitor(secured, "olga").ask("/api/call", LOCK)
+    assert (status, answer["error"].startswith("otto at 127.0.0.1 commands m3")) == (409, True)
+    otto.ask("/api/logout", {})
+    assert otto.ask("/api/call", LOCK)[0] == 403
+
+
+def test_another_name_or_another_sites_page_is_turned_away(tmp_path):
+    with Served(secure(tmp_path), demo=True) as served:
+        visitor, live = Visitor(served), f"ws://127.0.0.1:{served.http_port}/api/live"
+        hosts = {
+            "localhost:1": 200,
+            "[::1]": 200,
+            "Telescope.example": 200,
+            "other.example": 421,
+            "a@localhost": 421,
+            "[": 421,
+        }
+        assert {host: visitor.ask("/", Host=host)[0] for host in hosts} == hosts
+        for origin in ("http://other.example", "null", "http://127.0.0.1:1"):
+            assert visitor.ask("/api/call", LOCK, Origin=origin)[0] == 403
+            with pytest.raises(InvalidStatus):
+                connect(live, origin=origin, proxy=None)
+        assert visitor.ask("/api/call", LOCK, **{"Content-Type": "text/plain"})[0] == 415
+        assert not served.read("m3.locked")
+        assert visitor.ask("/api/call", LOCK, Origin=served.hmi)[0] == 200
+        assert visitor.headers["Content-Security-Policy"].startswith("default-src 'self'")
+
+
+def test_bad_requests_get_a_reason(demo):
+    tilt = "m3.config.remote.cassegrain_tilt"
+    for path, body, status, words in [
+        ("/api/call", b"{", 400, "Invalid JSON"),
+        ("/api/call", b"[" * 5000, 400, "Invalid JSON"),
+        ("/api/call", {"path": 1}, 400, "path: "),
+        ("/api/call", {"path": "m3.lok"}, 404, "did you mean 'm3.lock'"),
+        ("/api/call", {"path": "m3.move", "arguments": {"rotation": 10**400, "tilt": {}}}, 400, "cannot be"),
+        ("/api/call", b" " * (limits.HTTP_REQUEST_BYTES + 1), 413, "bytes"),
+        ("/api/write", {"values": {tilt: float("nan")}}, 400, "finite"),
+        ("/api/write", {"values": {"m3.state": "READY"}}, 400, "read-only"),
+        ("/api/write", {"values": {"m3.rotation.ref.homed": True}}, 404, "unknown variable"),
+        ("/api/write", {"values": {"m3.config.remote.tilt.angles[9]": 1}}, 400, "outside"),
+        ("/api/condition", {"path": "telescope.elevation", "value": 100}, 400, "its range is 0 to 90"),
+        ("/api/trend?path=m3.state&seconds=x", None, 400, "whole number"),
+    ]:
+        got, answer = Visitor(demo).ask(path, body)
+        assert (got, words in answer["error"]) == (status, True), answer
+    assert Visitor(demo).ask("/static/../api.py")[0] == 404
+
+
+def test_requests_have_a_rate_and_a_silent_connection_is_dropped(demo, monkeypatch):
+    monkeypatch.setattr(limits, "HTTP_REQUESTS_A_SECOND", 1)
+    monkeypatch.setattr(limits, "GREETING_SECONDS", 0.5)
+    assert 429 in [Visitor(demo).ask("/")[0] for _ in range(12)]
+    with socket.create_connection(("127.0.0.1", demo.http_port), PATIENCE) as silent:
+        assert silent.recv(1) == b""
+
+
+def test_an_acknowledgement_is_for_the_occurrence_that_was_shown(demo):
+    visitor, condition = Visitor(demo), demo.hub.alarms.conditions["m3.storage_failing"]
+    demo.blip(condition.path)
+    shown = condition.last.id
+    demo.blip(condition.path)
+    for event, acknowledged in ((shown, False), (condition.last.id, True)):
+        assert visitor.ask("/api/acknowledge", {"events": {condition.path: event}})[0] == 200
+        assert condition.last.acknowledged is acknowledged
+
+
+def test_a_long_trend_is_thinned_without_losing_a_peak_or_a_gap():
+    samples = [Sample(n, 0.0, None) for n in range(20_000)]
+    samples[777], samples[9999] = Sample(777, 5.0, None), Sample(9999, 0.0, "LINK_DOWN")
+    kept = api._thinned(samples)
+    assert len(kept) < 1500
+    assert {samples[777], samples[9999], samples[-1]} <= set(kept)
+
+
+def test_a_faulty_screen_file_gives_way_to_a_generated_screen(tmp_path, monkeypatch):
+    (tmp_path / "m3.yaml").write_text("format: 1\nvalues: {A: [gone]}\n")
+    monkeypatch.setattr(screens, "locate", lambda *_: tmp_path / "m3.yaml")
+    with Served(tmp_path) as served:
+        (screen,) = Visitor(served).ask("/api/model")[1]["screens"]
+    assert "plc check" in screen["problem"] and screen["values"]
+
+
+def test_beyond_loopback_it_speaks_https_also_for_an_extensions_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(options, "is_loopback", lambda host: False)  # it takes 127.0.0.1 for the network
+    extension = extensions.Extension(pages={"/metrics": lambda: extensions.Page("text/plain", b"up 1")})
+    with Served(secure(tmp_path), extension=extension) as served:
+        trust = ssl.create_default_context(cafile=Keys(tmp_path).certificate)
+        connection = http.client.HTTPSConnection("127.0.0.1", served.http_port, context=trust)
+        connection.request("GET", "/metrics")
+        assert (served.hmi[:6], connection.getresponse().read()) == ("https:", b"up 1")
+        connection.close()

@@ -1,0 +1,17 @@
+from plc.services.command import Command
+from plc.services.users import Caller
+
+OTTO = Caller("otto", "operator", "127.0.0.1")
+
+
+def test_each_mechanism_has_its_own_commander_and_the_whole_reaches_them_all():
+    command, olga = Command(["m3", "maia", "observatory"]), OTTO._replace(name="olga")
+    command.take(OTTO, ["m3"])
+    assert not command.obstacle(olga, command.reached_by("maia"))
+    assert "otto at 127.0.0.1 commands m3" in command.obstacle(olga, command.reached_by("observatory"))
+
+
+def test_one_user_at_two_consoles_is_two_commanders():
+    command = Command(["m3"])
+    command.take(OTTO, ["m3"])
+    assert command.obstacle(OTTO._replace(address="127.0.0.2"), ["m3"])
