@@ -67,7 +67,7 @@ values:
     - {path: drive_b.inputs.torque, label: Torque B, digits: 1}
     - {path: load_torque, digits: 0}
   Chain:
-    - {path: chain_offset, label: Offset}
+    - {path: chain_offset, label: Offset, digits: 4}
     - {path: chain.following, label: Following}
   Sky:
     - hour_angle

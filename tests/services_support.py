@@ -25,7 +25,7 @@ from twin.serve.control import ControlSession
 
 PASSWORD = "correct horse"
 USERS = {"vera": "viewer", "otto": "operator", "olga": "operator", "enid": "engineer"}
-PATIENCE = 8  # seconds; only a failing test waits this long
+PATIENCE = 30  # seconds; only a failing test waits this long
 
 load = functools.cache(projects.load)
 

@@ -9,12 +9,14 @@ import time
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from plc.model import schema
 from plc.runtime.requests import Access
 from plc.services import extensions
 from plc.services.events import Event, Journal, Kind
 
 MOST_REPEATS = 10  # events for an alarm that chatters between two looks; `count` has them all
 
+_STATE = ("active", "count", "since")
 _COUNT, _SINCE = struct.Struct("=I"), struct.Struct("=d")
 
 
@@ -42,17 +44,15 @@ class AlarmList:
         self._journal, self._own = journal, own
         self.version = 0
         self.conditions: dict[str, Condition] = {}
-        for path, alarm in (*access.interface.alarms.items(), *own.items()):
+        declared: dict[str, schema.Alarm | extensions.Alarm] = {**access.interface.alarms, **own}
+        for path, alarm in declared.items():
             never = Event(0, 0, "cleared", path, alarm.message, severity=alarm.severity)
             self.conditions[path] = Condition(
                 path, alarm.message, alarm.severity, remembered.get(path, never)
             )
             self.conditions[path].event_ids.append(self.conditions[path].last.id)
         self._watched = [
-            (
-                self.conditions[path],
-                *(access.place(f"{path}.{n}").offset for n in ("active", "count", "since")),
-            )
+            (self.conditions[path], [access.place(f"{path}.{name}").offset for name in _STATE])
             for path in access.interface.alarms
         ]
 
@@ -62,7 +62,7 @@ class AlarmList:
         return sorted(found, key=lambda condition: -condition.last.since)
 
     def update(self, memory: bytes, now: float) -> None:
-        for condition, active, count, since in self._watched:
+        for condition, (active, count, since) in self._watched:
             (raised_at,) = _SINCE.unpack_from(memory, since)
             if raised_at and raised_at != condition.last.since:
                 self._raise(condition, _COUNT.unpack_from(memory, count)[0], raised_at)

@@ -17,7 +17,7 @@ _DEMANDS = ("target", "setpoint")
 
 class Quality(enum.Enum):
     GOOD = ""
-    DOUBTFUL = "a device that it may depend on does not answer"
+    DOUBTFUL = "a device or a sensor that it may depend on has failed"
     LINK_DOWN = "its device does not answer"
     INVALID = "its sensor gives no valid reading"
     SWITCHED_OFF = "its device is switched off"
@@ -61,6 +61,8 @@ class Assessor:
     def assess(self, memory: bytes) -> dict[str, Quality]:
         """The components whose measured variables are not good."""
         found = {path: Quality.INVALID for path, valid in self._sensors.items() if not memory[valid]}
+        owners = (path.rpartition(".")[0] for path in list(found))
+        found |= {owner: Quality.DOUBTFUL for owner in owners if "." in owner and owner not in found}
         troubled = set()
         for path, device in self._devices.items():
             if not memory[device.online]:

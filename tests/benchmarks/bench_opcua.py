@@ -199,9 +199,7 @@ async def main(seconds=60):
             await churn(url, pid)
     began = time.process_time()
     await Server().init()
-    print(
-        f"start, with imports: {start:.2f} s of a core; asyncua's own init: {time.process_time() - began:.2f} s"
-    )
+    print(f"start with imports: {start:.2f} CPU-s; asyncua's own init: {time.process_time() - began:.2f} s")
 
 
 if __name__ == "__main__":

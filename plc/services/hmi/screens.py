@@ -27,6 +27,15 @@ def locate(name: str, folder: Path) -> Path | None:
     return next(filter(Path.is_file, (place / FOLDER / f"{name}.yaml" for place in places[:2])), None)
 
 
+def files_of(name: str, folder: Path) -> dict[str, str]:
+    """The texts that a copy of this project needs for its screen, by their paths in the copy."""
+    if not (file := locate(name, folder)):
+        return {}
+    like = yamlfile.load(Source.read(file), Screen).like
+    files = [file, *([file.with_name(f"{like}.yaml")] if like else [])]
+    return {f"{FOLDER}/{each.name}": Source.read(each).text for each in files}
+
+
 def load(project: Project) -> dict[str, Json]:
     """Each mechanism's screen. Raises `InputError` with all that is wrong."""
     report, screens = Report(), {}

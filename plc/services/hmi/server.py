@@ -25,7 +25,7 @@ class _Protocol(H11Protocol):
     """uvicorn's own lets one host take every connection, and waits for ever for a request to be complete."""
 
     def connection_made(self, transport: Any) -> None:
-        hosts = [each.client[0] for each in self.connections if each.client]
+        hosts = [peer[0] for each in self.connections if (peer := getattr(each, "client", None))]
         super().connection_made(transport)
         if not self.client or not limits.has_room(hosts, self.client[0]):
             transport.abort()

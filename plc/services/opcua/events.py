@@ -28,6 +28,7 @@ _AUDIT_TYPES = {
     "write": "AuditWriteUpdateEventType",
     "login": "AuditActivateSessionEventType",
 }
+_WILDCARDS = str.maketrans({"%": "*", "_": "?", "^": "!", "*": "[*]", "?": "[?]"})
 _OPERATORS: dict[ua.FilterOperator, Callable[..., object]] = {
     _OP.Equals: operator.eq,
     _OP.GreaterThan: operator.gt,
@@ -42,7 +43,6 @@ _OPERATORS: dict[ua.FilterOperator, Callable[..., object]] = {
     _OP.InList: lambda value, *choices: value in choices,
     _OP.Like: lambda text, pattern: fnmatch.fnmatchcase(text, pattern.translate(_WILDCARDS)),
 }
-_WILDCARDS = str.maketrans({"%": "*", "_": "?", "^": "!", "*": "[*]", "?": "[?]"})
 
 
 def event_id(number: int) -> bytes:

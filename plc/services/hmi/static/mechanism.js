@@ -1,6 +1,6 @@
 // A mechanism's screen.
 import { button, buttons, commander, plain, progress, reasons } from "./commands.js";
-import { h, label, panel, row, sentence, setText, table } from "./dom.js";
+import { h, label, panel, row, setText, table } from "./dom.js";
 import { drawing } from "./drawing.js";
 import { bind, describe, link, read } from "./link.js";
 import { trends } from "./trends.js";
@@ -23,7 +23,7 @@ function state(root) {
 
 function cause(root) {
   const element = h("p.cause");
-  bind([`${root}.cause`], () => setText(element, sentence(read(`${root}.cause`).value ?? "")));
+  bind([`${root}.cause`], () => setText(element, read(`${root}.cause`).value ?? ""));
   return element;
 }
 

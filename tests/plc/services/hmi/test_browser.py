@@ -75,6 +75,8 @@ def test_an_operator_changes_focus_sees_a_fault_acknowledges_it_and_recovers(dem
     go(page, "m3")
     button(page, "Reset").click()
     expect(shown(page, "m3.state")).to_have_text("OFF")
+    expect(page.locator("#banner")).to_contain_text("m3.io.restarted")  # which its return has raised
+    button(page, "Acknowledge").click()
     expect(page.locator("#banner")).to_have_text("No alarms")
     command("Initialize", "INITIALIZING", "READY")
     assert not demo.bench.damage

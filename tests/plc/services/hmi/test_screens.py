@@ -34,6 +34,11 @@ def test_a_project_looks_in_its_own_folder_first_and_a_copy_borrows_no_screen(tm
     assert screens.locate("m3", tmp_path) == tmp_path / "hmi_config" / "m3.yaml"
 
 
+def test_a_copy_takes_the_screen_that_its_own_is_like():
+    files = screens.files_of("rotator_dg", projects.locate("rotator_dg"))
+    assert list(files) == ["hmi_config/rotator_dg.yaml", "hmi_config/rotator_bg.yaml"]
+
+
 def test_a_project_without_a_screen_gets_one_from_its_model(monkeypatch):
     monkeypatch.setattr(screens, "FOLDER", "no_such_folder")
     made = screens.load(load("m3"))["m3"]
