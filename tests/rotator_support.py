@@ -124,7 +124,7 @@ def track(name, velocity, seconds=8, **start):
 
 def lower_telescope(name, velocity, seconds=20, **start):
     """Track while the imbalance falls to nothing and comes back, so that a pinion changes its flank."""
-    rotator = Rotator(name, **start).ready()
+    rotator = Rotator(name, angle=180 * (velocity > 0), **start).ready()  # uphill
     began, sharing = rotator.now, set()
 
     def tilt():

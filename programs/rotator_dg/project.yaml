@@ -18,8 +18,8 @@ tour:
   - call: rotator_dg.initialize
     show: [rotator_dg.chain_offset, rotator_dg.drive_a.inputs.torque, rotator_dg.drive_b.inputs.torque]
   - call: rotator_dg.move
-    arguments: {position: -200}
+    arguments: {position: -205}
     show: [rotator_dg.position, rotator_dg.axis.velocity, rotator_dg.chain_offset]
     expect:
-      rotator_dg.angle: {value: -200, unit: deg}
+      rotator_dg.angle: {value: -205, unit: deg}
       rotator_dg.chain_offset: {value: 0, unit: deg}

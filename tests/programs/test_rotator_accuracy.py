@@ -94,14 +94,12 @@ def test_another_vendors_drive_needs_only_a_profile():
 
 
 def test_the_twin_can_tell_that_soft_velocity_loops_stick_and_slip():
-    rotator = Rotator("rotator_dg")
+    rotator = Rotator("rotator_dg").ready()
     for motor in ("motor_a", "motor_b"):
         loop = rotator.bench.plant.parts[f"rotator_dg.{motor}"].loop
         loop["gain"] *= 40 / 150
         loop["integral_gain"] *= 40 / 150
-    rotator.call("initialize")
-    rotator.wait("state", "READY", timeout=20)
-    errors = rotator.stream(rotator.straight(0.004), 8).errors[300:]
+    errors = rotator.stream(rotator.straight(0.02), 8).errors[300:]
     assert errors.std() > 3 * BUDGET["rotator_dg"]
 
 

@@ -9,6 +9,8 @@ from tests.rotator_support import ROTATORS, SWITCH, Rotator
 from tests.support import ARCSECOND
 from twin import Failed, Rejected
 
+WINDUP = math.degrees(2.2 * 1171.3 / (2 * 15_000 * 25**2))  # friction both ways, over the loops' stiffness
+
 
 @pytest.fixture
 def rotator():
@@ -16,10 +18,10 @@ def rotator():
 
 
 def assert_within_limits(rows):
-    """Rows of the true angle, one a scan. On breaking away, the load lags by up to 0.01°."""
+    """Rows of the true angle, one a scan. On reversing, the load sticks for up to WINDUP."""
     angles = np.array(rows)[:, 0]
     assert np.abs(np.diff(angles)).max() / 0.01 <= 1.5 * 1.025
-    assert np.abs(angles[100:] - 2 * angles[50:-50] + angles[:-100]).max() <= 0.3 * 0.5**2 + 0.01
+    assert np.abs(angles[100:] - 2 * angles[50:-50] + angles[:-100]).max() <= 0.3 * 0.5**2 + 2 * WINDUP
 
 
 @pytest.mark.parametrize("name", ROTATORS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import pydantic
 import transitions
@@ -58,7 +58,7 @@ _STATUS_WORDS = {
     "quick_stop_active": 0x0217,
     "fault": 0x0208,
 }
-_TRANSITIONS = [
+_TRANSITIONS: list[list[Any]] = [
     ["shutdown", ["switch_on_disabled", "switched_on", "operation_enabled"], "ready_to_switch_on"],
     ["switch_on", ["ready_to_switch_on", "operation_enabled"], "switched_on"],
     ["enable_operation", ["ready_to_switch_on", "switched_on"], "operation_enabled"],
@@ -227,4 +227,8 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             return
         self._release(False)
         hold = BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0)
-        self.scope.after(hold, lambda: change == self._changes and self._stage.take("disable_voltage"))
+        self.scope.after(hold, lambda: self._let_go(change))
+
+    def _let_go(self, change: int) -> None:
+        if change == self._changes:
+            self._stage.take("disable_voltage")

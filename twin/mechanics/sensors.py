@@ -77,7 +77,7 @@ class AbsoluteEncoder(Encoder[AbsoluteEncoderSpec], kind="absolute_encoder", spe
         return count ^ count >> 1 if spec.code == "gray" else count
 
     def count_size(self) -> float:
-        return math.tau / (self.spec.ratio * 2**self.spec.bits)
+        return math.tau / (self.spec.ratio * (1 << self.spec.bits))
 
 
 class TapeEncoderSpec(EncoderSpec):
