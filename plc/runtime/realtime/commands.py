@@ -62,6 +62,9 @@ class Commands:
                 result = Result(end.value)
             except InputError as error:
                 result = Result(str(error)[-MAX_TEXT:], refused=True)
+            except Exception as error:  # as when memory runs out; it must not stop the mechanisms
+                log.exception("a command has failed")
+                result = Result(f"it has failed: {error!r}", refused=True)
             del self._running[number]
             self.publish()
             line.answers.put((number, result))
@@ -154,18 +157,12 @@ class Commands:
         translations = {("supervisor", old.layout): migration.spans}
         for layout, known in {self.services.layout: self.services.project, old.layout: old.project}.items():
             if compatibility.same_interface(known, project):
-                since = (
-                    migration
-                    if known is old.project
-                    else Migration(known.program.globals, project.program.globals)
-                )
-                translations["services", layout] = since.spans
-                self.report.translations[layout, program.layout] = since.spans
+                spans = Migration(known.program.globals, project.program.globals).spans
+                translations["services", layout] = self.report.translations[layout, program.layout] = spans
+        program = dataclasses.replace(program, translations=translations)
         self.publish()
         try:
-            yield from self.core.replace(
-                dataclasses.replace(program, translations=translations), migration, forces
-            )
+            yield from self.core.replace(program, migration, forces)
         finally:
             running = self.core.program.layout
             self.report.translations = {k: v for k, v in self.report.translations.items() if k[1] == running}

@@ -80,13 +80,14 @@ class Core:
     def check(self, elapsed: float) -> None:
         """Raises `ControllerStopped`."""
         for name, pulse in self._pulses.items():
-            child = self.children[name]
-            if not child.alive:
+            if name == "io" and self.channels.board.halted:
+                continue  # the scan has faulted, and is about to say how
+            if not (child := self.children[name]).alive:
                 fault, problem = child.ending()
-                if fault or problem or not (name == "scan" and "successor" in self.children):
-                    raise ControllerStopped(
-                        str(fault or problem or f"the {name} process has ended"), bool(fault)
-                    )
+                if fault:
+                    raise ControllerStopped(str(fault), program_fault=True)
+                if problem or name == "io" or "successor" not in self.children:
+                    raise ControllerStopped(problem or f"the {name} process has ended")
             if pulse.has_stopped(elapsed):
                 message = f"watchdog: the {name} process has done nothing for {WATCHDOG:g} s"
                 raise ControllerStopped(message, program_fault=name == "scan")
@@ -134,12 +135,11 @@ class Core:
         """This runs in the child."""
         if not priority.lock_memory():
             warnings.put(f"the {name} process may be paged out: locking its memory is not allowed")
-        cpu = self._settings.cpu
-        if self._twin_port and (cpu is None or name != "scan"):
+        chosen = self._settings.cpu
+        cpu = priority.quietest_processor() if chosen is None else chosen
+        if self._twin_port and (chosen is None or name != "scan"):
             hostclock.share_processor(self._twin_port)
-        elif name == "scan" and not priority.pin(
-            cpu := priority.quietest_processor() if cpu is None else cpu
-        ):
+        elif name == "scan" and not priority.pin(cpu):
             warnings.put(f"the scan runs on any processor: number {cpu} is not to be had")
         if not priority.run_first(level):
             warnings.put(f"the {name} process runs at ordinary priority: SCHED_FIFO is not allowed")

@@ -69,7 +69,10 @@ class Services:
         self.project, self.layout = self._core.program.project, self._core.program.layout
         self._started = self._heard = self._time
         self._renew_at, self.restarts = None, self.restarts + 1
-        self.child = Child("services", self._main)
+        try:
+            self.child = Child("services", self._main)
+        except OSError as error:
+            self._restart(f"the services process cannot be made: {error.strerror}")
 
     def _main(self) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)

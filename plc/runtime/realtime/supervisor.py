@@ -49,7 +49,8 @@ class Supervisor:
             core, self._gateway, self._storage, self._services, self._report, self._publish, settings.read
         )
         self._stopping = self._announced = False
-        self._time = self._next_second = self._window_end = 0.0  # seconds that it has been able to run
+        self._time = self._next_second = 0.0  # seconds that it has been able to run
+        self._window_end = OVERRUN_WINDOW
         self._counts = dict.fromkeys(core.channels.timing.tasks, (0, 0))
         self._faulted: set[str] = set()
         self._recording: tuple[float, str] | None = None  # when to save one, and why
