@@ -16,10 +16,11 @@ from plc import compiler
 from plc.compiler import literals, printer, syntax
 from plc.compiler.pipeline import library_for
 from plc.compiler.types import Record
-from plc.diagnostics import InputError, Source, UnknownName
+from plc.diagnostics import CheckError, InputError, Source, UnknownName
 from plc.runtime.machine import Machine
 from plc.runtime.memory import Place
 
+_HARNESS = "<test>"
 _SCAN = "test_scan"
 _INSTANCE = "test_instance"
 
@@ -42,22 +43,28 @@ class Code:
         return code
 
     def instance(self, block: str, cycle: float = 0.01, types: Mapping[str, str] | None = None) -> Instance:
-        """A new instance of a FUNCTION_BLOCK, with its own globals and its own clock.
+        """A new instance of a FUNCTION_BLOCK, or a PROGRAM, with its own globals and its own clock.
 
-        Each VAR_IN_OUT is given a variable. `types` may say of which type, as an ARRAY[*] needs.
+        `block` may have arguments for FB_init, as in `Pump('north')`. Each VAR_IN_OUT is given a variable;
+        `types` may say of which type, as an ARRAY[*] needs.
         """
-        lineage, types = list(self._lineage(block)), types or {}
+        lineage, types = list(self._lineage(block.partition("(")[0].strip())), types or {}
+        name = lineage[0].name if lineage[0].kind == "PROGRAM" else _INSTANCE
         passed = [d for pou in lineage for d in pou.variables if d.section == "VAR_IN_OUT"]
+        scan = _program(_SCAN, name, passed, None, types)
+        if name == _INSTANCE:
+            scan += f" VAR_GLOBAL {name} : {block}; END_VAR"
         members = {(m.name.upper(), m.kind): m for pou in reversed(lineage) for m in pou.members}
-        public = [
-            m for m in members.values() if not m.modifiers & {"PRIVATE", "PROTECTED"} and _is_callable(m)
-        ]
-        harness = [
-            f"VAR_GLOBAL {_INSTANCE} : {block}; END_VAR",
-            _program(_SCAN, _INSTANCE, passed, None, types),
-        ]
-        harness += [_caller(member, f"{_INSTANCE}.{member.name}", types) for member in public]
-        return Instance(self._machine(harness), round(cycle * literals.SECOND), public)
+        callers = {m: _caller(m, f"{name}.{m.name}", types) for m in members.values()}
+        try:
+            machine = self._machine([scan, *callers.values()])
+        except CheckError as error:  # leave out what cannot be called from outside, such as a PRIVATE method
+            lines = {
+                d.at.line for d in error.diagnostics if d.at.source.name == _HARNESS and d.severity == "error"
+            }
+            callers = {m: text for line, (m, text) in enumerate(callers.items(), 2) if line not in lines}
+            machine = self._machine([scan, *callers.values()])
+        return Instance(machine, name, round(cycle * literals.SECOND), list(callers))
 
     def call(self, function: str, /, **inputs: object) -> Any:
         """The result of a FUNCTION; with outputs or VAR_IN_OUTs, a dict of them and the result."""
@@ -65,19 +72,19 @@ class Code:
         return _call(self._machine([_caller(pou, pou.name, {})]), pou, inputs, 0)
 
     def _machine(self, harness: list[str]) -> Machine:
-        sources = [*self._sources, Source("<test>", "\n".join(harness))]
+        sources = [*self._sources, Source(_HARNESS, "\n".join(harness))]
         return Machine(compiler.compile_sources(sources, self._library))
 
-    def _find(self, name: str, kind: str) -> syntax.Pou:
+    def _find(self, name: str, *kinds: str) -> syntax.Pou:
         units = compiler.parse_sources([*self._sources, *library_for(self._sources, self._library)])
-        pous = [pou for unit in units for pou in unit.pous if pou.kind == kind]
+        pous = [pou for unit in units for pou in unit.pous if pou.kind in kinds]
         for pou in pous:
             if pou.name.upper() == name.rpartition(".")[2].upper():
                 return pou
-        raise UnknownName(kind, name, (pou.name for pou in pous))
+        raise UnknownName(kinds[0], name, (pou.name for pou in pous))
 
     def _lineage(self, name: str) -> Iterable[syntax.Pou]:
-        pou = self._find(name, "FUNCTION_BLOCK")
+        pou = self._find(name, "FUNCTION_BLOCK", "PROGRAM")
         lineage = {pou: None}
         while pou.base and (pou := self._find(pou.base.name, "FUNCTION_BLOCK")) not in lineage:
             lineage[pou] = None
@@ -87,10 +94,10 @@ class Code:
 class Instance:
     """Values are as everywhere else: TIME in seconds, enumerations by name, structures as dicts."""
 
-    def __init__(self, machine: Machine, cycle: int, members: list[syntax.Pou]) -> None:
+    def __init__(self, machine: Machine, name: str, cycle: int, members: list[syntax.Pou]) -> None:
         if cycle <= 0:
             raise InputError("a cycle must be longer than 0 s")
-        self._machine, self._cycle, self._scans = machine, cycle, 0
+        self._machine, self._name, self._cycle, self._scans = machine, name, cycle, 0
         self._members = {(member.name.upper(), member.kind): member for member in members}
 
     @property
@@ -144,7 +151,7 @@ class Instance:
 
     def _place(self, path: str) -> Place:
         globals, errors = self._machine.globals, []
-        for root in (globals.find(_INSTANCE), globals.find(_SCAN), globals):
+        for root in (globals.find(self._name), globals.find(_SCAN), globals):
             try:
                 return root._replace(path="").find(path)
             except UnknownName as error:
@@ -154,10 +161,6 @@ class Instance:
 
 def _parameters(pou: syntax.Pou) -> Iterator[syntax.Declaration]:
     return (d for d in pou.variables if d.section in ("VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT"))
-
-
-def _is_callable(member: syntax.Pou) -> bool:
-    return not any(isinstance(d.type, syntax.OpenArrayType) for d in _parameters(member))
 
 
 def _entry(pou: syntax.Pou) -> str:

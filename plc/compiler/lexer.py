@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping
 
@@ -13,6 +12,7 @@ from plc.diagnostics import Location, Report, Source
 
 MAX_ERRORS = 25  # of syntax, in one file
 MAX_NAME = 255
+MAX_TOKENS = 2_000_000
 # These are keywords only where the grammar has a use for them, so variables may have their names.
 SOFT_KEYWORDS = {
     *("ABSTRACT", "FINAL", "OVERRIDE", "PUBLIC", "PRIVATE", "PROTECTED", "INTERNAL", "PERSISTENT"),
@@ -51,7 +51,7 @@ class Lexer:
     """The tokens of one source, and the pragmas between them."""
 
     def __init__(
-        self, source: Source, terminals: Mapping[str, str], report: Report, most: float = math.inf
+        self, source: Source, terminals: Mapping[str, str], report: Report, most: int = MAX_TOKENS
     ) -> None:
         self.tokens: list[Token] = []
         self.pragmas: list[tuple[Location, str]] = []
@@ -59,8 +59,11 @@ class Lexer:
         self._terminals = terminals
         self._report = report
         self._scan(most)
+        if len(self.tokens) == MAX_TOKENS:
+            at = source.at(self.tokens[-1].line or 1)
+            report.error(at, "limit", f"a file has at most {MAX_TOKENS:,} words and symbols")
 
-    def _scan(self, most: float) -> None:
+    def _scan(self, most: int) -> None:
         text, position, line, line_start = self._source.text, 0, 1, 0
         while position < len(text) and len(self.tokens) < most and len(self._report) < MAX_ERRORS:
             match = _TOKEN.match(text, position)

@@ -151,6 +151,7 @@ class Gated(Expression):
     call: Expression
     made: Expression | None  # takes whether it was made
     sets_made: bool  # the callee has an ENO of its own, which is among the call's outputs
+    kept: Expression | None  # that ENO, if it is in an instance
 
 
 @dataclass(eq=False, slots=True)

@@ -94,6 +94,9 @@ class UnitBuilder(TreeBuilder):
                 accessor.variables.insert(0, value)
         return accessors
 
+    def half_property(self, keyword: Word, header: s.Pou, *contents: Any) -> list[s.Pou]:
+        return self.property(keyword, header, self.accessor(Word.of(keyword[-3:], keyword.at), *contents))
+
     def accessor(self, keyword: Word, *contents: Any) -> s.Pou:
         modifiers = frozenset(item for item in contents if type(item) is str)
         return self.pou(keyword, s.Pou(keyword.at, "", "", modifiers), *contents)

@@ -49,6 +49,9 @@ IF NOT Q AND NOT IN THEN ET := T#0s; END_IF
 was_in := IN;
 END_FUNCTION_BLOCK
 
+(* TIME is already as long and as fine as LTIME. *)
+TYPE LTON : TON; LTOF : TOF; LTP : TP; END_TYPE
+
 (* While IN is true, CDT is a clock that was set to PDT when IN rose. *)
 FUNCTION_BLOCK RTC
 VAR_INPUT IN : BOOL; PDT : DT; END_VAR

@@ -63,6 +63,19 @@ def test_a_wrong_name_gets_a_hint(switch):
         CODE.instance("Debounc")
 
 
+def test_a_program_a_constructor_and_a_private_method():
+    code = Code(
+        text="""PROGRAM Main VAR n : INT; END_VAR n := n + 2; END_PROGRAM
+        FUNCTION_BLOCK Pump VAR side : STRING; END_VAR METHOD PRIVATE prime END_METHOD
+        METHOD FB_init VAR_INPUT called : STRING; END_VAR side := called; END_METHOD END_FUNCTION_BLOCK"""
+    )
+    assert code.instance("Main").step(3)["n"] == 6
+    pump = code.instance("Pump('north')")
+    assert pump["side"] == "north"
+    with pytest.raises(UnknownName):
+        pump.call("prime")
+
+
 def test_a_block_of_a_project():
     alarm = Code.of_project("maia").instance("Alarm")
     alarm.call("update", condition=True, delay=0, latched=False)

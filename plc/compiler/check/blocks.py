@@ -7,6 +7,7 @@ Fails:  one that lacks a method, or changes its parameters; one that extends a F
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -41,6 +42,12 @@ class Blocks:
         self.properties = {
             m.name.upper() for pou in self._pous for m in pou.members if m.kind in ("GET", "SET")
         }
+
+    @functools.cached_property
+    def keep_eno(self) -> bool:
+        """Instances keep their ENO only in a program that reads one, as `instance.ENO`."""
+        texts = (holder.text for pou in self._pous for holder in (pou, *pou.members))
+        return any(re.search(r"\.ENO\b", text, re.IGNORECASE) for text in texts)
 
     @functools.cached_property
     def _heirs(self) -> dict[Named, list[syntax.Pou]]:

@@ -76,7 +76,7 @@ def _call_by_name(
         operands = _standard_arguments(_without(node, {"EN", "ENO"}), plain, function)
         checked = scope.operands(operands, wanted if wanted and wanted.kind is Kind.ENUM else None)
         result = function.check(standard.Use(plain, node.at, checked, wanted, scope.resolver.report))
-        return _gate(node, result, scope, {"EN", "ENO"})
+        return _gate(node, result, scope, {"EN", "ENO"}, wanted)
     if place:
         return _call_instance(node, scope, place)
     if scope.namespace.type(name, None):
@@ -144,12 +144,19 @@ def _without(node: syntax.Call, names: set[str]) -> syntax.Call:
     )
 
 
-def _gate(node: syntax.Call, call: Expression, scope: Scope, implicit: set[str]) -> Expression:
+def _gate(
+    node: syntax.Call, call: Expression, scope: Scope, implicit: set[str], wanted: DataType | None = None
+) -> Expression:
     """`implicit` names those of EN and ENO that the callee does not declare as parameters of its own."""
     given = {
         a.name.upper(): a for a in node.arguments if a.name and a.value and a.name.upper() in ("EN", "ENO")
     }
-    if not given.keys() & implicit:
+    kept = None
+    if isinstance(call, typed.Call) and call.instance and call.parameters.kind is Kind.BLOCK:
+        eno = call.parameters.find("ENO")
+        if eno and eno.type is types.BOOL and "EN" in implicit and not isinstance(call.instance, typed.This):
+            kept = typed.Member(node.at, eno.type, call.instance, eno)
+    if not (kept or given.keys() & implicit):
         return call
     enable: Expression = typed.Constant(node.at, types.BOOL, True)
     made = None
@@ -162,8 +169,10 @@ def _gate(node: syntax.Call, call: Expression, scope: Scope, implicit: set[str])
             raise Invalid(argument.at, "bad-call", "write EN := ... and ENO => ...")
         elif name in implicit:
             enable = scope.value_as(argument.value, types.BOOL)
+    if wanted and wanted.is_scalar and coercion.is_bare(call):
+        call = coercion.coerce(call, wanted, scope.resolver.report)
     call = coercion.settle(call)
-    return typed.Gated(node.at, call.type, enable, call, made, "ENO" not in implicit)
+    return typed.Gated(node.at, call.type, enable, call, made, "ENO" not in implicit, kept)
 
 
 def _standard_arguments(node: syntax.Call, name: str, function: standard.Function) -> list[syntax.Expression]:

@@ -46,6 +46,8 @@ class Variables:
             if declaration.section == "VAR_INST"
         ]
         self.add_all(block, [d for d in pou.variables if d.section != "VAR_TEMP"] + kept, scope)
+        if pou.kind == "FUNCTION_BLOCK" and self._resolver.blocks.keep_eno and not block.find("ENO"):
+            self.place(block, Variable("ENO", types.BOOL, "VAR_OUTPUT", pou.at))
 
     def add_all(self, record: Record, declarations: list[syntax.Declaration], scope: Scope) -> None:
         # Constants go first, because the bounds of an array declared above them may use them.

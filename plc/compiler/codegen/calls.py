@@ -76,7 +76,10 @@ def gated(expressions: Expressions, e: typed.Gated) -> str:
     """Returns the address of the result."""
     f = expressions.f
     result, skipped, done = f.scratch(e.type), f.label(), f.label()
-    f.branch(expressions.scalar(e.enable), f.label(), skipped)
+    enable = expressions.scalar(e.enable)
+    if e.kept:
+        expressions.assign(e.kept, enable)
+    f.branch(enable, f.label(), skipped)
     expressions.store(e.type, result, expressions.value(e.call))
     if e.made and not e.sets_made:
         expressions.assign(e.made, "true")

@@ -11,6 +11,8 @@ from plc.compiler.codegen.emitter import Function, Module, ir_constant
 from plc.compiler.codegen.expressions import Expressions
 from plc.compiler.codegen.statements import Statements
 
+# LLVM's time grows faster than a function does, so one of several thousand statements is left as it is.
+_MOST_OPTIMISED = 50_000  # instructions
 _SUPPORT = f"""
 @host = global ptr null
 
@@ -132,6 +134,7 @@ def _define_entry(module: Module, symbol: str, routine: typed.Routine, instance:
 
 def _finish(f: Function, signature: str) -> None:
     f.do("ret i32 1")
+    attributes = "nounwind" if len(f.lines) <= _MOST_OPTIMISED else "nounwind noinline optnone"
     f.module.definitions.append(
-        "\n".join([f"define {signature} nounwind {{", "entry:", *f.slots, *f.lines, "}"])
+        "\n".join([f"define {signature} {attributes} {{", "entry:", *f.slots, *f.lines, "}"])
     )

@@ -27,6 +27,10 @@ def _remembers(element: Element) -> bool:
     return element.tag == "inOutVariable" or bool(element.get("instanceName"))
 
 
+def _results(block: Element) -> list[Element]:
+    return [p for p in block.all("outputVariables", "variable") if p.get("formalParameter").upper() != "ENO"]
+
+
 def _operand(element: Element) -> str:
     holder = element.need("variable" if element.tag in ("contact", "coil") else "expression")
     if not holder.text:
@@ -39,7 +43,7 @@ class Diagram:
         self._flow = flow
         self._wiring = wiring
         self._outputs: dict[Element, dict[str, str]] = {}  # by upper-case pin; "" is the main one
-        self._enables: dict[Element, str] = {}  # for functions that do not always run
+        self._enables: dict[Element, str] = {}  # for each function, whether it ran
         self._postponed: list[Element] = []
         self._running: set[Element] = set()
 
@@ -62,7 +66,7 @@ class Diagram:
 
     def run(self, element: Element) -> dict[str, str]:
         if element not in self._outputs:
-            if element in self._running or self._closes_loop(element):
+            if element in self._running or self._is_numbered_later(element) or self._closes_loop(element):
                 return self._last_values(element)
             data.additions(element, self._flow.out)
             self._running.add(element)
@@ -70,7 +74,20 @@ class Diagram:
                 self._block(element) if element.tag == "block" else {"": self._simple(element)}
             )
             self._running.remove(element)
+            for taker in self._wiring.consumers[element] if element.tag == "block" else ():
+                # A result is stored before the next block along the rung can read it.
+                if (
+                    taker.tag == "outVariable"
+                    and taker not in self._running
+                    and not taker.number("executionOrderId")
+                ):
+                    self.run(taker)
         return self._outputs[element]
+
+    def _is_numbered_later(self, element: Element) -> bool:
+        """Whether this remembers its value, and is numbered after something that waits for it."""
+        turn = element.number("executionOrderId") if _remembers(element) else 0
+        return bool(turn) and any(0 < waiting.number("executionOrderId") < turn for waiting in self._running)
 
     def _closes_loop(self, element: Element) -> bool:
         """Whether this remembers its value, and is fed by a function or contact that is waiting for it."""
@@ -205,29 +222,23 @@ class Diagram:
     def _block(self, block: Element) -> dict[str, str]:
         flow, at, given = self._flow, block.at, {}
         for pin in (*block.all("inputVariables", "variable"), *block.all("inOutVariables", "variable")):
-            wires = self._wiring.into(pin)
-            blank = (
-                len(wires) == 1
-                and wires[0].source.tag == "inVariable"
-                and not wires[0].source.need("expression").text
-            )
-            if not blank and (value := self.value_into(pin)):
-                given[pin.get("formalParameter")] = self._modified(pin, value)
-        instance = block.get("instanceName")
-        by_order = block.get("typeName").upper() == "NOT" or all(
-            re.fullmatch(r"(In\d+|EN)?", name) for name in given
-        )
-        # An instance is handed its EN, because its type may declare an ordinary input of that name.
-        enable = (
-            "TRUE" if instance else next((given.pop(n) for n in list(given) if n.upper() == "EN"), "TRUE")
-        )
-        by_order = by_order and bool(given) and not instance
-        arguments = [value if by_order else f"{name} := {value}" for name, value in given.items()]
-        has_eno = any(
-            p.get("formalParameter").upper() == "ENO" for p in block.all("outputVariables", "variable")
-        )
+            if not self._is_blank(pin) and (value := self.value_into(pin)):
+                name = pin.get("formalParameter")
+                given["EN" if name.upper() == "EN" else name] = self._modified(pin, value)
+        # CODESYS calls the inputs of an operator In1, In2 and so on, whatever their real names.
+        instance, inputs = block.get("instanceName"), [name for name in given if name != "EN"]
+        is_operator = all(re.fullmatch(r"(In\d+)?", name) for name in inputs)
+        by_order = bool(inputs) and not instance and (is_operator or block.get("typeName").upper() == "NOT")
+        has_eno = len(_results(block)) < len(block.all("outputVariables", "variable"))
+        enable = "TRUE" if instance else given.get("EN", "TRUE")
         ran = flow.keep(at, enable, "BOOL") if has_eno or enable != "TRUE" else enable
         outputs = {"ENO": ran}
+        if "EN" in given and not instance:
+            given["EN"] = ran
+        # EN is passed on, because the callee may declare an ordinary input of that name.
+        arguments = (
+            [given[name] for name in inputs] if by_order else [f"{n} := {v}" for n, v in given.items()]
+        )
         if has_eno and not by_order:
             arguments.append(f"ENO => {ran}")
         if instance:
@@ -239,21 +250,44 @@ class Diagram:
             outputs[pin.get("formalParameter").upper()] = given.get(pin.get("formalParameter"), "")
         return outputs
 
+    def _is_blank(self, pin: Element) -> bool:
+        """CODESYS wires an unused input to a variable with no name."""
+        sources = [wire.source for wire in self._wiring.into(pin)]
+        return len(sources) == 1 and sources[0].tag == "inVariable" and not sources[0].need("expression").text
+
+    def _can_inline(self, block: Element, enable: str) -> bool:
+        """A call is best written where its result is used: bare numbers then take their type from that."""
+        takers = self._wiring.consumers[block]
+        users = [
+            taker
+            for taker in dict.fromkeys(takers)
+            for wire in self._wiring.all_into(taker)
+            if wire.source is block and wire.pin.upper() != "ENO"
+        ]
+        if (
+            len(users) != 1
+            or len(_results(block)) != 1
+            or any(e.number("executionOrderId") for e in (block, *users))
+        ):
+            return False
+        is_plain = all(
+            e.get(how) in ("", "none") for e in (*users, *_results(block)) for how in ("edge", "storage")
+        )
+        return (enable == "TRUE" and len(takers) == 1) or (users[0].tag == "outVariable" and is_plain)
+
     def _instance_outputs(self, block: Element, negation_only: bool = False) -> dict[str, str]:
         outputs: dict[str, str] = {}
-        for pin in block.all("outputVariables", "variable"):
-            if (name := pin.name("formalParameter")).upper() != "ENO":
-                value = f"{block.get('instanceName')}.{name}"
-                negated = f"(NOT {value})" if pin.flag("negated") else value
-                outputs[name.upper()] = negated if negation_only else self._modified(pin, value)
-                outputs.setdefault("", outputs[name.upper()])
+        for pin in _results(block):
+            name = pin.name("formalParameter")
+            value = f"{block.get('instanceName')}.{name}"
+            negated = f"(NOT {value})" if pin.flag("negated") else value
+            outputs[name.upper()] = negated if negation_only else self._modified(pin, value)
+            outputs.setdefault("", outputs[name.upper()])
         return outputs
 
     def _call_function(self, block: Element, arguments: list[str], enable: str) -> dict[str, str]:
         flow, function, outputs = self._flow, block.required("typeName"), {}
-        pins = [
-            p for p in block.all("outputVariables", "variable") if p.get("formalParameter").upper() != "ENO"
-        ]
+        pins = _results(block)
         names = [pin.get("formalParameter").upper() for pin in pins]
         has_result = bool(pins) and (
             names[0] in ("", "OUT", function.upper()) or re.fullmatch(r"OUT\d", names[0])
@@ -262,14 +296,13 @@ class Diagram:
             wire = outputs[pin.name("formalParameter").upper()] = flow.temporary(pin.at)
             arguments.append(f"{pin.get('formalParameter')} => {wire}")
         call = f"{function}({', '.join(arguments)})"
-        takers = self._wiring.consumers[block]
+        self._enables[block] = enable
         if not has_result:
             flow.do(block.at, f"{call};", enable)
-        elif enable == "TRUE" and len(pins) == len(takers) == 1 and not block.number("executionOrderId"):
-            outputs[names[0]] = call  # written in place, so that bare numbers take their type from the use
+        elif self._can_inline(block, enable):
+            outputs[names[0]] = call
         else:
             outputs[names[0]] = flow.temporary(block.at)
             flow.do(block.at, f"{outputs[names[0]]} := {call};", enable)
-            self._enables[block] = enable
         modified = {name: self._modified(pin, outputs[name]) for name, pin in zip(names, pins, strict=True)}
         return modified | ({"": modified[names[0]]} if pins else {})

@@ -61,6 +61,23 @@ def test_a_function_that_is_not_enabled_leaves_its_result_alone(instance):
     assert adder["n"] == 10
 
 
+def test_boxes_along_a_rung_see_each_others_results_and_their_numbers_fit_their_targets(instance):
+    first = block(5, "MOVE", {"EN": 3, "IN": 4}, ["ENO", "OUT"])
+    second = block(7, "MUL", {"EN": (5, "ENO"), "IN1": 6, "IN2": 6}, ["ENO", "OUT"])
+    parts = (
+        write(2, "square", (7, "OUT")),
+        contact(3, "go", 1),
+        read(4, "1.5"),
+        first,
+        read(6, "side"),
+        second,
+    )
+    rung = samples.ladder("go:BOOL side square:REAL", *parts, write(8, "side", (5, "OUT")))
+    assert check_sources([rung]).warnings == []
+    boxes = instance(rung)
+    assert [boxes.step()["square"], boxes.set(go=True).step()["square"]] == [0, 2.25]
+
+
 def test_jumps_and_returns(instance):
     jumps = instance(samples.JUMPS).step().set(skip=True).step(2).set(skip=False, quit=True).step(4)
     assert (jumps["a"], jumps["b"]) == (5, 3)
@@ -70,6 +87,14 @@ def test_numbered_elements_run_in_their_order_and_not_from_the_top(instance):
     first, second = write(2, "a", 1, executionOrderId=2), write(4, "b", 3, executionOrderId=1)
     ordered = instance(samples.diagram("a b:INT", read(1, "b"), first, read(3, "7"), second))
     assert ordered.step()["a"] == 7
+
+
+def test_an_instance_that_is_numbered_after_its_reader_gives_its_last_value(instance):
+    edge = block(2, "R_TRIG", {"CLK": 1}, ["Q"], instanceName="edge", executionOrderId=2)
+    drawn = samples.diagram(
+        "q:BOOL edge:R_TRIG", read(1, "TRUE"), edge, write(3, "q", (2, "Q"), executionOrderId=1)
+    )
+    assert trace(instance(drawn), "q", 3) == "_#_"
 
 
 def test_an_instruction_list(instance):

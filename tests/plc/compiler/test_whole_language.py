@@ -9,7 +9,7 @@ from plc.compiler import compile_sources
 from plc.diagnostics import Source
 from plc.runtime.machine import ProgramFault
 from plc.testing import Code
-from tests.plc.compiler.harness import program, run
+from tests.plc.compiler.harness import expect, program, run
 
 PROGRAMS = Path(__file__).with_name("programs")
 
@@ -108,6 +108,39 @@ def test_a_namespace_sees_its_own_names_first():
     NAMESPACE B.C FUNCTION F : INT F := 20; END_FUNCTION TYPE E : (X, Y); END_TYPE END_NAMESPACE
     PROGRAM P USING A; VAR n : INT; e : B.C.E := B.C.E.Y; END_VAR n := G() + B.C.F(); END_PROGRAM"""
     assert run(text) == {"n": 21, "e": "Y"}
+
+
+def test_an_instance_keeps_its_eno():
+    body = "t(EN := FALSE, IN := TRUE); a := t.ENO OR t.Q; t(IN := TRUE); b := t.ENO AND t.Q;"
+    expect(program("t : TON; a, b : BOOL;", body), a=False, b=True)
+
+
+def test_properties_through_interfaces_and_from_methods():
+    text = """INTERFACE Gauge PROPERTY level : INT GET END_GET SET END_SET END_PROPERTY END_INTERFACE
+    INTERFACE Tank EXTENDS Gauge METHOD itself : Gauge END_METHOD END_INTERFACE
+    FUNCTION_BLOCK Plain IMPLEMENTS Tank VAR x : INT; END_VAR
+        PROPERTY_GET level : INT level := x; END_PROPERTY
+        PROPERTY_SET level : INT x := level; END_PROPERTY
+        PROPERTY raw : REFERENCE TO INT GET raw REF= x; END_GET END_PROPERTY
+        METHOD itself : Gauge itself := THIS^; END_METHOD
+    END_FUNCTION_BLOCK
+    FUNCTION_BLOCK Double EXTENDS Plain PROPERTY_GET level : INT level := SUPER^.level * 2; END_PROPERTY
+    END_FUNCTION_BLOCK"""
+    body = """d.raw := 4; g := d.itself(); g.level := g.level + 1;
+    same := __QUERYINTERFACE(g, t) AND t = g; n := t.itself().level;"""
+    expect(program("d : Double; g : Gauge; t : Tank; same : BOOL; n : INT;", body, text), same=True, n=18)
+
+
+def test_a_block_takes_arrays_of_any_length():
+    text = """FUNCTION_BLOCK Fill VAR_IN_OUT a : ARRAY[*] OF INT; END_VAR a[UPPER_BOUND(a, 1)] := 7;
+    END_FUNCTION_BLOCK"""
+    declared = "f : Fill; x : ARRAY[0..1] OF INT; y : ARRAY[5..7] OF INT;"
+    expect(program(declared, "f(a := x); f(a := y);", text), x=[0, 7], y=[0, 0, 7], f={})
+
+
+def test_variables_at_one_address_are_one_variable():
+    text = "VAR_GLOBAL first AT %MW4 : INT := 7; second AT %MW4 : INT; END_VAR"
+    expect(program("n AT %QW1 : INT;", "first := first + 1; %QW1 := second + %MW4;", text), n=16)
 
 
 def test_members_may_follow_their_block():
