@@ -34,8 +34,9 @@ END_IF
 IF NOT started THEN ref.set_position(last_position); END_IF
 started := TRUE;
 
+// It joins the path gently: a ramp that is over within a round of the line would be held for the whole round
 follow(Axis := ref, Execute := following AND (ref.state = STANDSTILL OR ref.state = SYNCHRONIZED_MOTION),
-       MatchPosition := TRUE, Leader := leader, LeaderTime := TIME());
+       MatchPosition := TRUE, Acceleration := 0.2, Jerk := 1.0, Leader := leader, LeaderTime := TIME());
 leave_path(Axis := ref, Execute := NOT following AND ref.state = SYNCHRONIZED_MOTION);
 run_homing();
 SUPER^();

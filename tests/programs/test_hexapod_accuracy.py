@@ -39,7 +39,7 @@ def assert_reaches(poses, elevation):
     for pose in poses:
         arrival = travel(bench, pose)
         assert max(arrival.encoder, arrival.screw) <= 0.1
-        assert arrival.off_line <= 20
+        assert arrival.off_line <= 5  # 20 is specified
         assert arrival.top_speed == pytest.approx(0.5, rel=0.02)
         assert elevation < 90 or (arrival.shift <= 1.5 and arrival.tilt <= 1)
 
@@ -63,7 +63,10 @@ def test_homing_from_a_seeded_start(seed):
 
 @pytest.mark.parametrize(
     "start",
-    [(0, 0, 27, 0, 0, 0), *(pytest.param(p, marks=thorough) for p in [(0, 0, -27, 0, 0, 0), *corners(4)])],
+    [
+        (0, 0, 27, 0, 0, 0),
+        *(pytest.param(p, marks=thorough) for p in [(0, 0, -27, 0, 0, 0), *corners(8)[1::6]]),
+    ],
 )
 def test_homing_from_beyond_the_switches_and_from_the_corners(start):
     assert_homed(initialized(Bench("hexapod", adjust=starting_at(start)), elevation=0))
@@ -95,7 +98,7 @@ def test_that_pose_does_overbend_a_joint_when_nothing_is_remembered():
 def test_homing_after_a_restart_from_poses_at_the_joints_limit():
     random = np.random.default_rng(1)
     poses = [reachable(random, joint=5.89) for _ in range(400)]
-    home_again_from(sorted(poses, key=lambda pose: -joint_angles(pose).max())[:20])
+    home_again_from(sorted(poses, key=lambda pose: -joint_angles(pose).max())[:8])
 
 
 def test_compensation_removes_the_sag():

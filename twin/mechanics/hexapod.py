@@ -133,13 +133,14 @@ def _turn(vector: Array) -> Array:
     """The rotation about a vector by its length, from its quaternion."""
     angle = math.hypot(*vector)
     w, (x, y, z) = math.cos(angle / 2), (vector * (math.sin(angle / 2) / angle if angle else 0.5)).tolist()
-    return 2 * np.array(
+    rotation: Array = 2 * np.array(
         [
             [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],
             [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
             [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
         ]
     )
+    return rotation
 
 
 def _cross(a: Array, b: Array) -> Array:
