@@ -20,13 +20,13 @@ from pathlib import Path
 import yaml
 
 from plc import priority
-from plc.hostclock import Clock
 from plc.runtime.realtime.channels import MILLISECOND, Channels, Gateway
 from plc.runtime.realtime.handover import SCAN_PRIORITY
 from plc.runtime.realtime.scan import Program, Scan
 from plc.runtime.recording.recorder import Recorder
 from plc.services.opcua.client import connect
 from tests.plc.runtime.realtime.live import served, until
+from tests.plc.runtime.support import Hurried
 from tests.support import command
 from twin import Bench
 from twin.cli.stack import free_port
@@ -139,23 +139,6 @@ def lateness_and_memory(folder, seconds):
     ):
         print(f"  {name:11} {own:8.0f} {resident:8.0f}")
     print("  PSS counts a shared page once (target: under 500 together)")
-
-
-class Hurried(Clock):
-    """It is at each deadline at once."""
-
-    time = 0
-
-    def peek(self):
-        return self.time
-
-    now = peek
-
-    def sleep_until(self, deadline):
-        self.time = deadline
-        return deadline
-
-    spin_until = sleep_until
 
 
 def growth(scans):

@@ -35,7 +35,7 @@ class Board(ctypes.Structure):
         for name in (
             "supervisor_seen",  # when it last went round its loop
             "services_seen",
-            "services_ready",  # they have been listening at least once
+            "services_ready",  # the last of their processes that has got as far as listening
             "closing",  # the mechanisms are being brought to rest, and clients are refused
             "halted",  # the outputs are to be safe for good
             "holding",  # the I/O process keeps the outputs safe after a stall
@@ -111,7 +111,7 @@ class Gateway:
 
     def ready(self) -> None:
         """The services call this once they are listening."""
-        self._channels.board.services_ready = True
+        self._channels.board.services_ready = os.getpid()
 
     def snapshot(self) -> Letter | None:
         """The program's variables as a scan left them, stamped with that scan's time."""

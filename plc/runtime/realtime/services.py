@@ -12,6 +12,7 @@ from plc.runtime.realtime.processes import Child, is_stopped
 
 FIRST_DELAY, LONGEST_DELAY = 0.5, 30.0  # seconds before a restart; it doubles while they keep dying
 HANG_PATIENCE = 60.0  # seconds without a look at the snapshots
+START_PATIENCE = 300.0  # the same, while they build the address space
 STOP_PATIENCE = 5.0  # the same, for a process that a signal has stopped
 LAST_WORDS = 2.0  # seconds to answer what has been asked
 
@@ -46,7 +47,7 @@ class Services:
             if not self._board.services_ready and not child.killed:
                 raise ControllerStopped(problem)
             self._restart(problem)
-        elif quiet > HANG_PATIENCE or (quiet > STOP_PATIENCE and is_stopped(child.pid)):
+        elif quiet > self._patience(child) or (quiet > STOP_PATIENCE and is_stopped(child.pid)):
             child.end()
             self._restart("the services process hangs")
         elif self._renew_at is not None and self._time >= self._renew_at:
@@ -57,6 +58,9 @@ class Services:
         if self.child:
             self.child.terminate()
             self.child.end(LAST_WORDS)
+
+    def _patience(self, child: Child) -> float:
+        return HANG_PATIENCE if self._board.services_ready == child.pid else START_PATIENCE
 
     def _restart(self, problem: str) -> None:
         if self._time - self._started > 2 * LONGEST_DELAY:

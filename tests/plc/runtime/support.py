@@ -7,6 +7,7 @@ from pathlib import Path
 from plc import project as projects
 from plc.compiler import compile_sources
 from plc.diagnostics import Source
+from plc.hostclock import Clock
 from plc.model import generate
 from plc.runtime.controller import Controller
 
@@ -48,3 +49,20 @@ class Hand(Controller):
 
     def write(self, path, value):
         self.ask(self.access.write(path, value))
+
+
+class Hurried(Clock):
+    """It is at each deadline at once."""
+
+    time = 0
+
+    def peek(self):
+        return self.time
+
+    now = peek
+
+    def sleep_until(self, deadline):
+        self.time = max(self.time, deadline)
+        return self.time
+
+    spin_until = sleep_until

@@ -3,24 +3,27 @@
 import csv
 import json
 import random
+import shutil
 import zipfile
 
 import pytest
 
+from plc import project as projects
 from plc.diagnostics import InputError
 from plc.runtime.machine import ProgramFault
 from plc.runtime.recording import file
 from plc.runtime.recording.recorder import Recorder
 from plc.runtime.recording.replay import recorded_program, replay
-from tests.plc.runtime.support import Hand, counter, edited
+from tests.plc.runtime.support import COUNTER, Hand, counter, edited
 from tests.support import command
 from twin import Bench
 
 
 class Recorded(Hand):
-    def __init__(self, size=1 << 20):
-        super().__init__()
-        self.recorder = Recorder(counter(), size)
+    def __init__(self, size=1 << 20, project=None):
+        self.project = project or counter()
+        super().__init__(self.project)
+        self.recorder = Recorder(self.project, size)
         self.recorder.follow(self)
 
     def scan(self, *given):
@@ -29,7 +32,7 @@ class Recorded(Hand):
 
     def save(self, folder, python=()):
         path = folder / "test.rec"
-        path.write_bytes(file.pack(counter(), dict(python), self.recorder, "a test"))
+        path.write_bytes(file.pack(self.project, dict(python), self.recorder, "a test"))
         return path
 
 
@@ -89,6 +92,24 @@ def test_python_in_a_recording_is_not_run_unasked(tmp_path):
     hand.step()
     with pytest.raises(InputError, match="--run-python"):
         replayed(hand.save(tmp_path, {counter().written[0].name: ""}))
+
+
+@pytest.mark.thorough
+def test_the_projects_own_python_is_replayed_as_it_was(tmp_path):
+    folder = shutil.copytree(COUNTER, tmp_path / "counter")
+    (folder / "twice.st").write_text(
+        "{external}\nFUNCTION twice : LREAL VAR_INPUT x : LREAL; END_VAR END_FUNCTION"
+    )
+    (folder / "twice.py").write_text("def twice(call): return 2 * call.x")
+    (folder / "counter.st").write_text(
+        (COUNTER / "counter.st").read_text().replace("2.0 * gain", "twice(gain)")
+    )
+    hand = Recorded(project=projects.load(folder))
+    hand.step(3)
+    path = hand.save(tmp_path, file.own_python(hand.project))
+    shutil.rmtree(folder)
+    done = command("twin", "replay", path, "--run-python", "--show", "counter.product")
+    assert done.returncode == 0 and "counter.product = 2.0" in done.stdout, done.stderr
 
 
 def rewritten(path, name, change):
