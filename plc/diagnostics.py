@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import codecs
-import contextlib
 import difflib
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -139,15 +138,12 @@ class Report:
 
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
-        self._errors = 0
+        self.errors = 0
 
     @property
     def is_full(self) -> bool:
         """There are so many errors that looking for more is a waste of time."""
-        return self._errors >= MAX_ERRORS
-
-    def __len__(self) -> int:
-        return len(self._found)
+        return self.errors >= MAX_ERRORS
 
     def error(self, at: Location, code: str, message: str) -> None:
         self.extend([Diagnostic(at, code, message)])
@@ -159,7 +155,7 @@ class Report:
         for diagnostic in diagnostics:
             if diagnostic not in self._found and not self.is_full:
                 self._found[diagnostic] = None
-                self._errors += diagnostic.severity == "error"
+                self.errors += diagnostic.severity == "error"
                 if self.is_full:
                     self._found[
                         Diagnostic(diagnostic.at, "limit", f"stopped after {MAX_ERRORS:,} errors")
@@ -174,13 +170,19 @@ class Report:
         return found
 
 
-@contextlib.contextmanager
-def recovering(report: Report) -> Iterator[None]:
-    """Report the errors of one construct, and go on with the next."""
-    try:
-        yield
-    except CheckError as error:
-        report.extend(error.diagnostics)
+class recovering:
+    """Reports the errors of the construct in its `with`, so that work goes on with the next."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, CheckError):
+            self._report.extend(error.diagnostics)
+        return isinstance(error, CheckError)
 
 
 def _file_order(diagnostic: Diagnostic) -> tuple[str, int, int]:

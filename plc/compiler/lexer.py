@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from lark import Token
-
 from plc.compiler import literals, syntax
 from plc.diagnostics import Location, Report, Source
 
@@ -47,6 +45,22 @@ _ENDS_PLACE = {"NAME", "RSQB", "CIRCUMFLEX", "ADDRESS", "LITERAL", *SOFT_KEYWORD
 _UNCLOSED = {"'": "string", '"': "string", "{": "pragma"}
 
 
+class Token(str):
+    """A word, symbol or literal as it was written, and where it stands."""
+
+    __slots__ = ("at", "end", "literal", "type")
+    at: Location
+    end: int  # its place in the text
+    literal: syntax.Expression | None
+    type: str  # its terminal in the grammar
+
+    @classmethod
+    def of(cls, text: str, at: Location, type: str = "NAME", end: int = 0) -> Token:
+        token = cls(text)
+        token.at, token.type, token.end, token.literal = at, type, end, None
+        return token
+
+
 class Lexer:
     """The tokens of one source, and the pragmas between them."""
 
@@ -60,12 +74,11 @@ class Lexer:
         self._report = report
         self._scan(most)
         if len(self.tokens) == MAX_TOKENS:
-            at = source.at(self.tokens[-1].line or 1)
-            report.error(at, "limit", f"a file has at most {MAX_TOKENS:,} words and symbols")
+            report.error(self.tokens[-1].at, "limit", f"a file has at most {MAX_TOKENS:,} words and symbols")
 
     def _scan(self, most: int) -> None:
         text, position, line, line_start = self._source.text, 0, 1, 0
-        while position < len(text) and len(self.tokens) < most and len(self._report) < MAX_ERRORS:
+        while position < len(text) and len(self.tokens) < most and self._report.errors < MAX_ERRORS:
             match = _TOKEN.match(text, position)
             assert match and match.lastgroup
             kind, position = match.lastgroup, match.end()
@@ -108,7 +121,7 @@ class Lexer:
 
     def _add(self, kind: str, text: str, at: Location, start: int) -> None:
         upper = text.upper()
-        value: object = text
+        value = None
         if kind == "address":
             terminal = "ADDRESS"
         elif kind in ("word", "symbol", "binder") and upper not in ("TRUE", "FALSE"):
@@ -124,8 +137,8 @@ class Lexer:
                 self._report.error(at, "bad-literal", f"{text[:40]} is not valid: {error}")
                 value = syntax.Literal(at, 0)
             terminal = "TYPED_NAME" if isinstance(value, syntax.TypedName) else "LITERAL"
-        token = Token(terminal, text, start, at.line, at.column)
-        token.value = value
+        token = Token.of(text, at, terminal, start + len(text))
+        token.literal = value
         self.tokens.append(token)
 
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 import functools
 import io
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from lark import Lark, Token, Tree
+from lark import Lark, Tree
 from lark import __version__ as lark_version
 from lark.parsers.lalr_analysis import Shift
 
 from plc import cache
 from plc.compiler import syntax
-from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer
-from plc.compiler.tree_builder import leaf
-from plc.compiler.unit_builder import Code, UnitBuilder
+from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token
+from plc.compiler.unit_builder import UnitBuilder
 from plc.diagnostics import CheckError, Location, Report, Source
 
 MAX_NESTING = 2_000  # the parser's stack; a level of IF takes four places on it, and a bracket one
@@ -36,26 +36,46 @@ def _tables() -> bytes:
     return saved.getvalue()
 
 
+class _Reduction(NamedTuple):
+    length: int
+    symbol: str
+    shape: (
+        Callable[[list[Any]], Any] | None
+    )  # lark's filtering of the children; None if one only passes through
+
+
+def _reduction(rule: Any, shape: Callable[[list[Any]], Any]) -> _Reduction:
+    only = rule.expansion[0] if len(rule.expansion) == 1 else None
+    passes = only and rule.options.expand1 and not (rule.alias or only.is_term or only.name.startswith("_"))
+    return _Reduction(len(rule.expansion), str(rule.origin.name), None if passes else shape)
+
+
 class _Grammar:
     def __init__(self) -> None:
         lark: Any = Lark.load(io.BytesIO(cache.cached([lark_version], _tables, ("compiler/grammar.lark",))))
         parser = lark.parser.parser
-        self.table = parser.parser.parse_table.states
+        reductions = {rule: _reduction(rule, shape) for rule, shape in parser.parser.callbacks.items()}
+        # For each state and symbol: the next state, or what to reduce.
+        self.table: dict[int, dict[str, Any]] = {
+            state: {
+                str(name): to if action is Shift else reductions[to] for name, (action, to) in row.items()
+            }
+            for state, row in parser.parser.parse_table.states.items()
+        }
         self.start = parser.parser.parse_table.start_states["start"]
         self.end = parser.parser.parse_table.end_states["start"]
         self.terminals = {terminal.pattern.value: terminal.name for terminal in lark.terminals}
         self.spellings = {name: f"'{text}'" for text, name in self.terminals.items()} | _DESCRIPTIONS
-        self.shapes = parser.parser.callbacks  # lark's own filtering and inlining of each rule's children
 
     def advance(self, states: list[int], terminal: str) -> list[int] | None:
         """The stack of states after `terminal`, or None if it cannot come next."""
         states = states.copy()
         while terminal in self.table[states[-1]]:
-            action, argument = self.table[states[-1]][terminal]
-            if action is Shift:
-                return [*states, argument]
-            del states[len(states) - len(argument.expansion) :]
-            states.append(self.table[states[-1]][argument.origin.name][1])
+            move = self.table[states[-1]][terminal]
+            if isinstance(move, int):
+                return [*states, move]
+            del states[len(states) - move.length :]
+            states.append(self.table[states[-1]][move.symbol])
             if terminal == "$END" and states[-1] == self.end:
                 return states
         return None
@@ -69,11 +89,11 @@ def parse(source: Source) -> syntax.Unit:
     report = Report()
     lexer = Lexer(source, _grammar().terminals, report)
     report.finish()
-    last = lexer.tokens[-1] if lexer.tokens else Token("", "", 0, 1, 1)
-    tokens = [*lexer.tokens, Token("$END", "", len(source.text), last.line, (last.column or 1) + len(last))]
+    end = _after(lexer.tokens[-1]) if lexer.tokens else source.at()
+    tokens = [*lexer.tokens, Token.of("", end, "$END")]
     unit = _build(source, tokens)
     if unit is None:
-        _report_errors(source, tokens, report)
+        _report_errors(tokens, report)
         report.finish()
     assert unit is not None
     for at, text in lexer.pragmas:
@@ -83,6 +103,10 @@ def parse(source: Source) -> syntax.Unit:
             report.error(at, "unsupported", "conditional compilation with {IF} is not supported")
     report.finish()
     return unit
+
+
+def _after(token: Token) -> Location:
+    return token.at._replace(column=token.at.column + len(token))
 
 
 def _terminal(tokens: list[Token], number: int, states: list[int]) -> str:
@@ -105,45 +129,45 @@ def _build(source: Source, tokens: list[Token]) -> syntax.Unit | None:
     values: list[Any] = []
     firsts: list[int] = []  # the number of each value's first token
     for number, token in enumerate(tokens):
-        terminal = _terminal(tokens, number, states)
-        while True:
-            if (entry := table[states[-1]].get(terminal)) is None:
-                return None
-            action, rule = entry
-            if action is Shift:
-                states.append(rule)
-                at = Location(source, token.line or 1, token.column or 1)
-                values.append(leaf(token, at))
-                firsts.append(number)
-                if len(states) > MAX_NESTING:
-                    raise CheckError.single(at, "limit", "this is nested too deeply")
-                break
-            keep = len(values) - len(rule.expansion)
-            value = grammar.shapes[rule](values[keep:])
-            if isinstance(value, Tree) and not value.data.startswith("_"):
-                value = getattr(builder, value.data)(*value.children)
-                if isinstance(value, Code):
+        terminal = _terminal(tokens, number, states) if token.type in SOFT_KEYWORDS else token.type
+        while type(move := table[states[-1]].get(terminal)) is _Reduction:
+            length, symbol, shape = move
+            if shape is None:  # as an operand does through each level of precedence
+                states[-1] = table[states[-2]][symbol]
+                continue
+            keep = len(values) - length
+            value = shape(values[keep:])
+            if type(value) is Tree and value.data[0] != "_":
+                value = getattr(builder, str(value.data))(*value.children)
+                if symbol == "code":
                     value.text = _text_between(source, tokens[firsts[keep] - 1], tokens[number - 1])
-            if keep == len(values):
+            if not length:
                 firsts.append(number)
             del values[keep:], states[keep + 1 :], firsts[keep + 1 :]
-            states.append(table[states[-1]][rule.origin.name][1])
+            states.append(table[states[-1]][symbol])
             values.append(value)
-            if terminal == "$END" and states[-1] == grammar.end:
+            if symbol == "start" and terminal == "$END":
                 assert isinstance(value, syntax.Unit)
                 return value
+        if move is None:
+            return None
+        states.append(move)
+        values.append(token.literal or token)
+        firsts.append(number)
+        if len(states) > MAX_NESTING:
+            raise CheckError.single(token.at, "limit", "this is nested too deeply")
     return None
 
 
 def _text_between(source: Source, before: Token, last: Token) -> str:
     """What follows one token, to the end of another and of any comment beside it."""
-    start, end = ((token.start_pos or 0) + len(token) for token in (before, last))
+    start, end = before.end, last.end
     line_end = source.text.find("\n", end)
     comment = _TRAILING_COMMENTS.match(source.text, end, min(line_end + 1, end + 1000))
     return source.text[start : comment.end() if comment else end]
 
 
-def _report_errors(source: Source, tokens: list[Token], report: Report) -> None:
+def _report_errors(tokens: list[Token], report: Report) -> None:
     """Report each error, then drop the rest of its statement, or of its unit if the nesting is in doubt."""
     grammar = _grammar()
     states = resume = [grammar.start]
@@ -160,13 +184,12 @@ def _report_errors(source: Source, tokens: list[Token], report: Report) -> None:
         closes = terminal.startswith(("END_", "$")) or terminal in {"ELSE", "ELSIF", "UNTIL", *_OPENS_UNIT}
         completed = grammar.advance(states, "SEMICOLON")
         errors += 1
-        if completed and grammar.advance(completed, terminal) and (closes or token.line != before.line):
-            at = source.at(before.line or 1, (before.column or 1) + len(before))
-            report.error(at, "syntax", f"expected ';' after '{before}'")
+        if completed and grammar.advance(completed, terminal) and (closes or token.at.line != before.at.line):
+            report.error(_after(before), "syntax", f"expected ';' after '{before}'")
             states = resume = completed
             continue
         if not (in_doubt and closes):
-            report.error(source.at(token.line or 1, token.column or 1), "syntax", _complaint(token, states))
+            report.error(token.at, "syntax", _complaint(token, states))
         stops = {"$END", *_OPENS_UNIT} if closes else {"$END", "SEMICOLON", *_OPENS_UNIT}
         while tokens[number].type not in stops:
             if tokens[number].type in ("OF", "COLON") and grammar.advance(resume, "IF"):
@@ -210,6 +233,6 @@ def _pou_around(unit: syntax.Unit, tokens: list[Token], at: Location) -> syntax.
     """The unit that a pragma stands in, or just before."""
     ends = [token for token in tokens if token.type in _CLOSES_UNIT]
     for pou, end in zip(unit.pous, ends, strict=True):
-        if (end.line or 0, end.column or 0) > (at.line, at.column):
+        if (end.at.line, end.at.column) > (at.line, at.column):
             return pou
     raise CheckError.single(at, "syntax", "{external} belongs to a function or a block")

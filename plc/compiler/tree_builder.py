@@ -8,30 +8,17 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from lark import Token
-
 from plc.compiler import syntax as s
+from plc.compiler.lexer import Token
 from plc.compiler.types import ELEMENTARY
 from plc.diagnostics import CheckError, Location
-
-
-class Word(str):
-    """A name or keyword, and where it stands."""
-
-    at: Location
-
-    @classmethod
-    def of(cls, text: str, at: Location) -> Word:
-        word = cls(text)
-        word.at = at
-        return word
 
 
 class _Labels(NamedTuple):
     ranges: list[s.Range]
 
 
-def named(word: Word | None) -> s.NamedType | None:
+def named(word: Token | None) -> s.NamedType | None:
     return s.NamedType(word.at, str(word)) if word else None
 
 
@@ -40,33 +27,26 @@ def statements(items: tuple[Any, ...]) -> list[s.Statement]:
     return [part for item in items if item for part in (item if isinstance(item, list) else [item])]
 
 
-def leaf(token: Token, at: Location) -> object:
-    """What a token contributes to the tree."""
-    if isinstance(token.value, s.Node):
-        return token.value
-    return Word.of(token if token.type == "NAME" else token.upper(), at)
-
-
 class TreeBuilder:
     def names(self, *items: Any) -> list[Any]:
         return list(items)
 
     arguments = names
 
-    def qualified(self, *parts: Word) -> Word:
-        return parts[0] if len(parts) == 1 else Word.of(".".join(parts), parts[0].at)
+    def qualified(self, *parts: Token) -> Token:
+        return parts[0] if len(parts) == 1 else Token.of(".".join(parts), parts[0].at)
 
     # Types and initial values
 
-    def named_type(self, name: Word) -> s.NamedType:
+    def named_type(self, name: Token) -> s.NamedType:
         return s.NamedType(name.at, str(name))
 
-    def string_type(self, name: Word, capacity: s.Expression) -> s.Type:
+    def string_type(self, name: Token, capacity: s.Expression) -> s.Type:
         if name.upper() not in ("STRING", "WSTRING"):
             raise CheckError.single(name.at, "syntax", f"{name} has no length; write ARRAY[1..n] OF {name}")
         return s.StringType(name.at, name.upper(), capacity)
 
-    def parameterised_type(self, name: Word, arguments: list[s.Argument] | None) -> s.Type:
+    def parameterised_type(self, name: Token, arguments: list[s.Argument] | None) -> s.Type:
         match arguments:
             case [s.Argument(name=None, value=s.Expression() as capacity)] if "STRING" in (
                 name.upper(),
@@ -77,10 +57,10 @@ class TreeBuilder:
                 return self.enum_type(arguments, name)
         return s.NamedType(name.at, str(name), arguments or [])
 
-    def subrange_type(self, name: Word, range: s.Range) -> s.Type:
+    def subrange_type(self, name: Token, range: s.Range) -> s.Type:
         return s.SubrangeType(name.at, self.named_type(name), range)
 
-    def enum_type(self, values: list[s.Argument], base: Word | None) -> s.Type:
+    def enum_type(self, values: list[s.Argument], base: Token | None) -> s.Type:
         for number, value in enumerate(values):
             if value.name is None and isinstance(value.value, s.Name):
                 values[number] = s.Argument(value.at, value.value.name, None)
@@ -115,7 +95,7 @@ class TreeBuilder:
     def struct_initial(self, *fields: tuple[s.Name, s.Initial]) -> s.Initial:
         return s.StructInitial(fields[0][0].at, list(fields))
 
-    def field(self, name: Word, value: s.Initial) -> tuple[s.Name, s.Initial]:
+    def field(self, name: Token, value: s.Initial) -> tuple[s.Name, s.Initial]:
         return self.name(name), value
 
     # Statements
@@ -130,13 +110,13 @@ class TreeBuilder:
         """`a := b := c` is `b := c; a := b`."""
         return [s.Assign(chain[n].at, chain[n], chain[n + 1]) for n in reversed(range(len(chain) - 1))]
 
-    def bind(self, target: s.Expression, operator: Word, value: s.Expression) -> s.Statement:
-        if operator not in ("S=", "R="):
-            return s.Bind(target.at, str(operator), target, value)
-        latch = s.Assign(target.at, target, s.Literal(operator.at, operator == "S=", "BOOL"))
+    def bind(self, target: s.Expression, operator: Token, value: s.Expression) -> s.Statement:
+        if operator.upper() not in ("S=", "R="):
+            return s.Bind(target.at, operator.upper(), target, value)
+        latch = s.Assign(target.at, target, s.Literal(operator.at, operator.upper() == "S=", "BOOL"))
         return s.If(target.at, [(value, [latch])], [])
 
-    def binder(self, word: Word) -> Word:
+    def binder(self, word: Token) -> Token:
         return word
 
     star = binder
@@ -144,8 +124,8 @@ class TreeBuilder:
     def perform(self, call: s.Expression) -> s.Statement:
         return s.Perform(call.at, call)
 
-    def jump(self, keyword: Word) -> s.Statement:
-        return s.Jump(keyword.at, str(keyword))
+    def jump(self, keyword: Token) -> s.Statement:
+        return s.Jump(keyword.at, keyword.upper())
 
     def if_(self, *items: Any) -> s.Statement:
         return s.If(items[0].at, list(zip(items[:-1:2], items[1::2], strict=True)), items[-1] or [])
@@ -173,39 +153,39 @@ class TreeBuilder:
 
     # Expressions
 
-    def binary(self, left: s.Expression, operator: Word, right: s.Expression) -> s.Expression:
-        return s.Binary(operator.at, "AND" if operator == "&" else str(operator), left, right)
+    def binary(self, left: s.Expression, operator: Token, right: s.Expression) -> s.Expression:
+        return s.Binary(operator.at, "AND" if operator == "&" else operator.upper(), left, right)
 
-    def unary(self, operator: Word, operand: s.Expression) -> s.Expression:
-        return s.Unary(operator.at, str(operator), operand)
+    def unary(self, operator: Token, operand: s.Expression) -> s.Expression:
+        return s.Unary(operator.at, operator.upper(), operand)
 
     def literal(self, literal: s.Expression) -> s.Expression:
         return literal
 
     typed_name = literal
 
-    def name(self, name: Word) -> s.Name:
+    def name(self, name: Token) -> s.Name:
         return s.Name(name.at, str(name))
 
     operator = name
 
-    def select(self, base: s.Expression, name: Word) -> s.Expression:
+    def select(self, base: s.Expression, name: Token) -> s.Expression:
         return s.Select(name.at, base, str(name))
 
     def bit(self, base: s.Expression, number: s.Literal) -> s.Expression:
         return s.Bit(number.at, base, self._whole(number, "a bit number"))
 
-    def part(self, base: s.Expression, address: Word) -> s.Expression:
-        if not (match := re.fullmatch(r"%([XBWDL])(\d\d?)", address)):
+    def part(self, base: s.Expression, address: Token) -> s.Expression:
+        if not (match := re.fullmatch(r"%([XBWDL])(\d\d?)", address.upper())):
             raise CheckError.single(address.at, "syntax", "write a part of a variable like .%X3 or .%B1")
         return s.Bit(address.at, base, int(match[2]), match[1])
 
-    def direct(self, address: Word) -> s.Expression:
+    def direct(self, address: Token) -> s.Expression:
         return s.Direct(address.at, self._address(address))
 
-    def _address(self, address: Word) -> str:
+    def _address(self, address: Token) -> str:
         """In one spelling: %I1 and %IX01 are %IX1."""
-        if not (match := re.fullmatch(r"%([IQM])([XBWDL]?)(\*|[\d.]{1,40})", address)):
+        if not (match := re.fullmatch(r"%([IQM])([XBWDL]?)(\*|[\d.]{1,40})", address.upper())):
             raise CheckError.single(address.at, "syntax", "write an address like %IX0.1, %QW2 or %I*")
         if match[3] == "*":
             return f"%{match[1]}*"
@@ -223,10 +203,10 @@ class TreeBuilder:
     def argument(self, value: s.Expression) -> s.Argument:
         return s.Argument(value.at, None, value)
 
-    def input_argument(self, name: Word, value: s.Expression | None) -> s.Argument:
+    def input_argument(self, name: Token, value: s.Expression | None) -> s.Argument:
         return s.Argument(name.at, str(name), value)
 
-    def output_argument(self, name: Word, value: s.Expression | None) -> s.Argument:
+    def output_argument(self, name: Token, value: s.Expression | None) -> s.Argument:
         return s.Argument(name.at, str(name), value, output=True)
 
     def _whole(self, literal: s.Literal, what: str) -> int:

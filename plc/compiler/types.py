@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import functools
 import math
 import struct
 import zlib
@@ -42,23 +43,23 @@ class DataType:
     def bits(self) -> int:
         return self.size * 8
 
-    @property
+    @functools.cached_property
     def is_integer(self) -> bool:
         return self.kind in (Kind.SIGNED, Kind.UNSIGNED)
 
-    @property
+    @functools.cached_property
     def is_number(self) -> bool:
         return self.is_integer or self.kind is Kind.REAL
 
-    @property
+    @functools.cached_property
     def is_scalar(self) -> bool:
         return self.kind not in (Kind.STRING, Kind.ARRAY, Kind.STRUCT, Kind.BLOCK, Kind.VOID)
 
-    @property
+    @functools.cached_property
     def is_signed(self) -> bool:
         return self.kind in (Kind.SIGNED, Kind.DURATION, Kind.MOMENT)
 
-    @property
+    @functools.cached_property
     def limits(self) -> tuple[int, int]:
         """The least and greatest whole number that the type holds."""
         if self.kind is Kind.BOOL:
@@ -130,7 +131,7 @@ class Subrange(DataType):
         super().__init__(f"{base}({low}..{high})", base.kind, base.size, base.alignment)
         self.base, self.low, self.high = base, low, high
 
-    @property
+    @functools.cached_property
     def limits(self) -> tuple[int, int]:
         return self.low, self.high
 
@@ -145,7 +146,7 @@ class Enumeration(DataType):
         self.names = {number: name for name, number in reversed(values.items())}
         self._numbers = {name.upper(): number for name, number in values.items()}
 
-    @property
+    @functools.cached_property
     def is_signed(self) -> bool:
         return self.base.is_signed
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from plc.compiler import syntax as s
-from plc.compiler.tree_builder import TreeBuilder, Word, named, statements
+from plc.compiler.lexer import Token
+from plc.compiler.tree_builder import TreeBuilder, named, statements
 from plc.diagnostics import CheckError, suggest
 
 T = TypeVar("T")
@@ -44,22 +45,23 @@ class UnitBuilder(TreeBuilder):
             program.variables = [d for d in program.variables if d.section != "VAR_GLOBAL"]
         return unit
 
-    def namespace(self, name: Word, *items: Any) -> list[s.Node]:
+    def namespace(self, name: Token, *items: Any) -> list[s.Node]:
         pous = _all(s.Pou, items)
         inside: list[s.Pou | s.Declaration] = [*pous, *_all(s.Declaration, items)]
         for item in (*inside, *(member for pou in pous for member in pou.members)):
             item.namespace = f"{name}.{item.namespace}".rstrip(".")
         return _all(s.Node, items)
 
-    def using(self, *names: Word) -> None:
+    def using(self, *names: Token) -> None:
         """A name needs its namespace only where it is ambiguous, so there is nothing to do."""
 
     # Program organisation units
 
-    def pou(self, keyword: Word, header: s.Pou, *contents: Any) -> s.Pou:
+    def pou(self, keyword: Token, header: s.Pou, *contents: Any) -> s.Pou:
+        kind = keyword.upper()
         pou = replace(
             header,
-            kind="FUNCTION_BLOCK" if keyword == "CLASS" else str(keyword),
+            kind="FUNCTION_BLOCK" if kind == "CLASS" else kind,
             variables=_all(s.Declaration, contents),
             body=[statement for code in _all(Code, contents) for statement in code.statements],
             text="\n".join(code.text for code in _all(Code, contents) if code.statements),
@@ -67,15 +69,15 @@ class UnitBuilder(TreeBuilder):
             steps=_all(s.Step, contents),
             transitions=_all(s.Transition, contents),
         )
-        if keyword == "CLASS":
+        if kind == "CLASS":
             pou.modifiers |= {"CLASS"}
-        if keyword == "INTERFACE" and pou.base:
+        if kind == "INTERFACE" and pou.base:
             pou.base, pou.interfaces = None, [pou.base, *pou.interfaces]
         return pou
 
     member = pou
 
-    def property(self, keyword: Word, header: s.Pou, *contents: Any) -> list[s.Pou]:
+    def property(self, keyword: Token, header: s.Pou, *contents: Any) -> list[s.Pou]:
         """A GET gives the property's value as its result, and a SET takes it as an input."""
         if header.result is None or _all(s.Declaration, contents):
             raise CheckError.single(header.at, "syntax", "a PROPERTY has a type, and no variables of its own")
@@ -94,10 +96,10 @@ class UnitBuilder(TreeBuilder):
                 accessor.variables.insert(0, value)
         return accessors
 
-    def half_property(self, keyword: Word, header: s.Pou, *contents: Any) -> list[s.Pou]:
-        return self.property(keyword, header, self.accessor(Word.of(keyword[-3:], keyword.at), *contents))
+    def half_property(self, keyword: Token, header: s.Pou, *contents: Any) -> list[s.Pou]:
+        return self.property(keyword, header, self.accessor(Token.of(keyword[-3:], keyword.at), *contents))
 
-    def accessor(self, keyword: Word, *contents: Any) -> s.Pou:
+    def accessor(self, keyword: Token, *contents: Any) -> s.Pou:
         modifiers = frozenset(item for item in contents if type(item) is str)
         return self.pou(keyword, s.Pou(keyword.at, "", "", modifiers), *contents)
 
@@ -106,14 +108,14 @@ class UnitBuilder(TreeBuilder):
         base, others = (bases[0], bases[1:]) if bases else (None, [])
         return s.Pou(name.at, "", str(name), frozenset(modifiers), base, result, others + (interfaces or []))
 
-    def action_header(self, name: Word) -> s.Pou:
+    def action_header(self, name: Token) -> s.Pou:
         return s.Pou(name.at, "", str(name))
 
-    def bases(self, *names: Word) -> list[s.NamedType]:
+    def bases(self, *names: Token) -> list[s.NamedType]:
         return [self.named_type(name) for name in names]
 
-    def modifier(self, keyword: Word) -> str:
-        return str(keyword)
+    def modifier(self, keyword: Token) -> str:
+        return keyword.upper()
 
     section = qualifier = edge = step_kind = modifier
 
@@ -122,7 +124,7 @@ class UnitBuilder(TreeBuilder):
 
     # Charts
 
-    def step(self, kind: str, name: Word, *associations: s.Association) -> s.Step:
+    def step(self, kind: str, name: Token, *associations: s.Association) -> s.Step:
         return s.Step(name.at, str(name), kind == "INITIAL_STEP", list(associations))
 
     def association(self, written: s.Expression) -> s.Association:
@@ -137,7 +139,7 @@ class UnitBuilder(TreeBuilder):
         raise CheckError.single(written.at, "syntax", "write an action like Open(N); or Open(L, T#2s);")
 
     def transition(
-        self, name: Word | None, setting: Word | None, rank: s.Literal | None, *rest: Any
+        self, name: Token | None, setting: Token | None, rank: s.Literal | None, *rest: Any
     ) -> s.Transition:
         if setting and setting.upper() != "PRIORITY":
             raise CheckError.single(setting.at, "syntax", f"expected PRIORITY, found '{setting}'")
@@ -145,12 +147,12 @@ class UnitBuilder(TreeBuilder):
         priority = self._whole(rank, "a priority") if rank else None
         return s.Transition(sources[0].at, sources, targets, condition, priority)
 
-    def steps(self, *names: Word) -> list[s.Name]:
+    def steps(self, *names: Token) -> list[s.Name]:
         return [self.name(name) for name in names]
 
     # Configurations
 
-    def configuration(self, name: Word, *items: Any) -> list[s.Node]:
+    def configuration(self, name: Token, *items: Any) -> list[s.Node]:
         """Each instance is joined to its task, which only the same resource can declare."""
         tasks = {task.name.upper(): task for task in _all(s.Task, items)}
         for instance in items:
@@ -163,13 +165,13 @@ class UnitBuilder(TreeBuilder):
                 instance.task = tasks[wanted.name.upper()]
         return _all(s.Node, items)
 
-    def resource(self, name: Word, processor: Word, *items: Any) -> list[s.Node]:
+    def resource(self, name: Token, processor: Token, *items: Any) -> list[s.Node]:
         return self.configuration(name, *items)
 
-    def task(self, name: Word, settings: list[s.Argument] | None) -> s.Task:
+    def task(self, name: Token, settings: list[s.Argument] | None) -> s.Task:
         return s.Task(name.at, str(name), settings or [])
 
-    def instance(self, qualifier: str | None, name: Word, task: Word | None, *rest: Any) -> s.Instance:
+    def instance(self, qualifier: str | None, name: Token, task: Token | None, *rest: Any) -> s.Instance:
         if qualifier not in (None, "NON_RETAIN"):
             message = f"PROGRAM {qualifier} is not supported; mark the program's variables instead"
             raise CheckError.single(name.at, "unsupported", message)
@@ -186,15 +188,15 @@ class UnitBuilder(TreeBuilder):
             declaration.qualifiers |= qualifiers
         return declarations
 
-    def declaration(self, names: list[Word], address: Word | None, *rest: Any) -> list[s.Declaration]:
+    def declaration(self, names: list[Token], address: Token | None, *rest: Any) -> list[s.Declaration]:
         type, edge, initial = rest
         place, edges = self._address(address) if address else None, frozenset([edge] if edge else [])
         return [s.Declaration(name.at, str(name), type, initial, "VAR", edges, place) for name in names]
 
     def unnamed_declaration(
-        self, address: Word, type: s.Type, initial: s.Initial | None
+        self, address: Token, type: s.Type, initial: s.Initial | None
     ) -> list[s.Declaration]:
-        name = Word.of("at_" + self._address(address)[1:].replace(".", "_"), address.at)
+        name = Token.of("at_" + self._address(address)[1:].replace(".", "_"), address.at)
         return self.declaration([name], address, type, None, initial)
 
     def type_block(self, *items: Any) -> list[s.Declaration]:
@@ -210,5 +212,5 @@ class UnitBuilder(TreeBuilder):
             name, s.StructType(name.at, fields, named(base), keyword == "UNION"), None
         )
 
-    def fields(self, keyword: Word, *items: Any) -> tuple[str, list[s.Declaration]]:
-        return keyword, _all(s.Declaration, items)
+    def fields(self, keyword: Token, *items: Any) -> tuple[str, list[s.Declaration]]:
+        return keyword.upper(), _all(s.Declaration, items)

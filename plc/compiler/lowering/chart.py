@@ -48,7 +48,7 @@ def lower(holder: s.Pou, block: s.Pou, report: Report) -> None:
 
 
 def _is_sound(holder: s.Pou, report: Report) -> bool:
-    errors = len(report)
+    errors = report.errors
     if holder.kind not in ("PROGRAM", "FUNCTION_BLOCK", "ACTION"):
         report.error(holder.at, "bad-chart", f"a {holder.kind} has no memory, so it cannot hold a chart")
     if holder.body:
@@ -67,7 +67,7 @@ def _is_sound(holder: s.Pou, report: Report) -> bool:
         elif (_QUALIFIERS[use.qualifier][2] is None) != (use.duration is None):
             need = "takes no" if use.duration else "needs a"
             report.error(use.at, "bad-chart", f"the qualifier {use.qualifier} {need} duration")
-    return len(report) == errors
+    return report.errors == errors
 
 
 def _transition(transition: s.Transition) -> s.Statement:

@@ -325,7 +325,7 @@ class Program:
         declared += f" row : ARRAY[{LOW}..{HIGH}] OF {element} := [{', '.join(cell.text for cell in cells)}];"
         state["row"] = [cell.run({}) for cell in cells]
         others = self._function(main, f"F{seed}") + self._block(main, f"B{seed}")
-        body = main.block(8, 2)
+        body = main.block(3 if portable else 8, 2)
         declared += f" left_one, right_one : B{seed}; k0, k1 : DINT;"
         self.text = f"{others}PROGRAM {self.name}\nVAR {declared} END_VAR\n"
         self.text += f"{body.text}\nEND_PROGRAM\n"
