@@ -168,9 +168,9 @@ class Scope:
         head = node.base
         while isinstance(head, syntax.Select) and len(names) < _MAX_PREFIXES:
             names, head = [head.name, *names], head.base
-        if not isinstance(head, syntax.Name) or not self.namespace.named(
-            prefix := ".".join([head.name, *names])
-        ):
+        if not isinstance(head, syntax.Name):
+            return node
+        if not self.namespace.named(prefix := ".".join([head.name, *names])):
             return node
         if self.own_variable(head.name) or self.namespace.variable(head.name, None):
             return node
@@ -188,9 +188,8 @@ class Scope:
             return typed.Global(at, found.type, found)
         if block is None:
             return None
-        if found := (self.pou and block.find(instance_name(block, self.pou, name))) or block.variables.get(
-            key
-        ):
+        kept = block.find(instance_name(block, self.pou, name)) if self.pou else None
+        if found := kept or block.variables.get(key):
             return typed.Member(at, found.type, self.this(at), found)
         return typed.Global(at, found.type, found) if (found := block.statics.get(key)) else None
 
@@ -213,11 +212,9 @@ class Scope:
 
     def unknown(self, at: Location, message: str, record: Record | None) -> CheckError:
         """A record whose base is missing may well have the name, so that is not reported again."""
-        return (
-            AlreadyReported()
-            if record in self.resolver.blocks.incomplete
-            else Invalid(at, "unknown-name", message)
-        )
+        if record in self.resolver.blocks.incomplete:
+            return AlreadyReported()
+        return Invalid(at, "unknown-name", message)
 
     def this(self, at: Location) -> typed.This:
         owner = self.routine.owner if self.routine else self.block
@@ -284,22 +281,23 @@ class Scope:
 
     def _select(self, node: syntax.Select) -> Expression:
         base = self.qualified(node.base)
-        if isinstance(base, syntax.Name) and (declared := self.namespace.type(base.name, None)):
-            # `Mode.AUTO` beside a variable called `mode` still means the enumeration's value.
-            place = self.variable(base)
-            hides = (
-                place.type.kind in (Kind.STRUCT, Kind.BLOCK, Kind.POINTER)
-                if place
-                else self.is_property(base.name)
-            )
-            named = None if hides and place else self.resolver.declared_type(declared).type
-            if named and (isinstance(named, Enumeration) or not (place or hides)):
-                return _enum_value(named, node.name, node.at)
+        if isinstance(base, syntax.Name) and (named := self._type_meant(base)):
+            return _enum_value(named, node.name, node.at)
         holder = self._holder(base)
         bit = self.variable(syntax.Name(node.at, node.name)) if holder.type.is_integer else None
         if bit and bit.type.is_integer and (number := folding.evaluate(bit)) is not None:
             return parts.bits(holder, int(number), "X", node.at)
         return self.part(holder, self._lookup(holder, node), node)
+
+    def _type_meant(self, node: syntax.Name) -> DataType | None:
+        """Before a dot. `Mode.AUTO` beside a plain variable called `mode` still means the enumeration."""
+        if (declared := self.namespace.type(node.name, None)) is None:
+            return None
+        place = self.variable(node)
+        if place and place.type.kind in (Kind.STRUCT, Kind.BLOCK, Kind.POINTER):
+            return None
+        type = self.resolver.declared_type(declared).type
+        return type if isinstance(type, Enumeration) or not (place or self.is_property(node.name)) else None
 
     def holder(self, node: syntax.Select) -> tuple[Expression, Record]:
         """What stands before the dot, and the record in which to look for the name after it."""

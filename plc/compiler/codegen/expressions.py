@@ -125,7 +125,10 @@ class Expressions:
                 is_exact = extent is place and distance != "0" and type(e.type) is not types.Pointer
                 return pointers.confine(f, pointer, place.type.size, e.at) if is_exact else pointer
             return f.offset_of(pointers.follow(f, pointer, distance, place.type.size, e.at)[0])
-        if extent is None or typed.is_by_reference(extent):
+        # A scalar or an instance that is a VAR_IN_OUT may be the first of many, or larger than its type.
+        if extent is None or (
+            typed.is_by_reference(extent) and extent.type.kind not in (Kind.ARRAY, Kind.STRUCT)
+        ):
             return f.offset_of(self.address(place))
         start = f.offset_of(self.address(extent))
         return pointers.bounded(

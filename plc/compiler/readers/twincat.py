@@ -38,7 +38,10 @@ def _included(item: Element) -> PureWindowsPath:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """The .plcproj below a folder, or if there is none, the objects."""
+    """If the folder is TwinCAT's: the .plcproj below it, or if there is none, the objects."""
+    near = (path for pattern in ("*", "*/*") for path in folder.glob(pattern))
+    if not any(path.suffix.lower() in (".tsproj", ".sln", ".plcproj", *SUFFIXES) for path in near):
+        return []
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     projects = [path for path in files if path.suffix.lower() == ".plcproj"]
     return projects or [path for path in files if path.suffix.lower() in SUFFIXES]

@@ -49,9 +49,10 @@ def test_eval_prints_json_and_keeps_warnings_out_of_it(plc):
     assert "'idle' is never used" in done.stderr
 
 
-def test_eval_reads_twincat_files(plc, tmp_path):
+def test_twincat_files_are_checked_by_their_folder_and_run(plc, tmp_path):
     for source in samples.TWINCAT:
         (tmp_path / source.name).write_text(source.text)
+    assert plc("check", ".").stdout == "No errors.\n"
     assert "level = 113" in plc("eval", *(source.name for source in samples.TWINCAT)).stdout
 
 

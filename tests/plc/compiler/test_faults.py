@@ -9,6 +9,8 @@ from tests.plc.compiler.harness import program, run, sources
 OTHERS = """INTERFACE I METHOD go END_METHOD END_INTERFACE
 FUNCTION_BLOCK Chain IMPLEMENTS I VAR_INPUT next : I; END_VAR METHOD go next.go(); END_METHOD
 END_FUNCTION_BLOCK
+FUNCTION Beyond : INT VAR_IN_OUT a : ARRAY[-1..3] OF INT; END_VAR VAR p : POINTER TO INT; END_VAR
+p := ADR(a[3]); Beyond := p[1]; END_FUNCTION
 FUNCTION Last : INT VAR_IN_OUT a : ARRAY[*] OF INT; END_VAR Last := a[UPPER_BOUND(a, 1) + 1]; END_FUNCTION
 FUNCTION_BLOCK Lent VAR_IN_OUT x : INT; END_VAR METHOD go x := 1; END_METHOD END_FUNCTION_BLOCK"""
 VARIABLES = """which, n, zero : INT; big : ULINT := 18446744073709551615;
@@ -23,6 +25,7 @@ FAULTS = {
     "small := zero + 6;": "6 is outside 0..5",
     "n := MUX(zero + 2, 1, 2);": "selector 2",
     "n := Last(a);": "index 4 is outside",
+    "n := Beyond(a);": "stray",
     "p^ := 1;": "null",
     "p := p + 100; p^ := 1;": "stray",
     "p := ADR(a) + 10; p^ := 1;": "stray",

@@ -139,6 +139,15 @@ def test_a_twincat_project_brings_its_files_and_says_what_it_leaves_out(tmp_path
         read_sources([tmp_path / "a.plcproj"])
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "windows-1252", "utf-8"])
+def test_xml_in_the_encodings_that_it_declares(tmp_path, encoding):
+    content = project(pou("s:STRING", text("s := '5°';"), name="P", kind="program")).text
+    (tmp_path / "P.XML").write_text(
+        f'<?xml version="1.0" encoding="{encoding}"?>\r\n{content}', encoding=encoding
+    )
+    assert run(*read_sources([tmp_path / "P.XML"])) == {"s": "5°"}
+
+
 def test_an_error_points_into_the_file_as_it_was_written():
     source = twincat_file(
         "A.TcPOU", twincat("POU", "A", "PROGRAM A\nVAR n : INT; END_VAR", "n := 1;\n  n := nn;")
