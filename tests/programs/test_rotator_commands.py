@@ -69,6 +69,15 @@ def test_a_move_ends_within_two_arcseconds(rotator, distance):
     assert (rotator.read("state"), rotator.read("in_position")) == ("READY", True)
 
 
+def test_it_holds_its_position_when_the_imbalance_changes(rotator):
+    rotator.do("move", position=0.01)
+    rotator.bench.set("telescope.elevation", 90)
+    rotator.wait("in_position", False, timeout=0.5)
+    rotator.run(3)
+    assert rotator.read("in_position")
+    assert rotator.truth("angle") == pytest.approx(0.01, abs=2 * ARCSECOND)
+
+
 def test_commands_take_over_from_each_other_smoothly(rotator):
     rows = rotator.record("angle")
     rotator.call("move", position=30)

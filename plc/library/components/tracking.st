@@ -96,8 +96,9 @@ METHOD PRIVATE publish
         time_to_limit := ONE_DAY;
     END_IF
     tracking_error := 3600.0 * following.PathError;
-    arrived := (arrived OR going.Done) AND axis.power AND ABS(axis.following_error) <= lock_window;
-    in_position := (following.LockedOn AND on_path) OR (arrived AND state = READY);
+    arrived := (arrived OR going.Done) AND axis.power;
+    in_position := (following.LockedOn AND on_path)
+                   OR (arrived AND state = READY AND ABS(axis.following_error) <= lock_window);
     stream_lost.raised := lost;
     path_at_limit.raised := limited;
 END_METHOD
