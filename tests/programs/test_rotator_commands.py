@@ -69,7 +69,8 @@ def test_a_move_ends_within_two_arcseconds(rotator, distance):
     assert (rotator.read("state"), rotator.read("in_position")) == ("READY", True)
 
 
-def test_it_holds_its_position_when_the_imbalance_changes(rotator):
+def test_it_holds_its_position_when_the_imbalance_changes():
+    rotator = Rotator("rotator_bg").ready()
     rotator.do("move", position=0.01)
     rotator.bench.set("telescope.elevation", 90)
     rotator.wait("in_position", False, timeout=0.5)
