@@ -12,6 +12,12 @@ causes:
   - {parts: ["rotation_*_switch"], alarms: [rotation.on_switch]}
   - {parts: ["tilt_*_switch"], alarms: [tilt.on_switch]}
 
+unsurvivable:
+  - parts: [tilt_motor]
+    faults: [jam]
+    verdicts: [damage]
+    reason: a motor that seizes at full speed leaves the rings' momentum to the shaft; only a slip coupling would help
+
 response:
   - wait: {truth.rotation_brake.closed: true, truth.tilt_brake.closed: true}
     timeout: 10

@@ -38,8 +38,8 @@ components:
         default:
           axis:
             {velocity: 0.29, acceleration: 0.05, jerk: 0.025, emergency_deceleration: 0.25, emergency_jerk: 1,
-             minimum: 0, maximum: 90, gain: 0.7, drive_limit: 0.296, following_limit: 0.15, window: 0.002,
-             settle_time: 1, settle_limit: 30}
+             minimum: 0, maximum: 90, gain: 0.7, drive_limit: 0.296, following_limit: 0.15, window: 0.004,
+             settle_time: 1, settle_limit: 50}
           train: {turns_per_unit: 55.555556, torque_limit: 0.135, slip_limit: 0.15}
     variables:
       tilt_torque: {unit: N·m, description: What the reducer gives the shaft while it lifts; from the motor's torque}
