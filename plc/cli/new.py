@@ -19,25 +19,17 @@ def new(
     ] = None,
 ) -> None:
     """Start a small working project, with a scenario and a test; or copy a shipped one."""
+    from plc.project import locate
     from plc.project import new as starting
+    from plc.services.hmi import screens
 
     name, files = starting.from_template(folder) if original is None else starting.from_project(original)
     if original is not None:
-        files |= _screens(name, original)
+        files |= {
+            Path(path): text.encode() for path, text in screens.files_of(name, locate(original)).items()
+        }
     starting.write(folder, files)
     for path in files:
         print(folder / path)
     place = shlex.quote(str(folder))
     print(f"The mechanism is named {name}. Try: twin run {place}, pytest {place}, twin demo {place}")
-
-
-def _screens(name: str, original: str) -> dict[Path, bytes]:
-    """A shipped project's screen lies apart from it, as does the one that it is `like`."""
-    from plc import project, yamlfile
-    from plc.diagnostics import Source
-    from plc.services.hmi import screens
-
-    if not (own := screens.locate(name, project.locate(original))):
-        return {}
-    like = own.with_name(f"{yamlfile.read(Source.read(own)).get('like', name)}.yaml")
-    return {Path(screens.FOLDER, file.name): file.read_bytes() for file in (own, like) if file.is_file()}

@@ -40,3 +40,13 @@ def test_the_ends_of_both_ranges(start, end):
 
     most = visit(Bench("decam", 3, start_near), [end])
     assert all(most[signal] <= limit for signal, limit in LIMITS.items())
+
+
+def test_the_tilt_corrects_an_error_just_outside_its_window():
+    """The loop is at its slowest there, and has to wind the shaft through its friction."""
+    with Bench("decam") as bench:
+        bench.do("decam.initialize")
+        for step in (0.0045, -0.0045):
+            tilt = bench.read("decam.tilt.position") + step
+            bench.do("decam.move", timeout=45, rotation=bench.read("decam.rotation.position"), tilt=tilt)
+            assert bench.truth("decam.tilt") == pytest.approx(tilt, abs=0.006)
