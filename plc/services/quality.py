@@ -11,7 +11,6 @@ from plc.model.interface import Tag
 from plc.project import Project
 from plc.runtime.requests import Access
 
-_OF_AN_AXIS = ("position", "velocity", "following_error")
 _DEMANDS = ("target", "setpoint")
 
 
@@ -84,8 +83,6 @@ class Assessor:
             return tag.kind == "input"
         owner, type = self._interface.owner(tag.path), self._access.place(tag.path).type
         name = tag.path.removeprefix(f"{owner}.")
-        if self._is(owner, "Axis"):
-            return name in _OF_AN_AXIS
         real = (type.element if isinstance(type, Array) else type).kind is Kind.REAL
         return real and not any(word in name for word in _DEMANDS)
 

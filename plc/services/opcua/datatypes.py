@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import datetime
+import functools
+import struct
+from collections.abc import Callable
 from typing import Any
 
 from asyncua import ua
 
 from plc.compiler.types import Array, DataType, Enumeration, Kind
+from plc.compiler.values import struct_code
 from plc.services.quality import Quality
 
 _INTEGERS = {
@@ -72,6 +76,25 @@ def data_value(value: Any, type: DataType, quality: Quality, at: float) -> ua.Da
     """A bad one has no value, as the standard requires."""
     code, when = status(_STATUS[quality]), moment(at)
     return ua.DataValue(ua.Variant() if code.is_bad() else to_variant(value, type), code, when, when)
+
+
+def packer(type: DataType) -> Callable[[Any, float], bytes] | None:
+    """For a number or a truth value: the bytes of a good `data_value`, without its objects."""
+    if not (type.is_number or type.kind in (Kind.BOOL, Kind.DURATION)):
+        return None
+    code = "d" if type.kind is Kind.DURATION else struct_code(type)
+    pack, number = struct.Struct(f"<BB{code}Iqq").pack, variant_type(type).value
+
+    def encode(value: Any, at: float) -> bytes:
+        ticks = _ticks(at)
+        return pack(0b1111, number, value, 0, ticks, ticks)  # the mask: a value, a status and both times
+
+    return encode
+
+
+@functools.lru_cache(4)
+def _ticks(seconds: float) -> int:
+    return int(ua.datetime_to_win_epoch(moment(seconds)))
 
 
 def engineering_unit(unit: str) -> ua.EUInformation:

@@ -15,8 +15,9 @@ from asyncua.ua.ua_binary import struct_to_binary
 from plc.services import limits
 from plc.services.hub import PERIOD
 from plc.services.live import Point
-from plc.services.opcua.datatypes import is_numeric
+from plc.services.opcua.datatypes import data_value, is_numeric, packer
 from plc.services.opcua.events import Fields, Filter, Supertypes
+from plc.services.quality import Quality
 
 LONGEST_INTERVAL = 3_600_000  # milliseconds
 
@@ -30,18 +31,25 @@ def in_periods(milliseconds: float) -> int:
 
 
 class Feed:
-    """An attribute's value. `clock.version` changes whenever it does."""
+    """An attribute's value. `clock.version` changes whenever it does, and `data` is that of `version`."""
+
+    __slots__ = ("_encode", "clock", "data", "point", "read", "version")
 
     def __init__(self, read: Callable[[], ua.DataValue], point: Point | None = None) -> None:
-        self._read, self.point = read, point
+        self.read, self.point, self.version, self.data = read, point, -1, b""
         self.clock: Point | _Poller = point or _Poller(read)
-        self._version = -1
+        self._encode: Callable[[], bytes] = lambda: struct_to_binary(read())
 
-    def latest(self, version: int) -> tuple[ua.DataValue, bytes]:
-        if version != self._version:
-            value = self._read()
-            self._version, self._latest = version, (value, struct_to_binary(value))
-        return self._latest
+    @classmethod
+    def of(cls, point: Point) -> Feed:
+        feed = cls(lambda: data_value(point.value, point.type, point.quality, point.time), point)
+        if pack := packer(point.type):
+            slow = feed._encode
+            feed._encode = lambda: pack(point.value, point.time) if point.quality is Quality.GOOD else slow()
+        return feed
+
+    def update(self, version: int) -> None:
+        self.version, self.data = version, self._encode()
 
 
 class _Poller:
@@ -93,15 +101,17 @@ class DataItem:
         return self.every * 1000 * PERIOD, self._size
 
     def sample(self) -> None:
-        self.seen = self.clock.version
-        value, data = self.feed.latest(self.seen)
+        feed, queue = self.feed, self.queue
+        self.seen = version = self.clock.version
         if self._deadband or not self._values:
-            if not self._differs(value):
+            if not self._differs(value := feed.read()):
                 return
             self._reported = value
-        if len(self.queue) >= self._size:
-            del self.queue[0 if self._newest else -1]
-        self.queue.append(self._handle + data)
+        if feed.version != version:
+            feed.update(version)
+        if queue and len(queue) >= self._size:
+            del queue[0 if self._newest else -1]
+        queue.append(self._handle + feed.data)
 
     def restart(self) -> None:
         self.queue.clear()

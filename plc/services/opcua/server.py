@@ -21,7 +21,7 @@ from plc.services.hub import PERIOD, Hub
 from plc.services.live import Point
 from plc.services.opcua import NAMESPACE, decoding, model, version
 from plc.services.opcua.connection import CHUNK_BYTES, Connection, refuse
-from plc.services.opcua.datatypes import data_value, moment
+from plc.services.opcua.datatypes import moment
 from plc.services.opcua.events import fields_of
 from plc.services.opcua.items import Feed
 from plc.services.opcua.nodes import NAMESPACES
@@ -114,17 +114,14 @@ class Service:
 
     def feed(self, point: Point) -> Feed:
         if point not in self._feeds:
-            self._feeds[point] = Feed(
-                lambda: data_value(point.value, point.type, point.quality, point.time), point
-            )
+            self._feeds[point] = Feed.of(point)
         return self._feeds[point]
 
     def _value_of(self, path: str, field: str) -> ua.DataValue:
         if field:
             event = self.hub.alarms.conditions[path].last
             return ua.DataValue(fields_of(event)[field], SourceTimestamp=moment(event.time))
-        point = self.hub.live.points[path]
-        return self.feed(point).latest(point.version)[0]
+        return self.feed(self.hub.live.points[path]).read()
 
     async def _configure(self, url: str) -> None:
         server, identity, name = self.server, self._identity, self.hub.project.name

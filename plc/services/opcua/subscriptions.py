@@ -117,7 +117,13 @@ class Subscription:
         return taken
 
     def _take_values(self, room: int) -> list[bytes]:
-        taken: list[bytes] = []
+        taken = [data for item in self._filled for data in item.queue]
+        if len(taken) <= room:  # as it usually is
+            for item in self._filled:
+                item.queue.clear()
+            self._filled.clear()
+            return taken
+        taken = []
         for item in list(self._filled):
             if len(taken) + len(item.queue) > room:
                 part = room - len(taken)

@@ -33,7 +33,7 @@ async def test_the_demo_serves_both_ports_and_keeps_its_audit_trail_through_a_re
                 await node(client, "m3").call_method("2:lock")
                 await node(client, "m3.config.remote.cassegrain_tilt").write_value(0.5)
             async with connect(url) as remote:
-                await remote.invoke("plc.force", {"path": "m3.io.inputs.tilt_word", "value": "7"})
+                await remote.invoke("plc.force", {"path": "m3.io.inputs.tilt_word", "value": 7})
                 assert await remote.read("m3.io.inputs.tilt_word") == 7
                 assert "m3.lock()" in command("plc", "events", "--url", url).stdout
                 os.kill(

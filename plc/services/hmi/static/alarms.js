@@ -4,7 +4,8 @@ import { attempt, bind, link, obstacle, request } from "./link.js";
 
 const urgency = (alarm) => 4 * !alarm.acknowledged + 2 * (alarm.severity === "fault") + alarm.active;
 
-const sorted = () => link.alarms.toSorted((a, b) => urgency(b) - urgency(a));
+// Among equals the earliest leads, since it is the likeliest cause of the others.
+const sorted = () => [...link.alarms].sort((a, b) => urgency(b) - urgency(a) || a.since - b.since);
 
 function acknowledge(text, alarms) {
   const events = Object.fromEntries(alarms.filter((each) => !each.acknowledged).map((each) => [each.source, each.id]));

@@ -74,7 +74,7 @@ function route() {
   const here = name === "screen" ? `#screen/${argument ?? link.model.screens[0].root}` : `#${name}`;
   begin("view", name === "twin");
   part("view").replaceChildren(h("div", {}, VIEWS.get(name)(argument?.replaceAll("%5B", "[").replaceAll("%5D", "]"))));
-  for (const anchor of part("top").querySelectorAll("a")) anchor.ariaCurrent = anchor.hash === here ? "page" : null;
+  for (const anchor of part("top").querySelectorAll("a")) anchor.setAttribute("aria-current", anchor.hash === here && "page");
 }
 
 setTheme(localStorage.theme ?? "night");

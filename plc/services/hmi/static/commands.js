@@ -1,7 +1,7 @@
 // Buttons for methods. One that cannot be used says why.
-import { h, label, sentence, setText, toast } from "./dom.js";
+import { groupBy, h, label, sentence, setText, toast } from "./dom.js";
 import { attempt, bind, link, obstacle, read } from "./link.js";
-import { field, unit } from "./values.js";
+import { field, unit, writing } from "./values.js";
 
 const anyoneMay = (method) => /[._]stop$/.test(method);
 
@@ -16,7 +16,8 @@ export function button({ method, label: text, arguments: fixed = {} }) {
     .filter(([name]) => !(name in fixed) && `${method}.request.${name}` in link.model.variables)
     .map(([name, initial]) => [name, field(`${method}.request.${name}`, `${text}: ${name}`, initial)]);
 
-  function call() {
+  async function call() {
+    if (!anyoneMay(method) && !(await writing)) return;
     try {
       const entered = Object.fromEntries(fields.map(([name, element]) => [name, element.take()]));
       attempt("call", { path: method, arguments: { ...fixed, ...entered } }, text);
@@ -43,7 +44,7 @@ export function button({ method, label: text, arguments: fixed = {} }) {
 export function reasons(buttons) {
   const element = h("p.why");
   bind([], () => {
-    const blocked = Map.groupBy(buttons.filter(({ method }) => whyNot(method)), ({ method }) => whyNot(method));
+    const blocked = groupBy(buttons.filter(({ method }) => whyNot(method)), ({ method }) => whyNot(method));
     const say = ([why, some]) =>
       some.length === buttons.length ? sentence(why) : `${some.map((each) => each.label).join(", ")}: ${why}`;
     setText(element, [...blocked].map(say).join("\n"));

@@ -1,5 +1,5 @@
 // How the scan and the links are doing.
-import { h, label, panel, row, setText, table } from "./dom.js";
+import { groupBy, h, label, panel, row, setText, table } from "./dom.js";
 import { bind, describe, link, read } from "./link.js";
 import { healthOf } from "./mechanism.js";
 import { format, unit, value } from "./values.js";
@@ -23,7 +23,7 @@ function device(line, path) {
 
 export function diagnostics() {
   const own = Object.keys(link.model.variables).filter((path) => path.startsWith("plc.") && path !== "plc.time");
-  const tasks = Map.groupBy(own.filter((path) => path.startsWith("plc.tasks.")), (path) => path.split(".")[2]);
+  const tasks = groupBy(own.filter((path) => path.startsWith("plc.tasks.")), (path) => path.split(".")[2]);
   const [first = []] = tasks.values();
   const devices = link.model.links.flatMap((line) => line.devices.map((path) => device(line, path)));
   const rest = own.filter((path) => !path.startsWith("plc.tasks."));

@@ -34,6 +34,12 @@ export function table(headings, rows) {
 
 export const row = (attributes, ...cells) => h("tr", attributes, cells.map((cell) => h("td", {}, cell)));
 
+export function groupBy(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  return groups;
+}
+
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const label = (name) => sentence(name.replaceAll(/[_.]/g, " "));

@@ -1,6 +1,6 @@
 // A mechanism's screen.
 import { button, buttons, commander, plain, progress, reasons } from "./commands.js";
-import { h, label, panel, row, setText, table } from "./dom.js";
+import { groupBy, h, label, panel, row, setText, table } from "./dom.js";
 import { drawing } from "./drawing.js";
 import { bind, describe, link, read } from "./link.js";
 import { trends } from "./trends.js";
@@ -36,7 +36,7 @@ function valueRow({ path, label: text, digits }) {
 // Whatever the screen file leaves out is still within reach.
 function service({ root, commands }, methods) {
   const placed = new Set([...commands.flatMap(([, list]) => list.map(({ method }) => method)), ...COMMON.map((name) => `${root}.${name}`)]);
-  const others = Map.groupBy(methods.filter((method) => !placed.has(method)), (method) => method.slice(0, method.lastIndexOf(".")));
+  const others = groupBy(methods.filter((method) => !placed.has(method)), (method) => method.slice(0, method.lastIndexOf(".")));
   const modes = [
     plain(root, "lock"),
     plain(root, "unlock"),

@@ -59,6 +59,18 @@ export function parse(text, kind, name) {
   throw new Error(`${name}: "${text}" is not ${kind === "bool" ? "yes or no" : "a number with a decimal point"}`);
 }
 
+// Gives whether the write that is under way has worked. A tap on a button both ends an edit and makes a call.
+export let writing = true;
+
+async function write(path, element) {
+  try {
+    return await attempt("write", { values: { [path]: element.take() } });
+  } catch (error) {
+    toast(error.message);
+    return false;
+  }
+}
+
 // A field that follows a variable until somebody types in it, and writes it on Enter or on leaving it.
 export function editor(path) {
   const element = field(path, path);
@@ -66,14 +78,8 @@ export function editor(path) {
   let shown;
   element.addEventListener("input", () => (edited = true));
   element.addEventListener("change", async () => {
-    try {
-      if (await attempt("write", { values: { [path]: element.take() } })) shown = read(path).value;
-      else shown = undefined;
-    } catch (error) {
-      toast(error.message);
-      shown = undefined;
-    }
-    edited = false;
+    const written = await (writing = write(path, element));
+    [writing, edited, shown] = [true, false, written ? read(path).value : undefined];
   });
   bind([path, `plc.commander.${path.split(".")[0]}`], () => {
     const { value: now } = read(path);

@@ -102,9 +102,12 @@ def test_an_engineer_logs_in_and_edits_the_configuration(secured, page):
     button(page, "Apply staged").click()
     expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.5")
 
+    staged.fill("0.75")
+    button(page, "Apply staged").click()  # which also ends the edit
+
     go(page, "Variables")
     page.get_by_label("Search").fill("current cassegrain")
-    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.5")
+    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.75")
     go(page, "Diagnostics")
     expect(page.get_by_role("row", name="m3.io")).to_contain_text("online")
 

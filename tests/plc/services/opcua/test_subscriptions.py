@@ -3,9 +3,12 @@ import asyncio
 import pytest
 from asyncua import ua
 
+from plc.compiler.types import ELEMENTARY
 from plc.services import limits
+from plc.services.opcua.datatypes import data_value, packer
 from plc.services.opcua.items import DataItem, Feed
 from plc.services.opcua.subscriptions import SHORTEST_LIFE, Publisher, Subscription
+from plc.services.quality import Quality
 from tests.services_support import Inbox, asynchronous, eventually, node, write
 
 PATH = "m3.config.remote.cassegrain_tilt"
@@ -65,6 +68,23 @@ async def test_a_subscription_belongs_to_its_session(demo):
         assert code.name == "BadSubscriptionIdInvalid"
         await set_to(other, 3.0)
         await eventually(lambda: inbox.plain == [0, 3])
+
+
+@pytest.mark.parametrize(
+    ("type", "value"),
+    [
+        ("BOOL", True),
+        ("SINT", -5),
+        ("UINT", 65535),
+        ("ULINT", 2**64 - 1),
+        ("REAL", 0.5),
+        ("LREAL", -1e300),
+        ("TIME", 1.5),
+    ],
+)
+def test_the_fast_encoding_is_asyncuas(type, value):
+    type, at = ELEMENTARY[type], 1_800_000_000.123456
+    assert packer(type)(value, at) == ua.ua_binary.struct_to_binary(data_value(value, type, Quality.GOOD, at))
 
 
 class Counter:
