@@ -8,10 +8,15 @@ const urgency = (alarm) => 4 * !alarm.acknowledged + 2 * (alarm.severity === "fa
 const sorted = () => [...link.alarms].sort((a, b) => urgency(b) - urgency(a) || a.since - b.since);
 
 function acknowledge(text, alarms) {
-  const events = Object.fromEntries(alarms.filter((each) => !each.acknowledged).map((each) => [each.source, each.id]));
+  const events = Object.fromEntries(
+    alarms.filter((each) => !each.acknowledged).map((each) => [each.source, each.id]),
+  );
   const why = obstacle("operator");
   const click = () => attempt("acknowledge", { events }, "Acknowledge");
-  return Object.keys(events).length > 0 && h("button", { click, disabled: Boolean(why), title: sentence(why) }, text);
+  return (
+    Object.keys(events).length > 0 &&
+    h("button", { click, disabled: Boolean(why), title: sentence(why) }, text)
+  );
 }
 
 // A shape and a word as well as a colour.
@@ -56,14 +61,23 @@ function standing() {
       acknowledge("Acknowledge", [alarm]) || "acknowledged",
     );
   const list = table(["", "Raised (UTC)", "Alarm", "Message", "State", ""], sorted().map(line));
-  return [h("h2", {}, "Standing alarms", acknowledge("Acknowledge all", link.alarms)), link.alarms.length > 0 ? list : h("p.calm", {}, "None.")];
+  return [
+    h("h2", {}, "Standing alarms", acknowledge("Acknowledge all", link.alarms)),
+    link.alarms.length > 0 ? list : h("p.calm", {}, "None."),
+  ];
 }
 
 function log(query, headings, cells) {
   const element = h("div.log");
   const load = () =>
     request(query).then(
-      (events) => element.replaceChildren(table(headings, events.map((event) => row({}, moment(event.time), ...cells(event))))),
+      (events) =>
+        element.replaceChildren(
+          table(
+            headings,
+            events.map((event) => row({}, moment(event.time), ...cells(event))),
+          ),
+        ),
       (error) => element.replaceChildren(h("p.calm", {}, `${sentence(error.message)}.`)),
     );
   let loadedAt, alarms;
@@ -76,14 +90,24 @@ function log(query, headings, cells) {
 }
 
 export function alarms() {
-  const happened = ({ kind, user, comment }) => kind + (user && ` by ${user}`) + (user && comment && `: ${comment}`);
+  const happened = ({ kind, user, comment }) =>
+    kind + (user && ` by ${user}`) + (user && comment && `: ${comment}`);
   return [
     following(h("section.panel"), standing),
     h(
       "div.columns",
       {},
-      panel("Alarm history", log("events", ["UTC", "Alarm", ""], (event) => [event.source, happened(event)])),
-      panel("Audit trail", log("events?audit", ["UTC", "Who", "What"], (event) => [`${event.user} at ${event.address}`, event.message])),
+      panel(
+        "Alarm history",
+        log("events", ["UTC", "Alarm", ""], (event) => [event.source, happened(event)]),
+      ),
+      panel(
+        "Audit trail",
+        log("events?audit", ["UTC", "Who", "What"], (event) => [
+          `${event.user} at ${event.address}`,
+          event.message,
+        ]),
+      ),
     ),
   ];
 }

@@ -8,7 +8,9 @@ import { healthOf, mechanism } from "./mechanism.js";
 import { twin } from "./twin.js";
 import { variables } from "./variables.js";
 
-const VIEWS = new Map(Object.entries({ screen: mechanism, alarms, configuration, variables, diagnostics, twin }));
+const VIEWS = new Map(
+  Object.entries({ screen: mechanism, alarms, configuration, variables, diagnostics, twin }),
+);
 const part = (id) => document.getElementById(id);
 
 function setTheme(theme) {
@@ -29,8 +31,20 @@ function logIn() {
       setText(problem, sentence(error.message));
     }
   }
-  const actions = h("div.buttons", {}, h("button", {}, "Log in"), h("button", { type: "button", click: () => dialog.close() }, "Cancel"));
-  const form = h("form", { submit }, h("label", {}, "Name", name), h("label", {}, "Password", password), problem, actions);
+  const actions = h(
+    "div.buttons",
+    {},
+    h("button", {}, "Log in"),
+    h("button", { type: "button", click: () => dialog.close() }, "Cancel"),
+  );
+  const form = h(
+    "form",
+    { submit },
+    h("label", {}, "Name", name),
+    h("label", {}, "Password", password),
+    problem,
+    actions,
+  );
   const dialog = document.body.appendChild(h("dialog", { close: () => dialog.remove() }, form));
   dialog.showModal();
 }
@@ -54,14 +68,24 @@ function frame() {
   const flip = () => setTheme(localStorage.theme === "day" ? "night" : "day");
   document.title = `${project} · Nasmyth`;
   part("top").replaceChildren(
-    h("nav", {}, screens.map(({ root }) => healthOf(h("a", { href: `#screen/${root}` }, root), root))),
-    h("nav", {}, pages.map((name) => h("a", { href: `#${name}` }, sentence(name)))),
+    h(
+      "nav",
+      {},
+      screens.map(({ root }) => healthOf(h("a", { href: `#screen/${root}` }, root), root)),
+    ),
+    h(
+      "nav",
+      {},
+      pages.map((name) => h("a", { href: `#${name}` }, sentence(name))),
+    ),
     h("div.corner", {}, time, user(), h("button.quiet", { click: flip, "aria-label": "Day or night" }, "◐")),
   );
   banner(part("banner"));
   bind([], () => {
     const since = link.time ? ` What is shown is from ${clock(link.time)} UTC.` : "";
-    const trouble = link.connected ? "The scan has stopped. The values are its last." : `No connection to the controller; trying again.${since}`;
+    const trouble = link.connected
+      ? "The scan has stopped. The values are its last."
+      : `No connection to the controller; trying again.${since}`;
     setText(time, link.time ? `${clock(link.time)} UTC` : "");
     setText(part("notice"), fresh() ? "" : trouble);
     document.body.classList.toggle("stale", !fresh());
@@ -73,8 +97,11 @@ function route() {
   const name = VIEWS.has(given) ? given : "screen";
   const here = name === "screen" ? `#screen/${argument ?? link.model.screens[0].root}` : `#${name}`;
   begin("view", name === "twin");
-  part("view").replaceChildren(h("div", {}, VIEWS.get(name)(argument?.replaceAll("%5B", "[").replaceAll("%5D", "]"))));
-  for (const anchor of part("top").querySelectorAll("a")) anchor.setAttribute("aria-current", anchor.hash === here && "page");
+  part("view").replaceChildren(
+    h("div", {}, VIEWS.get(name)(argument?.replaceAll("%5B", "[").replaceAll("%5D", "]"))),
+  );
+  for (const anchor of part("top").querySelectorAll("a"))
+    anchor.setAttribute("aria-current", anchor.hash === here && "page");
 }
 
 setTheme(localStorage.theme ?? "night");

@@ -26,7 +26,11 @@ export function button({ method, label: text, arguments: fixed = {} }) {
     }
   }
 
-  const element = h("button", { click: call, "data-method": method, class: anyoneMay(method) && "stop" }, text);
+  const element = h(
+    "button",
+    { click: call, "data-method": method, class: anyoneMay(method) && "stop" },
+    text,
+  );
   bind([`${method}.unavailable_because`, `plc.commander.${method.split(".")[0]}`], () => {
     const why = whyNot(method);
     // A stop is worth trying even when the news has stopped coming.
@@ -44,7 +48,10 @@ export function button({ method, label: text, arguments: fixed = {} }) {
 export function reasons(buttons) {
   const element = h("p.why");
   bind([], () => {
-    const blocked = groupBy(buttons.filter(({ method }) => whyNot(method)), ({ method }) => whyNot(method));
+    const blocked = groupBy(
+      buttons.filter(({ method }) => whyNot(method)),
+      ({ method }) => whyNot(method),
+    );
     const say = ([why, some]) =>
       some.length === buttons.length ? sentence(why) : `${some.map((each) => each.label).join(", ")}: ${why}`;
     setText(element, [...blocked].map(say).join("\n"));
@@ -54,24 +61,36 @@ export function reasons(buttons) {
 
 export const buttons = (list) => [h("div.buttons", {}, list.map(button)), reasons(list)];
 
-export const plain = (root, name, text, fixed) => ({ method: `${root}.${name}`, label: text ?? label(name), arguments: fixed });
+export const plain = (root, name, text, fixed) => ({
+  method: `${root}.${name}`,
+  label: text ?? label(name),
+  arguments: fixed,
+});
 
 // How the latest call of these methods stands, whoever made it.
 export function progress(methods) {
   const element = h("span.progress");
   const counts = new Map();
   let latest;
-  bind(methods.flatMap((method) => ["accepted", "outcome", "reason"].map((name) => `${method}.${name}`)), () => {
-    for (const method of methods) {
-      const count = read(`${method}.accepted`).value;
-      const running = !latest && read(`${method}.outcome`).value === "RUNNING";
-      if (running || count > (counts.get(method) ?? Infinity)) latest = method;
-      counts.set(method, count);
-    }
-    const [outcome, reason] = ["outcome", "reason"].map((name) => latest && read(`${latest}.${name}`).value);
-    const name = latest && label(latest.slice(latest.indexOf(".") + 1));
-    setText(element, outcome && outcome !== "NONE" ? `${name}: ${outcome.toLowerCase()}${reason && `, ${reason}`}` : "");
-  });
+  bind(
+    methods.flatMap((method) => ["accepted", "outcome", "reason"].map((name) => `${method}.${name}`)),
+    () => {
+      for (const method of methods) {
+        const count = read(`${method}.accepted`).value;
+        const running = !latest && read(`${method}.outcome`).value === "RUNNING";
+        if (running || count > (counts.get(method) ?? Infinity)) latest = method;
+        counts.set(method, count);
+      }
+      const [outcome, reason] = ["outcome", "reason"].map(
+        (name) => latest && read(`${latest}.${name}`).value,
+      );
+      const name = latest && label(latest.slice(latest.indexOf(".") + 1));
+      setText(
+        element,
+        outcome && outcome !== "NONE" ? `${name}: ${outcome.toLowerCase()}${reason && `, ${reason}`}` : "",
+      );
+    },
+  );
   return element;
 }
 
@@ -79,7 +98,8 @@ export function progress(methods) {
 export function commander(root) {
   const path = `plc.commander.${root}`;
   const mine = () => read(path).value === link.user.title;
-  const change = () => attempt("call", { path: `plc.${mine() ? "release" : "take"}_control`, arguments: { mechanism: root } });
+  const change = () =>
+    attempt("call", { path: `plc.${mine() ? "release" : "take"}_control`, arguments: { mechanism: root } });
   const [text, action] = [h("span"), h("button.quiet", { click: change })];
   bind([path], () => {
     const who = read(path).value;

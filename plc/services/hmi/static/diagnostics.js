@@ -6,7 +6,9 @@ import { format, unit, value } from "./values.js";
 
 function milliseconds(path) {
   const element = h("span.value", { "data-path": path });
-  bind([path], () => setText(element, typeof read(path).value === "number" ? `${format(read(path).value * 1000, 2)} ms` : "–"));
+  bind([path], () =>
+    setText(element, typeof read(path).value === "number" ? `${format(read(path).value * 1000, 2)} ms` : "–"),
+  );
   return element;
 }
 
@@ -15,21 +17,49 @@ const figure = (path) => (describe(path).unit === "s" ? milliseconds(path) : [va
 function device(line, path) {
   const state = healthOf(h("span.state"), path);
   bind([`${path}.online`, `${path}.powered`], () =>
-    setText(state, read(`${path}.online`).value ? "online" : read(`${path}.powered`).value ? "no answer" : "switched off"),
+    setText(
+      state,
+      read(`${path}.online`).value ? "online" : read(`${path}.powered`).value ? "no answer" : "switched off",
+    ),
   );
-  const figures = ["round_trip", "sequence", "errors", "setups"].map((name) => figure(`${path}.link.${name}`));
+  const figures = ["round_trip", "sequence", "errors", "setups"].map((name) =>
+    figure(`${path}.link.${name}`),
+  );
   return row({}, path, line.protocol, line.address, state, ...figures);
 }
 
 export function diagnostics() {
-  const own = Object.keys(link.model.variables).filter((path) => path.startsWith("plc.") && path !== "plc.time");
-  const tasks = groupBy(own.filter((path) => path.startsWith("plc.tasks.")), (path) => path.split(".")[2]);
+  const own = Object.keys(link.model.variables).filter(
+    (path) => path.startsWith("plc.") && path !== "plc.time",
+  );
+  const tasks = groupBy(
+    own.filter((path) => path.startsWith("plc.tasks.")),
+    (path) => path.split(".")[2],
+  );
   const [first = []] = tasks.values();
   const devices = link.model.links.flatMap((line) => line.devices.map((path) => device(line, path)));
   const rest = own.filter((path) => !path.startsWith("plc.tasks."));
   return [
-    panel("Scan", table(["Task", ...first.map((path) => label(path.split(".").slice(3).join(".")))], [...tasks].map(([name, paths]) => row({}, name, ...paths.map(figure))))),
-    panel("Links", table(["Device", "Protocol", "Address", "State", "Round trip", "Samples", "Errors", "Set-ups"], devices)),
-    panel("Controller", table([], rest.map((path) => row({}, path, [value(path), unit(path)], describe(path).description)))),
+    panel(
+      "Scan",
+      table(
+        ["Task", ...first.map((path) => label(path.split(".").slice(3).join(".")))],
+        [...tasks].map(([name, paths]) => row({}, name, ...paths.map(figure))),
+      ),
+    ),
+    panel(
+      "Links",
+      table(
+        ["Device", "Protocol", "Address", "State", "Round trip", "Samples", "Errors", "Set-ups"],
+        devices,
+      ),
+    ),
+    panel(
+      "Controller",
+      table(
+        [],
+        rest.map((path) => row({}, path, [value(path), unit(path)], describe(path).description)),
+      ),
+    ),
   ];
 }

@@ -28,11 +28,26 @@ export function setText(element, text) {
 export const panel = (title, ...children) => h("section.panel", {}, title && h("h2", {}, title), children);
 
 export function table(headings, rows) {
-  const head = headings.length > 0 && h("thead", {}, h("tr", {}, headings.map((text) => h("th", {}, text))));
+  const head =
+    headings.length > 0 &&
+    h(
+      "thead",
+      {},
+      h(
+        "tr",
+        {},
+        headings.map((text) => h("th", {}, text)),
+      ),
+    );
   return h("table", {}, head, h("tbody", {}, rows));
 }
 
-export const row = (attributes, ...cells) => h("tr", attributes, cells.map((cell) => h("td", {}, cell)));
+export const row = (attributes, ...cells) =>
+  h(
+    "tr",
+    attributes,
+    cells.map((cell) => h("td", {}, cell)),
+  );
 
 export function groupBy(items, keyOf) {
   const groups = new Map();

@@ -43,7 +43,8 @@ function pathsIn(tree) {
 function arc(x, y, radius, from, to) {
   const point = (angle) => `${x + radius * OPERATORS.cos(angle)} ${y + radius * OPERATORS.sin(angle)}`;
   const steps = Math.min(16, Math.ceil(Math.abs(to - from) / 90));
-  const piece = (_, n) => `A${radius} ${radius} 0 0 ${to > from ? 1 : 0} ${point(from + ((to - from) * (n + 1)) / steps)}`;
+  const piece = (_, n) =>
+    `A${radius} ${radius} 0 0 ${to > from ? 1 : 0} ${point(from + ((to - from) * (n + 1)) / steps)}`;
   return `M${point(from)}${Array.from({ length: steps }, piece).join("")}`;
 }
 
@@ -72,12 +73,18 @@ function draw(spec) {
   function update() {
     if (shape) set("d", OUTLINES[shape](...spec[shape].map(number)));
     if (spec.position || spec.rotate) {
-      set("transform", `translate(${(spec.position ?? [0, 0]).map(number)}) rotate(${number(spec.rotate ?? 0)})`);
+      set(
+        "transform",
+        `translate(${(spec.position ?? [0, 0]).map(number)}) rotate(${number(spec.rotate ?? 0)})`,
+      );
     }
     if ("when" in spec) set("display", evaluate(spec.when) ? "inline" : "none");
     if ("lit" in spec) element.classList.toggle("lit", Boolean(evaluate(spec.lit)));
     if (spec.health) set("data-health", read(spec.health).value ?? "");
-    element.classList.toggle("unsure", paths.some((path) => read(path).problem));
+    element.classList.toggle(
+      "unsure",
+      paths.some((path) => read(path).problem),
+    );
   }
 
   if (paths.length > 0 || spec.health) bind(spec.health ? [...paths, spec.health] : paths, update);
@@ -86,5 +93,9 @@ function draw(spec) {
 }
 
 export function drawing({ size, elements }, title) {
-  return svg("svg", { class: "drawing", viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": title }, elements.map(draw));
+  return svg(
+    "svg",
+    { class: "drawing", viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": title },
+    elements.map(draw),
+  );
 }

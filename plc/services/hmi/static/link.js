@@ -4,7 +4,15 @@ import { toast } from "./dom.js";
 const SILENCE = 2500; // milliseconds without news, after which all is stale
 const ROLES = ["viewer", "operator", "engineer"];
 
-export const link = { model: null, connected: false, scanning: true, time: 0, user: {}, alarms: [], twin: null };
+export const link = {
+  model: null,
+  connected: false,
+  scanning: true,
+  time: 0,
+  user: {},
+  alarms: [],
+  twin: null,
+};
 
 const values = new Map();
 const scopes = { frame: [], view: [] };
@@ -64,7 +72,8 @@ function askForValues() {
   asking = null;
   const watch = new Set([...scopes.frame, ...scopes.view].flatMap((binding) => binding.paths));
   for (const path of values.keys()) if (!watch.has(path)) values.delete(path);
-  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ watch: [...watch], twin: wantsTwin }));
+  if (socket?.readyState === WebSocket.OPEN)
+    socket.send(JSON.stringify({ watch: [...watch], twin: wantsTwin }));
 }
 
 function update() {
@@ -72,7 +81,11 @@ function update() {
 }
 
 export async function request(name, body) {
-  const post = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const post = body && {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  };
   const response = await fetch(`api/${name}`, { ...post, signal: AbortSignal.timeout(15000) }).catch(() => {
     throw new Error("the controller did not answer");
   });

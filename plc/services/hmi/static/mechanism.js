@@ -6,7 +6,16 @@ import { bind, describe, link, read } from "./link.js";
 import { trends } from "./trends.js";
 import { BRIEF, editor, unit, value } from "./values.js";
 
-const COMMON = ["initialize", "reset", "stop", "lock", "unlock", "set_manual", "load_remote_config", "save_config"];
+const COMMON = [
+  "initialize",
+  "reset",
+  "stop",
+  "lock",
+  "unlock",
+  "set_manual",
+  "load_remote_config",
+  "save_config",
+];
 
 export function healthOf(element, component) {
   bind([`${component}.health`], () => (element.dataset.health = read(`${component}.health`).value ?? ""));
@@ -16,7 +25,13 @@ export function healthOf(element, component) {
 function state(root) {
   const flags = h("span.flags");
   bind([`${root}.locked`, `${root}.manual`], () =>
-    setText(flags, ["locked", "manual"].filter((name) => read(`${root}.${name}`).value).join(", ").toUpperCase()),
+    setText(
+      flags,
+      ["locked", "manual"]
+        .filter((name) => read(`${root}.${name}`).value)
+        .join(", ")
+        .toUpperCase(),
+    ),
   );
   return [healthOf(h("span.state", {}, value(`${root}.state`)), root), flags];
 }
@@ -29,14 +44,23 @@ function cause(root) {
 
 function valueRow({ path, label: text, digits }) {
   const { description, writer, kind } = describe(path);
-  const shown = writer && path in link.model.variables ? editor(path) : value(path, digits ?? (kind === "real" ? BRIEF : null));
+  const shown =
+    writer && path in link.model.variables
+      ? editor(path)
+      : value(path, digits ?? (kind === "real" ? BRIEF : null));
   return row({ title: description }, text, [shown, unit(path)]);
 }
 
 // Whatever the screen file leaves out is still within reach.
 function service({ root, commands }, methods) {
-  const placed = new Set([...commands.flatMap(([, list]) => list.map(({ method }) => method)), ...COMMON.map((name) => `${root}.${name}`)]);
-  const others = groupBy(methods.filter((method) => !placed.has(method)), (method) => method.slice(0, method.lastIndexOf(".")));
+  const placed = new Set([
+    ...commands.flatMap(([, list]) => list.map(({ method }) => method)),
+    ...COMMON.map((name) => `${root}.${name}`),
+  ]);
+  const others = groupBy(
+    methods.filter((method) => !placed.has(method)),
+    (method) => method.slice(0, method.lastIndexOf(".")),
+  );
   const modes = [
     plain(root, "lock"),
     plain(root, "unlock"),
@@ -51,8 +75,16 @@ function service({ root, commands }, methods) {
 }
 
 function tile({ root, title, drawing: picture, values }) {
-  const summary = picture ? drawing(picture, title) : table([], values[0]?.[1].slice(0, 5).map(valueRow) ?? []);
-  return h("a.panel.tile", { href: `#screen/${root}` }, h("h2", {}, title, h("span", {}, state(root))), summary, cause(root));
+  const summary = picture
+    ? drawing(picture, title)
+    : table([], values[0]?.[1].slice(0, 5).map(valueRow) ?? []);
+  return h(
+    "a.panel.tile",
+    { href: `#screen/${root}` },
+    h("h2", {}, title, h("span", {}, state(root))),
+    summary,
+    cause(root),
+  );
 }
 
 export function mechanism(root) {
@@ -78,8 +110,17 @@ export function mechanism(root) {
       "div.screen",
       { class: screen.overview ? "overview" : !picture && "plain" },
       screen.overview ? h("div.tiles", {}, picture, others.map(tile)) : picture,
-      h("div.readings", {}, screen.values.map(([title, rows]) => panel(title, table([], rows.map(valueRow))))),
-      h("div.commands", {}, screen.commands.map(([title, list]) => list.length > 0 && panel(title, buttons(list))), service(screen, methods)),
+      h(
+        "div.readings",
+        {},
+        screen.values.map(([title, rows]) => panel(title, table([], rows.map(valueRow)))),
+      ),
+      h(
+        "div.commands",
+        {},
+        screen.commands.map(([title, list]) => list.length > 0 && panel(title, buttons(list))),
+        service(screen, methods),
+      ),
       trends(screen.trends),
     ),
   ];

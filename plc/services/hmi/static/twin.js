@@ -28,23 +28,43 @@ export function twin(chosen) {
         toast(error.message);
       }
     }
-    const now = live(h("span.value"), (element) => setText(element, format(link.twin.conditions[path].value)));
-    return row({}, [path, h("small", {}, range.join(" to "))], now, allowed(h("input", { value, change, "aria-label": path })));
+    const now = live(h("span.value"), (element) =>
+      setText(element, format(link.twin.conditions[path].value)),
+    );
+    return row(
+      {},
+      [path, h("small", {}, range.join(" to "))],
+      now,
+      allowed(h("input", { value, change, "aria-label": path })),
+    );
   }
 
   function truth([path]) {
-    return row({}, path, live(h("span.value", { "data-truth": path }), (element) => setText(element, format(link.twin.signals[path], 5))));
+    return row(
+      {},
+      path,
+      live(h("span.value", { "data-truth": path }), (element) =>
+        setText(element, format(link.twin.signals[path], 5)),
+      ),
+    );
   }
 
   function build() {
-    const withParts = roots.filter((each) => Object.keys(link.twin.signals).some((path) => path.startsWith(`${each}.`)));
+    const withParts = roots.filter((each) =>
+      Object.keys(link.twin.signals).some((path) => path.startsWith(`${each}.`)),
+    );
     const root = withParts.includes(chosen) ? chosen : withParts[0];
     const own = (found) => Object.entries(found).filter(([path]) => path.startsWith(`${root}.`));
     const tab = (each) => h("a", { href: `#twin/${each}`, "aria-current": each === root && "page" }, each);
     if (withParts.length > 1) body.before(h("nav.tabs", {}, withParts.map(tab)));
     body.append(
       panel("Faults", table([], own(link.twin.faults).map(faults))),
-      h("div", {}, panel("Conditions", table([], Object.entries(link.twin.conditions).map(condition))), panel("Truth", table([], own(link.twin.signals).map(truth)))),
+      h(
+        "div",
+        {},
+        panel("Conditions", table([], Object.entries(link.twin.conditions).map(condition))),
+        panel("Truth", table([], own(link.twin.signals).map(truth))),
+      ),
     );
   }
 

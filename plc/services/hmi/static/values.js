@@ -9,7 +9,8 @@ export function format(value, digits) {
   if (Array.isArray(value)) return value.map((item) => format(item, digits)).join(", ");
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value !== "number") return value;
-  if (digits === BRIEF) return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : format(value, 3);
+  if (digits === BRIEF)
+    return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : format(value, 3);
   if (digits != null) return value.toFixed(digits).replace(/^-(0\.?0*)$/, "$1");
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(8)));
 }
@@ -39,24 +40,35 @@ export function field(path, name, initial) {
   const options = list ? null : (choices ?? (kind === "bool" ? ["yes", "no"] : null));
   const attributes = { "aria-label": name, title: description + (range ? ` (${range.join(" to ")})` : "") };
   const element = options
-    ? h("select", attributes, h("option", { value: "", hidden: true }), options.map((text) => h("option", {}, text)))
+    ? h(
+        "select",
+        attributes,
+        h("option", { value: "", hidden: true }),
+        options.map((text) => h("option", {}, text)),
+      )
     : h("input", { ...attributes, autocomplete: "off", placeholder: range?.join(" … ") });
-  element.put = (given) => (element.value = given == null ? "" : typeof given === "number" ? given : exact(given));
+  element.put = (given) =>
+    (element.value = given == null ? "" : typeof given === "number" ? given : exact(given));
   element.take = () => {
     if (element.value.trim() === "" && (options || kind !== "text")) throw new Error(`${name} needs a value`);
-    return list ? element.value.split(",").map((text) => parse(text.trim(), kind, name)) : parse(element.value, kind, name);
+    return list
+      ? element.value.split(",").map((text) => parse(text.trim(), kind, name))
+      : parse(element.value, kind, name);
   };
   element.put(initial);
   return element;
 }
 
-const exact = (given) => (Array.isArray(given) ? given.map(exact).join(", ") : typeof given === "number" ? given : format(given));
+const exact = (given) =>
+  Array.isArray(given) ? given.map(exact).join(", ") : typeof given === "number" ? given : format(given);
 
 export function parse(text, kind, name) {
   if (kind === "text") return text;
   if (kind === "bool" && ["yes", "no"].includes(text)) return text === "yes";
   if (kind !== "bool" && /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i.test(text)) return Number(text);
-  throw new Error(`${name}: "${text}" is not ${kind === "bool" ? "yes or no" : "a number with a decimal point"}`);
+  throw new Error(
+    `${name}: "${text}" is not ${kind === "bool" ? "yes or no" : "a number with a decimal point"}`,
+  );
 }
 
 // Gives whether the write that is under way has worked. A tap on a button both ends an edit and makes a call.

@@ -11,7 +11,13 @@ const to = (path, text) => h("a", { href: `#variables/${path}` }, text);
 
 function line(path, name) {
   const { description, writer } = describe(path);
-  return row({}, name, writer && !path.endsWith(".trigger") ? editor(path) : value(path), unitOf(path), description);
+  return row(
+    {},
+    name,
+    writer && !path.endsWith(".trigger") ? editor(path) : value(path),
+    unitOf(path),
+    description,
+  );
 }
 
 export function variables(folder = "") {
@@ -28,12 +34,28 @@ export function variables(folder = "") {
     forget();
     const rows = [
       ...found.slice(0, MOST).map((path) => line(path, words.length > 0 ? path : short(path))),
-      ...inner.map((path) => row({}, to(path, `${short(path)}${path in methods ? "()" : ""} ›`), "", "", folders[path] ?? methods[path].description)),
+      ...inner.map((path) =>
+        row(
+          {},
+          to(path, `${short(path)}${path in methods ? "()" : ""} ›`),
+          "",
+          "",
+          folders[path] ?? methods[path].description,
+        ),
+      ),
     ];
-    list.replaceChildren(table(["Name", "Value", "Unit", "Description"], rows), found.length > MOST ? `and ${found.length - MOST} more` : "");
+    list.replaceChildren(
+      table(["Name", "Value", "Unit", "Description"], rows),
+      found.length > MOST ? `and ${found.length - MOST} more` : "",
+    );
   }
 
-  const search = h("input.search", { type: "search", placeholder: "Search all paths", "aria-label": "Search", input: fill });
+  const search = h("input.search", {
+    type: "search",
+    placeholder: "Search all paths",
+    "aria-label": "Search",
+    input: fill,
+  });
   const steps = folder ? folder.split(".") : [];
   const trail = steps.map((name, n) => [" › ", to(steps.slice(0, n + 1).join("."), name)]);
   fill();

@@ -11,7 +11,10 @@ async function until(condition) {
 }
 
 async function main() {
-  const clientCertificateManager = new OPCUACertificateManager({ rootFolder, automaticallyAcceptUnknownCertificate: true });
+  const clientCertificateManager = new OPCUACertificateManager({
+    rootFolder,
+    automaticallyAcceptUnknownCertificate: true,
+  });
   const client = ua.OPCUAClient.create({
     securityMode: ua.MessageSecurityMode.SignAndEncrypt,
     securityPolicy: ua.SecurityPolicy.Basic256Sha256,
@@ -26,15 +29,25 @@ async function main() {
   let session = await logIn("otto");
   const own = (await session.readNamespaceArray()).indexOf("urn:nasmyth:plc");
   const id = (path) => `ns=${own};s=${path}`;
-  const call = (path, ...inputArguments) => session.call({ objectId: id("m3"), methodId: id(path), inputArguments });
+  const call = (path, ...inputArguments) =>
+    session.call({ objectId: id("m3"), methodId: id(path), inputArguments });
   const station = (value) => ({ dataType: ua.DataType.Int32, value });
   found.children = (await session.browse(id("m3"))).references.map((reference) => reference.browseName.name);
 
-  const subscription = await session.createSubscription2({ requestedPublishingInterval: 50, publishingEnabled: true });
+  const subscription = await session.createSubscription2({
+    requestedPublishingInterval: 50,
+    publishingEnabled: true,
+  });
   const monitor = (nodeId, attributeId, parameters) =>
-    subscription.monitor({ nodeId, attributeId }, { samplingInterval: 0, queueSize: 10, ...parameters }, ua.TimestampsToReturn.Both);
+    subscription.monitor(
+      { nodeId, attributeId },
+      { samplingInterval: 0, queueSize: 10, ...parameters },
+      ua.TimestampsToReturn.Both,
+    );
   found.states = [];
-  (await monitor(id("m3.state"), ua.AttributeIds.Value)).on("changed", ({ value }) => found.states.push(value.value));
+  (await monitor(id("m3.state"), ua.AttributeIds.Value)).on("changed", ({ value }) =>
+    found.states.push(value.value),
+  );
 
   const fields = ["EventId", "ConditionId", "Message", "Severity", "AckedState.Id", "EventType"];
   const filter = ua.constructEventFilter(fields, ua.ofType("AlarmConditionType"));
@@ -68,12 +81,21 @@ async function main() {
     const value = { value: { dataType: ua.DataType.Double, value: 1 } };
     found.others[user ?? "anonymous"] = [
       (await call("m3.lock")).statusCode.name,
-      (await session.write({ nodeId: id("m3.config.remote.cassegrain_tilt"), attributeId: ua.AttributeIds.Value, value })).name,
+      (
+        await session.write({
+          nodeId: id("m3.config.remote.cassegrain_tilt"),
+          attributeId: ua.AttributeIds.Value,
+          value,
+        })
+      ).name,
       (await session.acknowledgeCondition(alarm.ConditionId, alarm.EventId, "")).name,
     ];
     await session.close();
   }
-  found.admin = await logIn("admin", "").then(() => "logged in", (error) => error.message);
+  found.admin = await logIn("admin", "").then(
+    () => "logged in",
+    (error) => error.message,
+  );
   await client.disconnect();
 }
 
