@@ -124,7 +124,6 @@ class Hub:
 
     async def _ask(self, request: Request) -> Answer:
         """Once this returns, the live variables show what the request did."""
-        self.live.refresh()
         if not self.live.scanning:
             raise Refusal(Why.SILENCE, "the scan has stopped")
         answers: list[Answer] = []

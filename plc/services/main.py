@@ -65,7 +65,7 @@ async def serving(options: Options, gateway: Gateway) -> AsyncIterator[Serving]:
         log.info("OPC UA at %s", url)
         log.info("HMI at %s", hmi_url)
         running, waiting = asyncio.create_task(hub.run()), asyncio.current_task()
-        assert waiting
+        assert waiting  # if the hub fails, the services end with its error
         running.add_done_callback(lambda _: running.cancelled() or waiting.cancel())
         try:
             yield Serving(hub, url, hmi_url)

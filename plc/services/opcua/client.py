@@ -102,11 +102,8 @@ class Remote:
         )
         (code,) = await self._client.uaclient.write(ua.WriteParameters([item]))
         if not code.is_good():
-            reason = (
-                await self.invoke("plc.last_refusal", {})
-                if code.name != "BadIndexRangeNoData"
-                else "no such element"
-            )
+            beyond = code.name.startswith("BadIndexRange")
+            reason = "no such element" if beyond else await self.invoke("plc.last_refusal", {})
             raise InputError(
                 reason if path in reason else f"{path} cannot be set to {value!r}: {reason or code.name}"
             )
