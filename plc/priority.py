@@ -36,13 +36,17 @@ def pin(processor: int) -> bool:
 
 
 def lock_memory() -> bool:
-    """Bring in every page that this process may need, and keep it in. LLVM's 150 MB have done their work."""
+    """Bring this process's pages in, and keep them in.
+
+    LLVM, which has done its work, and large shared buffers are locked only as far as they are touched.
+    """
     libc = ctypes.CDLL(None)
     if libc.mlockall(_MCL_CURRENT | _MCL_FUTURE | _MCL_ONFAULT):
         return False
     for line in Path("/proc/self/maps").read_text().splitlines():
         span, permissions = line.split()[:2]
         start, end = (int(address, 16) for address in span.split("-"))
-        if permissions.startswith("r") and "llvmlite" not in line:
+        spare = "llvmlite" in line or (permissions.endswith("s") and end - start > 1 << 20)
+        if permissions.startswith("r") and not spare:
             libc.mlock(ctypes.c_void_p(start), ctypes.c_size_t(end - start))
     return True

@@ -76,7 +76,7 @@ class Migration:
         self._renumbered: list[tuple[Place, Place]] = []  # enumerations whose values have changed
         self._pointers: list[tuple[Place, Place, bool]] = []  # and whether each is a VAR_IN_OUT
         self._targets: dict[tuple[int, str], int] = {}  # the new offset, by the old one and a type there
-        self._extents: dict[tuple[int, int], slice] = {}  # the new span, by the old offset and size
+        self._extents: dict[tuple[int, int], range] = {}  # the new span, by the old offset and size
         self._padding: list[Span] = []  # it is copied too, so that spans merge
         self._old_end = executable.GLOBALS + old.size
         self._match(Place.of_globals(old), Place.of_globals(new), False)
@@ -110,21 +110,21 @@ class Migration:
         if not executable.GLOBALS <= offset < self._old_end:  # null, or left pointing into a function's frame
             return 0
         start = offset - ((offset - (pointer >> 32)) & pointers.MAX_EXTENT)
-        whole = self._extents.get((start, size))  # where the variable that it came from now lies
+        whole = self._extents.get((start, size)) if size else None  # the variable that it came from
         moved = self._targets.get((offset, type.target.name.upper() if isinstance(type, Pointer) else ""))
         if whole and offset == start + size:
             moved = whole.stop
         elif moved is None:
             moved = next((moved for moved, _ in self._values.translate([(offset, b"\0")])), None)
-        if moved is None or not whole or whole.stop - whole.start > pointers.MAX_EXTENT:
+        if moved is None or not whole or len(whole) > pointers.MAX_EXTENT:
             return moved
-        return moved | (whole.start & pointers.MAX_EXTENT) << 32 | (whole.stop - whole.start) << 48
+        return moved | (whole.start & pointers.MAX_EXTENT) << 32 | len(whole) << 48
 
     def _match(self, old: Place, new: Place, constant: bool) -> None:
         if not _alike(old.type, new.type):
             self.retyped.append(new.path)
             return
-        self._extents.setdefault((old.offset, old.type.size), new.span)
+        self._extents.setdefault((old.offset, old.type.size), range(new.span.start, new.span.stop))
         for name in _type_names(new.type):
             self._targets.setdefault((old.offset, name), new.offset)
         if isinstance(old.type, Record):
