@@ -3,6 +3,7 @@ FUNCTION_BLOCK TertiaryMirror EXTENDS TertiaryMirror_Model
 VAR
     placed : BOOL;                    // A move has ended at `target`, and nothing has been driven since
     sampled : BOOL;                   // The encoders' readings are recent; one that is only old is not frozen
+    encoder_zero : LREAL;             // As of the last scan
     relay_open : TON;
     rotation_train, tilt_train : DriveTrainMonitor;
 END_VAR
@@ -16,6 +17,7 @@ END_VAR
 
 SUPER^();
 read_devices();
+IF state = FAULT AND state_entered THEN trip_axes(); END_IF
 start_commands();
 run_rotation();
 run_tilt();
@@ -36,6 +38,13 @@ METHOD PRIVATE read_devices
     tilt_encoder(word := io.inputs.tilt_word, link := io.link, valid := io.online,
                  resolution := TILT_COUNT, top_speed := 1.8, slack := 0.05);
     recovered := positioning_drive.online AND antibacklash_drive.online AND tilt_drive.online;
+END_METHOD
+
+// The relay is about to open under them, and that is no fault of theirs.
+METHOD PRIVATE trip_axes
+    rotation.ref.trip(OUTSIDE_FAULT);
+    rotation.antibacklash.ref.trip(OUTSIDE_FAULT);
+    tilt.carriage.ref.trip(OUTSIDE_FAULT);
 END_METHOD
 
 METHOD PRIVATE start_commands
@@ -67,6 +76,10 @@ METHOD PRIVATE run_rotation
     rotation_encoder.report_to(rotation.ref);
     positioning_drive.report_to(rotation.ref);
     rotation.ref.homed := TRUE;
+    IF encoder_zero <> rotation_encoder.zero THEN    // The second motor's position counts from that zero too
+        rotation.antibacklash.ref.set_position((encoder_zero - rotation_encoder.zero) * ROTATION_COUNT);
+        encoder_zero := rotation_encoder.zero;
+    END_IF
     rotation.ref.negative_switch := io.inputs.rotation_negative_switch;
     rotation.ref.positive_switch := io.inputs.rotation_positive_switch;
     antibacklash_drive.report_to(rotation.antibacklash.ref);
@@ -77,7 +90,8 @@ METHOD PRIVATE run_rotation
     antibacklash_drive.obey(rotation.antibacklash.ref, config.current.rotation.current_limit);
 
     rotation_train(watching := positioning_drive.ready AND sampled, motor := positioning_drive.position,
-                   load := rotation_encoder.position, creep := 0.01, lost_motion := 0.25,
+                   load := rotation_encoder.position, creep := 0.01,
+                   lost_motion := SEL(rotation.sequence = WINDING AND rotation.twist > 1.5, 0.25, 0.03),  // Wound, it has no backlash
                    straining := positioning_drive.inputs.current > config.current.rotation.jam_current);
     rotation.jammed.raised := rotation_train.jammed;
     rotation_encoder.frozen.raised := rotation_train.frozen;
@@ -121,7 +135,7 @@ END_METHOD
 METHOD PRIVATE switch_relay
     relay_open(IN := NOT io.outputs.drive_power, PT := T#500ms);
     io.outputs.drive_power := io.online AND (io.outputs.drive_power OR relay_open.Q)
-                              AND SEL(state = FAULT, state <> OFF OR manual, resetting);
+                              AND SEL(state = FAULT, state <> OFF OR manual, resetting AND NOT state_entered);
 END_METHOD
 
 // The encoder's error leaves little of the budget, so the rotation lands on the nearest count.
@@ -214,7 +228,14 @@ METHOD check_load_remote_config : Explanation
        OR config.remote.tilt.axis.drive_limit * TILT_TURNS * 60.0 > 4001.0 THEN
         check_load_remote_config := 'the gearheads allow a drive_limit of at most 2.8125 deg/s and 1.5504 mm/s';
     ELSIF NOT (IsWorkable(config.remote.rotation.axis) AND IsWorkable(config.remote.tilt.axis)) THEN
-        check_load_remote_config := 'an axis needs its minimum below its maximum, and its velocity within its drive_limit';
+        check_load_remote_config := 'an axis needs minimum < maximum, velocity <= drive_limit and settle_time < settle_limit';
+    ELSIF config.remote.rotation.jam_current >= config.remote.rotation.current_limit
+          OR config.remote.tilt.jam_current >= config.remote.tilt.current_limit THEN
+        check_load_remote_config := 'a jam_current must be below its current_limit, or no jam would be seen';
+    ELSIF config.remote.tilt.homing_velocity > config.remote.tilt.axis.velocity THEN
+        check_load_remote_config := 'tilt.homing_velocity must be within tilt.axis.velocity';
+    ELSIF manual AND config.remote.rotation.encoder_zero <> config.current.rotation.encoder_zero THEN
+        check_load_remote_config := 'a new rotation.encoder_zero would move an enabled axis; leave manual mode first';
     END_IF
 END_METHOD
 END_FUNCTION_BLOCK

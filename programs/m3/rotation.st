@@ -31,7 +31,7 @@ CASE sequence OF
 END_CASE
 alone := sequence = SWEEPING_FORWARD OR sequence = SWEEPING_BACK OR sequence = RELEASING;
 turning_clutch(Axis := antibacklash.ref, Execute := alone AND ready AND NOT sequence_entered,
-               Distance := stroke, Velocity := SEL(sequence = RELEASING, SWEEP_VELOCITY, 0.0));
+               Distance := stroke, Velocity := SEL(sequence = RELEASING, MIN(SWEEP_VELOCITY, ref.settings.drive_limit), 0.0));
 going(Axis := ref, Execute := sequence = TRAVELLING, Position := target + windup);
 geared(Master := ref, Slave := antibacklash.ref, Execute := sequence = TRAVELLING);
 ungeared(Axis := antibacklash.ref, Execute := sequence = WINDING);
@@ -40,7 +40,7 @@ winding_back(Axis := ref, Execute := sequence = WINDING, Position := target);
 CASE sequence OF
     SWEEPING_FORWARD, SWEEPING_BACK: sweep();
     RELEASING:  sequence_done := turning_clutch.Done;
-    TRAVELLING: sequence_done := going.Busy AND ref.resting() AND NOT sequence_entered;
+    TRAVELLING: sequence_done := (going.Busy OR going.Done) AND ref.resting() AND NOT sequence_entered;
     WINDING:    sequence_done := winding_back.Done;
 END_CASE
 no_path.raised := no_path.raised OR (NOT halting AND ref.state <> ERROR_STOP AND (going.Error OR winding_back.Error));

@@ -16,6 +16,9 @@ VAR_TEMP on_switch, blocked : BOOL; END_VAR
 SUPER^();
 linkage(travels := settings.travels, angles := settings.angles);
 carriage.configure(settings.axis);
+IF sequence = LEANING THEN    // Or a frozen encoder would have the position loop speed up into the stop
+    carriage.ref.settings.drive_limit := MIN(settings.axis.drive_limit, 1.5 * settings.homing_velocity);
+END_IF
 on_switch := carriage.ref.negative_switch;
 // Current alone fires too early, at a hard spot of the screw: the carriage has to stand still as well
 blocked := carriage.ref.still_for >= T#300ms AND current >= 0.9 * settings.homing_current AND sequence_time > T#500ms;

@@ -116,3 +116,11 @@ def test_moving_stopping_and_teaching():
     bench.do("m3.teach", station="NASMYTH_C")
     assert bench.read("m3.station") == "NASMYTH_C"
     assert bench.read("m3.config.remote.nasmyth_c.tilt") == pytest.approx(3.5, abs=ARCSECOND)
+
+
+def test_a_new_encoder_zero_keeps_the_clutchs_calibration():
+    bench = initialized()
+    bench.write("m3.config.remote.rotation.encoder_zero", 2**28 + round(2.5 * 3600 / 1.648))
+    bench.do("m3.load_remote_config")
+    bench.do("m3.move", rotation=bench.read("m3.rotation.position") + 1, tilt=0)
+    assert bench.truth("m3.clutch_torque") == pytest.approx(2.7, rel=0.01)

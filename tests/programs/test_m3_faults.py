@@ -97,3 +97,34 @@ def test_the_couplers_watchdog_stops_the_mirror_when_the_controller_loses_power(
     bench.restart()
     assert bench.read("m3.state") == "OFF"
     assert_still(bench)
+
+
+def test_a_reset_in_the_scan_of_the_fault_still_opens_the_relay():
+    bench = Bench("m3")
+    bench.call("m3.initialize")
+    bench.run(3)
+    bench.inject("m3.tilt_drive", "silent")
+    bench.wait("m3.health", "BAD", timeout=1)
+    bench.call("m3.reset")
+    bench.run(0.5)
+    assert_still(bench)
+
+
+@pytest.mark.parametrize("carriage", [-34.1, -34.75, -35.3])
+def test_stop_near_the_homing_switch_is_no_fault(carriage):
+    bench = Bench("m3", seed=NEAR_HOME)
+    bench.call("m3.initialize")
+    assert bench.run_until(lambda: bench.truth("m3.carriage") < carriage, 10)
+    bench.do("m3.stop", timeout=5)
+    assert (bench.read("m3.state"), bench.alarms, bench.damage) == ("OFF", [], [])
+
+
+def test_an_encoder_that_freezes_next_to_the_stop_does_no_harm_and_is_blamed_alone():
+    bench = Bench("m3", seed=NEAR_HOME)
+    bench.call("m3.initialize")
+    assert bench.run_until(lambda: bench.truth("m3.carriage") < -35.3, 10)
+    bench.inject("m3.tilt_encoder", "frozen")
+    bench.wait("m3.state", "FAULT", timeout=2)
+    bench.run(0.5)
+    assert all(alarm.startswith("m3.tilt") for alarm in bench.alarms)
+    assert_still(bench)

@@ -81,7 +81,10 @@ METHOD PRIVATE obey_engineer
     ELSIF powered THEN
         enable.finish(DONE, '');
     END_IF
-    IF halting OR disable.busy OR NOT enabled_by_hand THEN
+    IF ref.state = ERROR_STOP THEN
+        jog.finish(FAILED, 'the axis was stopped by a fault');
+        move.finish(FAILED, 'the axis was stopped by a fault');
+    ELSIF halting OR disable.busy OR NOT enabled_by_hand THEN
         jog.finish(ABORTED, 'the axis was stopped');
         move.finish(ABORTED, 'the axis was stopped');
     END_IF
@@ -108,5 +111,5 @@ END_FUNCTION_BLOCK
 // What the ranges of its fields cannot say of a configuration.
 FUNCTION IsWorkable : BOOL
 VAR_INPUT axis : AxisConfig; END_VAR
-IsWorkable := axis.minimum < axis.maximum AND axis.velocity <= axis.drive_limit;
+IsWorkable := axis.minimum < axis.maximum AND axis.velocity <= axis.drive_limit AND axis.settle_time < axis.settle_limit;
 END_FUNCTION

@@ -24,6 +24,7 @@ VAR
     offered : MotionState;
     stop_ticket : UDINT;
     stop_held, home_found : BOOL;
+    searching : BOOL;                  // It is homing, or stopping from that: it may pass a switch
 END_VAR
 
 advance_setpoint();
@@ -189,6 +190,7 @@ METHOD PRIVATE begin
         command.kind := TO_POSITION;
         command.target := setpoint.position + asked.target;
     END_IF
+    searching := command.kind = TO_HOME OR (command.kind = TO_STOP AND searching AND state <> STANDSTILL);
     reference := none;
     CASE command.kind OF
         TO_POSITION, TO_HALT: state := DISCRETE_MOTION;
@@ -232,6 +234,12 @@ METHOD PRIVATE plan
     ELSE
         planned := profile.plan(start, command.target, TRUE, limits);
     END_CASE
+    // A gentle ramp may be too long: past a switch that it is homing on, or near a soft limit
+    IF (command.kind = TO_HALT OR command.kind = TO_STOP) AND (searching OR outside(profile.last_position())) THEN
+        limits.deceleration := MAX(limits.deceleration, settings.emergency_deceleration);
+        limits.jerk := MAX(limits.jerk, settings.emergency_jerk);
+        planned := profile.plan(start, 0.0, TRUE, limits);
+    END_IF
     in_control.progress := UNDER_WAY;
     settled := FALSE;
     in_window(IN := FALSE);
@@ -246,8 +254,8 @@ METHOD PRIVATE supervise
     ELSIF NOT drive_ready THEN trip(DRIVE_LOST);
     ELSIF NOT fresh THEN trip(STALE_FEEDBACK);
     ELSIF ABS(following_error) > settings.following_limit THEN trip(MotionError.FOLLOWING_ERROR);
-    ELSIF positive_switch AND setpoint.velocity > 0.0 AND state <> HOMING THEN trip(MotionError.POSITIVE_SWITCH);
-    ELSIF negative_switch AND setpoint.velocity < 0.0 AND state <> HOMING THEN trip(MotionError.NEGATIVE_SWITCH);
+    ELSIF positive_switch AND setpoint.velocity > 0.0 AND NOT searching THEN trip(MotionError.POSITIVE_SWITCH);
+    ELSIF negative_switch AND setpoint.velocity < 0.0 AND NOT searching THEN trip(MotionError.NEGATIVE_SWITCH);
     ELSIF homed AND open_ended AND nearing_limit() THEN trip(SOFT_LIMIT);
     ELSIF state = SYNCHRONIZED_MOTION AND TIME() - reference_time > settings.stale_after THEN trip(REFERENCE_LOST);
     ELSIF unsettled.Q THEN trip(NOT_SETTLED);

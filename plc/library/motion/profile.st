@@ -54,6 +54,11 @@ METHOD shift
     origin := origin + distance;
 END_METHOD
 
+// Where its last phase begins, which is where one that comes to rest ends.
+METHOD last_position : LREAL
+    last_position := origin + phases[count, 2];
+END_METHOD
+
 METHOD sample : MotionState
     VAR t : LREAL; n : DINT; END_VAR
     t := InSeconds(TIME() - began);

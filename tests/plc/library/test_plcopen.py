@@ -253,3 +253,11 @@ def test_gearing_in_and_out(rig):
     rig.until("halt.Done")
     assert rig["gear_out.Done"] and rig["slave.state"] == "CONTINUOUS_MOTION"
     assert rig["slave.setpoint.velocity"] == pytest.approx(-3)
+
+
+def test_a_gentle_halt_is_steepened_to_stay_inside_the_soft_limit(rig):
+    rig.start("spin", Velocity=10)
+    rig.run(4.8)
+    rig.start("halt", Deceleration=1)
+    rig.until("halt.Done")
+    assert 44 < rig["steel"] < 50
