@@ -53,7 +53,7 @@ def compiled():
     return compile_sources(sources(program(VARIABLES, f"CASE which OF\n{cases}\nEND_CASE", OTHERS)))
 
 
-@pytest.mark.parametrize(("number", "code"), enumerate(FAULTS))
+@pytest.mark.parametrize(("number", "code"), list(enumerate(FAULTS)))
 def test_fault(compiled, number, code):
     machine = Machine(compiled, watchdog=100_000)
     machine.globals.find("P.which").write(machine.arena, number)
