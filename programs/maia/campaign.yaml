@@ -12,6 +12,12 @@ causes:
   - {parts: ["?.heater"], alarms: ["?.stalled"]}
   - {parts: ["*_voltmeter"], alarms: ["*_supply_off"]}
 
+unsurvivable:
+  - parts: ["?.ccd_sensor"]
+    faults: [frozen]
+    verdicts: [unnoticed]
+    reason: a reading that freezes at its setpoint looks like a perfect loop, and the CCD drifts meanwhile
+
 response:
   - run: 2 min
 

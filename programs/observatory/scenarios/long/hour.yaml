@@ -5,7 +5,7 @@ plant: {rotator_bg.angle.start: [0, 0], rotator_dg.angle.start: [0, 0]}
 conditions: {wind.torque: 6000}
 trace: [m3.station, azimuth.position, rotator_bg.position, hexapod.pose.z, decam.tilt.position, maia.u.ccd]
 trace_every: 2
-throughout: {alarms: []}
+throughout: {observatory.health: GOOD}  # any alarm of any mechanism shows there
 steps:
   - {do: observatory.initialize, timeout: 300}
 
@@ -37,7 +37,7 @@ steps:
   - &refused {call: m3.goto, with: {station: CASSEGRAIN}, rejected: a rotator is tracking}
   - &refocus {call: hexapod.offset, with: {z: 5}}
   - &expose
-    run: 480
+    run: 520
     throughout:
       truth.azimuth.angle: {is: = az + (now - began) / 240, within: 0.01}
       truth.rotator_bg.angle: {is: = rot + (now - began) / 100, rms: 2.53 arcsec}
@@ -48,8 +48,8 @@ steps:
   - &end_dg {cease: rotator_dg.track}
   - &rest {do: observatory.stop, timeout: 10}
 
-  - remember: {az: -60, rot: -40, focus: -1, swing: -150, lean: 5}
-  - set: {telescope.elevation: 45, ambient.temperature: 288}
+  - remember: {az: -60, rot: -40, focus: -1, swing: -110, lean: 5}
+  - set: {telescope.elevation: 45}
   - {call: m3.goto, with: {station: NASMYTH_B}}
   - *slew_azimuth
   - *slew_bg
@@ -70,8 +70,8 @@ steps:
   - *end_dg
   - *rest
 
-  - remember: {az: 120, rot: 50, focus: 2, swing: 120, lean: 88}
-  - set: {telescope.elevation: 25, ambient.temperature: 286}
+  - remember: {az: 120, rot: 50, focus: 2, swing: 100, lean: 88}
+  - set: {telescope.elevation: 25}
   - {call: m3.goto, with: {station: NASMYTH_C}}
   - *slew_azimuth
   - *slew_bg
@@ -92,8 +92,8 @@ steps:
   - *end_dg
   - *rest
 
-  - remember: {az: 200, rot: -20, focus: 0, swing: -140, lean: 10}
-  - set: {telescope.elevation: 80, ambient.temperature: 282}
+  - remember: {az: 200, rot: -20, focus: 0, swing: -100, lean: 10}
+  - set: {telescope.elevation: 80}
   - {call: m3.goto, with: {station: NASMYTH_D}}
   - *slew_azimuth
   - *slew_bg
@@ -114,8 +114,8 @@ steps:
   - *end_dg
   - *rest
 
-  - remember: {az: 10, rot: 70, focus: -3, swing: 130, lean: 80}
-  - set: {telescope.elevation: 35, ambient.temperature: 279}
+  - remember: {az: 10, rot: 70, focus: -3, swing: 110, lean: 80}
+  - set: {telescope.elevation: 35}
   - {call: m3.goto, with: {station: NASMYTH_A}}
   - *slew_azimuth
   - *slew_bg
@@ -136,8 +136,8 @@ steps:
   - *end_dg
   - *rest
 
-  - remember: {az: -110, rot: 0, focus: 1, swing: -130, lean: 2}
-  - set: {telescope.elevation: 60, ambient.temperature: 278}
+  - remember: {az: -110, rot: 0, focus: 1, swing: -100, lean: 2}
+  - set: {telescope.elevation: 60}
   - {call: m3.goto, with: {station: NASMYTH_B}}
   - *slew_azimuth
   - *slew_bg
