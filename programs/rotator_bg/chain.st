@@ -12,6 +12,7 @@ VAR CONSTANT
     DEGREES_A_RADIAN : LREAL := 57.29577951308232;
     ALIGNED : LREAL := 0.05;           // [deg]
     LIFELESS : LREAL := 0.5;           // [deg] Over this, runout and noise change any live reading
+    LEAP : LREAL := 0.6;               // [deg] More than the offset can change from one sample to the next
     SWITCH_TOLERANCE : LREAL := 0.1;   // Of the switches' offset
 END_VAR
 
@@ -23,8 +24,8 @@ SUPER^();
 // The sensor stands in for a switch that fails to act.
 METHOD sense
     VAR_INPUT io : RotatorIo_Inputs; valid : BOOL; END_VAR
-    VAR span, least, most : LREAL; END_VAR
-    sensed := valid;
+    VAR span, least, most, before : LREAL; END_VAR
+    before := offset;
     span := settings.sensor_length / settings.sensor_radius * DEGREES_A_RADIAN;
     switch_offset := 0.4 * span;
     least := (1.0 - SWITCH_TOLERANCE) * switch_offset;
@@ -34,6 +35,8 @@ METHOD sense
         too_far_ahead := io.chain_ahead_switch OR offset > most;
         too_far_behind := io.chain_behind_switch OR offset < -most;
     END_IF
+    sensor_jumped.raised := sensed AND io.offset_word <> last_word AND ABS(offset - before) > LEAP;
+    sensed := valid;
     IF io.offset_word <> last_word OR NOT (valid AND following) THEN changed_at := setpoint; END_IF
     last_word := io.offset_word;
     sensor_frozen.raised := ABS(setpoint - changed_at) > LIFELESS;

@@ -122,6 +122,7 @@ components:
     alarms:
       strayed: {message: its offset from the rotator is over the limit}
       sensor_disagrees: {message: the offset sensor disagrees with the chain's motor; it may be stuck or have slipped}
+      sensor_jumped: {message: the offset sensor's reading jumped further than the chain can move}
       sensor_frozen: {message: the offset sensor's reading has not changed by one count while the chain turned}
       switch_stuck: {message: an offset switch is actuated where the sensor says it cannot be; check it and its cable}
       at_offset_limit:

@@ -85,6 +85,15 @@ def test_a_jumped_tape_cannot_be_reset_away():
         rotator.do("reset")
 
 
+def test_the_chain_does_not_align_to_a_sensor_that_has_just_jumped():
+    rotator = Rotator("rotator_bg")
+    rotator.call("initialize")
+    rotator.inject("offset_sensor", "jump")
+    rotator.run(2)
+    assert rotator.alarms == {"chain.sensor_jumped"}
+    assert rotator.truth("chain_offset") == pytest.approx(0.1, abs=0.02)
+
+
 def test_a_dead_drive_delays_no_other_device():
     rotator = Rotator("rotator_bg").ready()
     rotator.inject("drive_a", "silent")
