@@ -9,13 +9,15 @@ import pickle
 import signal
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from plc.diagnostics import InputError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
+
+_T = TypeVar("_T")
 
 
 class Ending(NamedTuple):
@@ -79,6 +81,16 @@ class Child:
 
     def __del__(self) -> None:
         self._ending.close()
+
+
+def aside(name: str, work: Callable[[], _T]) -> _T:
+    """Wait for work done in a child, so that no later child inherits what it imports. Raises `InputError`."""
+    child = Child(name, work)
+    child.end(patience=None)
+    value, problem = child.ending()
+    if problem:
+        raise InputError(problem)
+    return cast(_T, value)
 
 
 def is_stopped(pid: int) -> bool:

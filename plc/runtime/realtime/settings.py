@@ -7,9 +7,9 @@ from pathlib import Path
 
 from plc import project as projects
 from plc import yamlfile
-from plc.diagnostics import InputError, Source
+from plc.diagnostics import Source
 from plc.project.schema import SiteFile
-from plc.runtime.realtime.processes import Child
+from plc.runtime.realtime.processes import aside
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,12 +22,7 @@ class Settings:
 
     def load(self) -> projects.Project:
         """As `read`, but in another process, so that the controller does not carry the compiler's memory."""
-        compiler = Child("compiler", self.read)
-        compiler.end(patience=None)
-        project, problem = compiler.ending()
-        if not isinstance(project, projects.Project):
-            raise InputError(problem)
-        return project
+        return aside("compiler", self.read)
 
     def read(self) -> projects.Project:
         """The project as its files are now. Raises `InputError`."""
