@@ -33,7 +33,7 @@ def application(name: str, help: str = "") -> typer.Typer:
 def execute(name: str, help: str) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("plc").setLevel(logging.INFO)
-    for library in ("asyncua", "pymodbus"):
+    for library in ("asyncua", "pymodbus", "transitions"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         application(name, help)(prog_name=name)
