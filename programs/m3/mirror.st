@@ -228,7 +228,7 @@ METHOD check_load_remote_config : Explanation
        OR config.remote.tilt.axis.drive_limit * TILT_TURNS * 60.0 > 4001.0 THEN
         check_load_remote_config := 'the gearheads allow a drive_limit of at most 2.8125 deg/s and 1.5504 mm/s';
     ELSIF NOT (IsWorkable(config.remote.rotation.axis) AND IsWorkable(config.remote.tilt.axis)) THEN
-        check_load_remote_config := 'an axis needs minimum < maximum, velocity <= drive_limit and settle_time < settle_limit';
+        check_load_remote_config := 'an axis needs its minimum below its maximum, its velocity within its drive_limit, and its settle_time below its settle_limit';
     ELSIF config.remote.rotation.jam_current >= config.remote.rotation.current_limit
           OR config.remote.tilt.jam_current >= config.remote.tilt.current_limit THEN
         check_load_remote_config := 'a jam_current must be below its current_limit, or no jam would be seen';
