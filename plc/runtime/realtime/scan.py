@@ -15,6 +15,7 @@ from plc.runtime.migration import Spans
 from plc.runtime.realtime.channels import SECOND, Channels
 from plc.runtime.realtime.shared import Letter, Ring
 from plc.runtime.realtime.wall_clock import WallClock
+from plc.runtime.recording.file import Python
 from plc.runtime.recording.recorder import Recorder
 from plc.runtime.requests import Answer, Request
 
@@ -31,7 +32,7 @@ class Program:
     project: Project
     layout: int  # counts the versions
     recorder: Recorder | None
-    python: Mapping[str, str]  # its {external} code, for recordings
+    python: Python  # its {external} code, for recordings
     # From the layout in which a process still makes its requests
     translations: Mapping[tuple[str, int], Spans] = dataclasses.field(default_factory=dict)
 

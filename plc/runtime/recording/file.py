@@ -8,14 +8,14 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
 import pydantic
 
-from plc.compiler.executable import Executable, ExternalSite
+from plc.compiler.executable import Executable, ExternalSite, implementation_file
 from plc.compiler.types import Array, DataType, Record
 from plc.diagnostics import InputError, Source
 from plc.project import Project
@@ -25,6 +25,8 @@ from plc.runtime.recording.recorder import Recorder, device_places
 FORMAT = 1
 SUFFIX = ".rec"
 MAX_BYTES = 2 << 30  # unpacked
+
+Python = dict[str, dict[str, str]]  # code, by the name of a source and the file that its {external} names
 
 _MANIFEST = "manifest.json"
 
@@ -39,7 +41,7 @@ class Manifest(_Format):
     reason: str
     roots: list[str]
     sources: list[tuple[str, str]]  # names and texts, in the order in which they are compiled
-    python: dict[str, str]  # by the name of a source: the code of its {external} units
+    python: Python
     tasks: list[tuple[str, Annotated[int, pydantic.Field(gt=0)], int, list[str]]]
     layout: str  # a hash of where every variable lies
     arena_size: pydantic.PositiveInt
@@ -64,14 +66,22 @@ class Recording:
             yield from read_frames(segment, self.manifest.arena_size, input_size)
 
 
-def own_python(project: Project) -> dict[str, str]:
-    """The code of the project's own {external} units, as it is now."""
-    used = {site.at.source.name for site in project.program.sites if isinstance(site, ExternalSite)}
-    names = used & {source.name for source in project.written}
-    return {name: Source.read(Path(name).with_suffix(".py")).text for name in sorted(names)}
+def external_sites(program: Executable, sources: Iterable[Source]) -> list[ExternalSite]:
+    """The {external} units that these sources declare."""
+    names = {source.name for source in sources}
+    return [site for site in program.sites if isinstance(site, ExternalSite) and site.at.source.name in names]
 
 
-def pack(project: Project, python: Mapping[str, str], recorder: Recorder, reason: str) -> bytes:
+def own_python(project: Project) -> Python:
+    """The code of the project's own {external} units, as it is now. Raises `InputError`."""
+    python: Python = {}
+    for site in external_sites(project.program, project.written):
+        code = Source.read(implementation_file(site.at, site.file)).text
+        python.setdefault(site.at.source.name, {})[site.file] = code
+    return python
+
+
+def pack(project: Project, python: Python, recorder: Recorder, reason: str) -> bytes:
     """The file of what the recorder holds now. Raises `InputError` if that is nothing."""
     if not (segments := recorder.segments()):
         raise InputError("nothing has been recorded yet")
@@ -82,7 +92,7 @@ def pack(project: Project, python: Mapping[str, str], recorder: Recorder, reason
         reason=reason,
         roots=project.roots,
         sources=[(source.name, source.text) for source in (*project.generated, *project.written)],
-        python=dict(python),
+        python=python,
         tasks=[(task.name, task.cycle, task.priority, task.programs) for task in project.tasks],
         layout=layout_hash(project.program),
         arena_size=project.program.arena_size,

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from plc.compiler import compile_sources
+from plc.compiler.executable import implementation_file
 from plc.diagnostics import InputError, Source
 from plc.model import generate
 from plc.project import Project, Task
@@ -16,7 +17,7 @@ from plc.runtime.executor import Changes, Executor
 from plc.runtime.machine import ProgramFault
 from plc.runtime.memory import Place, apply
 from plc.runtime.migration import Migration
-from plc.runtime.recording.file import Recording, layout_hash
+from plc.runtime.recording.file import Recording, external_sites, layout_hash
 from plc.runtime.recording.frames import Frame, digest
 
 MAX_SHOWN = 12  # variables of one difference
@@ -57,9 +58,7 @@ def recorded_program(recording: Recording, python_folder: Path | None = None) ->
         if name in manifest.python:
             if python_folder is None:
                 raise InputError(f"{name} has Python code; if you trust this recording, add --run-python")
-            path = python_folder / f"{number}-{Path(name).name}"
-            path.with_suffix(".py").write_text(manifest.python[name], encoding="utf-8")
-            name = str(path)
+            name = str(python_folder / str(number) / Path(name).name)
         sources.append(Source(name, text))
     advice = f"replay it with release {manifest.release}, which recorded it"
     try:
@@ -70,6 +69,16 @@ def recorded_program(recording: Recording, python_folder: Path | None = None) ->
     same_layout = layout_hash(program) == manifest.layout and program.arena_size == manifest.arena_size
     if not same_layout or any(name not in program.programs for task in tasks for name in task.programs):
         raise InputError(f"this release lays the program's variables out differently; {advice}")
+    codes = {
+        source.name: manifest.python.get(name, {})
+        for source, (name, _) in zip(sources, manifest.sources, strict=True)
+    }
+    for site in external_sites(program, sources):
+        if (code := codes[site.at.source.name].get(site.file)) is None:
+            raise InputError(f"the recording lacks the Python code of {site.name}")
+        path = implementation_file(site.at, site.file)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(code, encoding="utf-8")
     return Executor(program, tasks)
 
 

@@ -91,16 +91,19 @@ def test_python_in_a_recording_is_not_run_unasked(tmp_path):
     hand = Recorded()
     hand.step()
     with pytest.raises(InputError, match="--run-python"):
-        replayed(hand.save(tmp_path, {counter().written[0].name: ""}))
+        replayed(hand.save(tmp_path, {counter().written[0].name: {"": ""}}))
 
 
 @pytest.mark.thorough
-def test_the_projects_own_python_is_replayed_as_it_was(tmp_path):
+@pytest.mark.parametrize(
+    ("pragma", "python"), [("{external}", "twice.py"), ("{external 'sums.py'}", "sums.py")]
+)
+def test_the_projects_own_python_is_replayed_as_it_was(tmp_path, pragma, python):
     folder = shutil.copytree(COUNTER, tmp_path / "counter")
     (folder / "twice.st").write_text(
-        "{external}\nFUNCTION twice : LREAL VAR_INPUT x : LREAL; END_VAR END_FUNCTION"
+        f"{pragma}\nFUNCTION twice : LREAL VAR_INPUT x : LREAL; END_VAR END_FUNCTION"
     )
-    (folder / "twice.py").write_text("def twice(call): return 2 * call.x")
+    (folder / python).write_text("def twice(call): return 2 * call.x")
     (folder / "counter.st").write_text(
         (COUNTER / "counter.st").read_text().replace("2.0 * gain", "twice(gain)")
     )
