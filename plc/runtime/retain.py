@@ -69,16 +69,21 @@ class Retained:
 
 
 def _retained(place: Place) -> Iterator[Place]:
-    """A pointer means nothing to another run, so it is never retained."""
+    """A pointer means nothing to another run, and a constant is the program's, so neither is retained."""
     if not isinstance(place.type, Record | Array):
         if place.retained and place.type.kind is not Kind.POINTER:
             yield place
     elif place.retained or not (isinstance(place.type, Array) and place.type.element.is_scalar):
-        children = list(place.children())
+        children = [child for child in place.children() if not _is_constant(place, child)]
         if isinstance(place.type, Record) and place.type.is_union:  # its largest member holds the others
             children = sorted(children, key=lambda child: child.type.size)[-1:]
         for child in children:
             yield from _retained(child)
+
+
+def _is_constant(parent: Place, child: Place) -> bool:
+    variable = parent.type.find(child.name) if isinstance(parent.type, Record) else None
+    return bool(variable and variable.constant)
 
 
 def _merged(spans: Iterable[slice]) -> list[slice]:

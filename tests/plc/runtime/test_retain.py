@@ -15,7 +15,7 @@ from plc.runtime.memory import apply
 from plc.runtime.realtime.storage import Storage
 from plc.runtime.retain import Retained, Unreadable, _digest
 from plc.runtime.state_folder import StateFolder
-from tests.plc.runtime.support import Hand, counter
+from tests.plc.runtime.support import Hand, counter, edited
 
 
 def retained_of(hand):
@@ -56,6 +56,17 @@ def test_only_retained_variables_come_back():
     before.step()
     after, _ = restored(retained_of(before).document(before.arena))
     assert (after.read("counter.kept"), after.read("counter.gain")) == (7, 1)
+
+
+def test_a_constant_in_a_retained_instance_is_not_stored():
+    table = """
+        FUNCTION_BLOCK Table VAR CONSTANT gains : ARRAY[1..2] OF INT := [3, 4]; END_VAR
+        VAR used : INT; END_VAR END_FUNCTION_BLOCK
+        VAR_GLOBAL RETAIN lookup : Table; END_VAR
+        VAR_GLOBAL order"""
+    hand = Hand(edited(counter(), "VAR_GLOBAL order", table))
+    stored = json.loads(retained_of(hand).document(hand.arena))["variables"]
+    assert [path for path in stored if path.startswith("lookup")] == ["lookup.used"]
 
 
 def test_what_another_program_stored_is_kept_for_it():
