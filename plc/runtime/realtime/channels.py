@@ -122,7 +122,8 @@ class Gateway:
             spans = self.report().translations.get((self.layout, letter.layout))
             if not spans:
                 return self._letter
-            view = bytearray(executable.GLOBALS) + self.project.program.globals.initial
+            initial = bytes(executable.GLOBALS) + self.project.program.globals.initial
+            view = bytearray(self._letter.data if self._letter else initial)  # what has gone stays as it was
             spans.copy_back(letter.data, view)
             letter = letter._replace(data=bytes(view), layout=self.layout)
         self._letter = letter

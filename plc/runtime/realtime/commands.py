@@ -153,6 +153,8 @@ class Commands:
             forces = Access(project).force(self.report.forces).forces or []
         except InputError as error:
             raise InputError(f"a force does not fit the new program, so release it first: {error}") from None
+        now = self.gateway.snapshot()
+        restored = self.storage.restored_for(project, now.data) if now else ()
         program = self.core.prepare(project)
         translations = {("supervisor", old.layout): migration.spans}
         for layout, known in {self.services.layout: self.services.project, old.layout: old.project}.items():
@@ -162,7 +164,7 @@ class Commands:
         program = dataclasses.replace(program, translations=translations)
         self.publish()
         try:
-            yield from self.core.replace(program, migration, forces)
+            yield from self.core.replace(program, migration, restored, forces)
         finally:
             running = self.core.program.layout
             self.report.translations = {k: v for k, v in self.report.translations.items() if k[1] == running}

@@ -92,11 +92,13 @@ class Core:
                 message = f"watchdog: the {name} process has done nothing for {WATCHDOG:g} s"
                 raise ControllerStopped(message, program_fault=name == "scan")
 
-    def replace(self, program: Program, migration: Migration, forces: Changes) -> Generator[None, None, None]:
+    def replace(
+        self, program: Program, migration: Migration, restored: Changes, forces: Changes
+    ) -> Generator[None, None, None]:
         """Yields until the program has taken over. Raises `InputError`, and the old one then runs on."""
         channels, board = self.channels, self.channels.board
         successor = self.children["successor"] = self._scan(
-            lambda settle: handover.succeed(program, channels, settle, migration, forces)
+            lambda settle: handover.succeed(program, channels, settle, migration, restored, forces)
         )
         deadline = channels.clock.peek() + START_PATIENCE * 1e9
         try:

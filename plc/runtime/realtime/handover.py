@@ -42,13 +42,19 @@ def start(program: Program, channels: Channels, settle: Settle, restored: Change
 
 
 def succeed(
-    program: Program, channels: Channels, settle: Settle, migration: Migration, forces: Changes
+    program: Program,
+    channels: Channels,
+    settle: Settle,
+    migration: Migration,
+    restored: Changes,
+    forces: Changes,
 ) -> ProgramFault | None:
     """Take over from the running program, then go on as `start` does. Raises `InputError`."""
     board = channels.board
     try:
         scan = Scan(program, channels)
         scan.controller.forces = forces
+        apply(scan.controller.arena, restored)  # what is carried over is then written on top
         initial = bytes(scan.controller.arena)
         _rehearse(scan, migration, initial)
         scan.observe()

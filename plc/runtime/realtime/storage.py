@@ -8,6 +8,7 @@ from pathlib import Path
 
 from plc.diagnostics import InputError
 from plc.project import Project
+from plc.runtime.executor import Changes
 from plc.runtime.memory import Place
 from plc.runtime.realtime.scan import Program
 from plc.runtime.recording import file as recordings
@@ -34,6 +35,11 @@ class Storage:
 
     def close(self) -> None:
         self._folder.close()
+
+    def restored_for(self, project: Project, state: bytes) -> Changes:
+        """What a warm start would give another program. A reload that rolls back must find its values."""
+        retained = Retained(Access(project), Place.of_globals(project.program.globals))
+        return retained.read(self._retained.document(state))
 
     def follow(self, project: Project, last_state: bytes) -> None:
         """Go on with a reloaded program. What only the old one retained stays in the file."""

@@ -1,5 +1,6 @@
 """The controller's processes, with a program that has no devices."""
 
+import json
 import os
 import shutil
 import signal
@@ -149,3 +150,19 @@ class TestReload:
         until(lambda: has_gone(services))
         live.connect()
         assert (live.read("counter.novel"), live.read("counter.kept")) == (4, 8)
+
+
+def test_a_reload_that_rolls_back_finds_what_the_earlier_program_retained(tmp_path):
+    source = shutil.copytree(COUNTER, tmp_path / "counter") / "counter.st"
+    without = source.read_text()
+    source.write_text(earlier := f"VAR_GLOBAL RETAIN taught : DINT; END_VAR\n{without}")
+    with Live(tmp_path, "counter") as live:
+        live.write("taught", 42)
+        live.call("counter.save_config")
+        live.wait("counter.save_config.outcome", "DONE")
+        for text in (without, earlier):
+            source.write_text(text)
+            assert not live.command("reload").refused
+        live.process.terminate()
+        assert live.process.wait(60) == 0
+    assert json.loads((tmp_path / "state/retained.json").read_text())["variables"]["taught"]["value"] == 42
