@@ -100,6 +100,8 @@ class Access:
                 raise BadValue(f"{place.path} is not a single value, so it cannot be forced")
             if place.type.kind is Kind.POINTER or place.path.startswith("plc.") or self._is_constant(place):
                 raise BadValue(f"{place.path} cannot be forced: it is a constant, a pointer or the runtime's")
+            if place.retained:
+                raise BadValue(f"{place.path} cannot be forced: it is retained, and would outlast a restart")
             if place.name == "trigger" and place.path.removesuffix(".trigger") in self.interface.methods:
                 raise BadValue(f"{place.path} cannot be forced: it would call its method in every scan")
             forces += self.write(path, value).changes

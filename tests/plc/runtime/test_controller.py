@@ -124,6 +124,7 @@ def test_a_force_holds_against_writes_and_the_program_until_released(hand):
         ("counter.config", {}),
         ("counter.INCREMENT", 2),
         ("plc.forced", False),
+        ("counter.kept", 5),
         ("counter.add.trigger", True),
         ("counter.gain", 99),
     ],
