@@ -211,13 +211,16 @@ METHOD PRIVATE run_leg
     leg.ref.positive_switch := positive_switch;
     IF sequence <> SEEKING THEN leg.ref.homed := homed; END_IF
     IF sequence = SEEKING AND sequence_entered THEN leg.find_switch(); END_IF
-    IF sequence = CENTRING AND sequence_done THEN leg.refer_to_index(config.current.index_positions[n]); END_IF
 
     leg(settings := config.current.leg, manual := manual, leader := path.legs[n],
         power := sequence <> IDLE OR (leg.power AND NOT leg.at_rest),
         following := sequence <> IDLE AND sequence <> SEEKING AND (sequence <> EASING OR path.busy),
         halting := SEL(manual, sequence = IDLE, halting OR overbending));
     drive.obey(leg.ref, config.current.leg.torque_limit, leg.torque_offset);
+    IF sequence = CENTRING AND sequence_done THEN leg.refer_to_index(config.current.index_positions[n]); END_IF
+    IF sequence = SETTLING AND sequence_time > leg.settings.axis.settle_limit AND NOT leg.ref.settled THEN
+        leg.unsettled.raised := TRUE;
+    END_IF
 
     positions[n] := leg.position;
     heading_for[n] := leg.position + LOOK_AHEAD * leg.ref.setpoint.velocity;

@@ -50,9 +50,12 @@ IF ABS(position - last_position) > MEMORY_STEP THEN last_position := position; E
 
 METHOD read
     VAR_IN_OUT drive : Cia402Drive; END_VAR
+    VAR reach : LREAL; END_VAR         // [mm] Since the last sample
     drive.report_to(ref);
     IF drive.online THEN
         IF drive.link.setups <> setups THEN counter_shift := ref.feedback - drive.position; END_IF
+        reach := LOST_MOTION + 2.0 * settings.axis.drive_limit * InSeconds(drive.link.sample_time - ref.feedback_time);
+        jumped.raised := (homed OR ref.drive_ready) AND ABS(drive.position + counter_shift - ref.feedback) > reach;
         setups := drive.link.setups;
         ref.feedback := drive.position + counter_shift;
         ref.feedback_time := drive.link.sample_time;
@@ -70,7 +73,8 @@ METHOD find_switch
     enter_homing(TO_SWITCH);
 END_METHOD
 
-// Correct the switch's reference by the index that has just been passed.
+// Correct the switch's reference by the index that has just been passed. Call it after the leg itself,
+// so that the position and the index are from one sample.
 METHOD refer_to_index
     VAR_INPUT index_position : LREAL; END_VAR
     VAR turns : LREAL; END_VAR
@@ -119,6 +123,6 @@ METHOD PRIVATE watch_encoder
     frozen.raised := train.frozen;
     IF NOT braked OR NOT homed THEN braked_at := position; END_IF
     slipped.raised := ABS(position - braked_at) > SLIP_LIMIT;
-    IF frozen.raised OR slipped.raised OR lagging.raised THEN trusted := FALSE; END_IF
+    IF jumped.raised OR frozen.raised OR slipped.raised OR lagging.raised THEN trusted := FALSE; END_IF
 END_METHOD
 END_FUNCTION_BLOCK

@@ -139,7 +139,7 @@ components:
           SEEKING: {description: All legs extend; each as far as its switch, next: CENTRING}
           CENTRING: {description: It goes to the zero pose and passes every index, next: TRAVELLING}
           TRAVELLING: {description: It goes to its target, next: SETTLING}
-          SETTLING: {description: Every encoder comes into its window, next: IDLE, timeout: 20}
+          SETTLING: {description: Every encoder comes into its window, next: IDLE}
 
   HexapodIo:
     description: The hexapod's terminals
@@ -170,6 +170,7 @@ components:
       remembered: {type: BOOL, retained: true, description: That position comes from a homing}
     alarms:
       frozen: {message: its encoder does not count while the motor turns freely}
+      jumped: {message: its encoder jumped further than the leg can move}
       slipped: {message: its encoder moved with the brake closed; check the brake and the encoder}
       switch_stuck: {message: the positive switch is actuated where it should not be; check its wiring}
       switch_missing: {message: the positive switch did not act where it was last found; check its wiring}

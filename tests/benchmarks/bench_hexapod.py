@@ -1,4 +1,4 @@
-"""The hexapod's accuracy and sag, by the twin's truth. Arguments: directions of tilt, and random poses."""
+"""The hexapod's accuracy and sag, by the truth. Arguments: tilt directions, random poses, elevations."""
 
 import sys
 
@@ -8,7 +8,7 @@ from tests.hexapod_support import FINE, SINGLE_AXIS, Arrival, corners, initializ
 from twin import Bench
 
 
-def main(directions=1, drawn=4):
+def main(directions=1, drawn=4, *elevations):
     random = np.random.default_rng(0)
     sets = {
         "single axes": SINGLE_AXIS,
@@ -17,7 +17,7 @@ def main(directions=1, drawn=4):
     }
     print("The worst of each, in µm, arcseconds and mm/s")
     print(f"{'elevation':>9} {'poses':>16}", *(f"{name:>9}" for name in Arrival._fields))
-    for elevation in (90, 0):
+    for elevation in elevations or (90, 0):
         bench = initialized(Bench("hexapod", seed=elevation), elevation)
         for name, poses in sets.items():
             worst = np.max([travel(bench, pose) for pose in poses], axis=0)
@@ -25,10 +25,10 @@ def main(directions=1, drawn=4):
                 f"{elevation:9} {len(poses):4} {name:11}", *(f"{value:9.3f}" for value in worst), flush=True
             )
     bench.do("hexapod.move")
-    print("sag at the horizon:", (truth(bench) / FINE).round(2))
-    bench.write("hexapod.elevation", 0)
+    print("sag:              ", (truth(bench) / FINE).round(2))
+    bench.write("hexapod.elevation", elevation)
     bench.do("hexapod.set_compensation", enabled=True)
-    print("with compensation: ", (truth(bench) / FINE).round(2))
+    print("with compensation:", (truth(bench) / FINE).round(2))
 
 
 if __name__ == "__main__":

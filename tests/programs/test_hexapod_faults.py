@@ -19,7 +19,7 @@ OTHERS = [
     *((f"drive_{n}", "trip", f"drive_{n}.tripped") for n in (1, 2, 3, 5, 6)),
     *((f"drive_{n}", "silent", f"drive_{n}.silent") for n in (1, 2, 4, 5, 6)),
     ("drive_2", "garbled", "drive_2.silent"),
-    ("encoder_2", "jump", "leg_2.lagging"),
+    ("encoder_2", "jump", "leg_2.jumped"),
     ("positive_switch_2", "stuck_on", "leg_2.on_switch"),
     ("io", "silent", "io.silent"),
     ("io", "power_cycle", "io."),
@@ -91,8 +91,16 @@ def test_the_drives_brake_by_themselves_when_the_controller_dies():
     assert abs(screws(initialized(bench, 0))).max() < 0.0001 and bench.damage == []
 
 
-def test_an_encoder_that_moves_under_the_brake():
-    bench = initialized(short_stroke())
+def test_an_encoder_that_jumps_as_the_brake_closes():
+    bench = moving(after=0)
+    bench.wait("hexapod.sequence", "IDLE")
+    bench.inject("hexapod.encoder_3", "jump")
+    bench.run(1)
+    assert_safe(bench, "leg_3.jumped")
+
+
+def test_an_encoder_that_creeps_under_the_brake():
+    bench = initialized(short_stroke(encoder_3={"jump": 15}))
     bench.inject("hexapod.encoder_3", "jump")
     bench.run(0.2)
     assert_safe(bench, "leg_3.slipped")
