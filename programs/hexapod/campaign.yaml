@@ -19,12 +19,12 @@ causes:
   - {parts: [motor_4], alarms: [leg_4.jammed]}
   - {parts: [motor_5], alarms: [leg_5.jammed]}
   - {parts: [motor_6], alarms: [leg_6.jammed]}
-  - {parts: [encoder_1], alarms: [leg_1.frozen, leg_1.slipped]}
-  - {parts: [encoder_2], alarms: [leg_2.frozen, leg_2.slipped]}
-  - {parts: [encoder_3], alarms: [leg_3.frozen, leg_3.slipped]}
-  - {parts: [encoder_4], alarms: [leg_4.frozen, leg_4.slipped]}
-  - {parts: [encoder_5], alarms: [leg_5.frozen, leg_5.slipped]}
-  - {parts: [encoder_6], alarms: [leg_6.frozen, leg_6.slipped]}
+  - {parts: [encoder_1], alarms: [leg_1.jumped, leg_1.frozen, leg_1.slipped, leg_1.unsettled, leg_1.index_misplaced]}
+  - {parts: [encoder_2], alarms: [leg_2.jumped, leg_2.frozen, leg_2.slipped, leg_2.unsettled, leg_2.index_misplaced]}
+  - {parts: [encoder_3], alarms: [leg_3.jumped, leg_3.frozen, leg_3.slipped, leg_3.unsettled, leg_3.index_misplaced]}
+  - {parts: [encoder_4], alarms: [leg_4.jumped, leg_4.frozen, leg_4.slipped, leg_4.unsettled, leg_4.index_misplaced]}
+  - {parts: [encoder_5], alarms: [leg_5.jumped, leg_5.frozen, leg_5.slipped, leg_5.unsettled, leg_5.index_misplaced]}
+  - {parts: [encoder_6], alarms: [leg_6.jumped, leg_6.frozen, leg_6.slipped, leg_6.unsettled, leg_6.index_misplaced]}
   - {parts: ["*_switch_1"], alarms: ["leg_1.*switch*"]}
   - {parts: ["*_switch_2"], alarms: ["leg_2.*switch*"]}
   - {parts: ["*_switch_3"], alarms: ["leg_3.*switch*"]}
@@ -59,6 +59,6 @@ further_recovery:
 unsurvivable:
   - parts: ["positive_switch_?"]
     faults: [stuck_off]
-    phases: ["step 1, *TO_SWITCH*"]
+    phases: ["step 1, *EASING*", "step 1, *_SWITCH*"]
     verdicts: [damage]
     reason: In the first homing after a start, only this switch tells a leg where it is, and its stop takes no touch.

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from plc import project as projects
 from plc.diagnostics import InputError
 from twin.campaign import worker
-from twin.campaign.cases import Batch, Case, Outcome
+from twin.campaign.cases import GOOD, Batch, Case, Outcome
 from twin.campaign.fingerprint import fingerprint
 from twin.campaign.journal import Journal
 from twin.campaign.plan import Plan
 from twin.campaign.pools import Pool
 from twin.campaign.schema import matches
+from twin.scenario import output
 
 Watcher = Callable[[int, int], object]  # is told how many runs are done, and how many are known of
 
@@ -33,6 +34,7 @@ class Campaign:
         self._project = folder.name if shipped and not Path(folder.name).exists() else str(folder)
         worker.provide(self._project, self._fingerprint, project)
         self.folder = out / f"{project.name}-{self._fingerprint}"
+        self.failures = self.folder / "failures"  # each is written as a scenario as soon as it is found
         self._journal = Journal(self.folder / "journal.jsonl", resume)
         self.resumed = 0  # how many outcomes came from the journal
 
@@ -62,17 +64,25 @@ class Campaign:
 
     def _carry_out(self, cases: list[Case], pool: Pool, watch: Watcher) -> list[tuple[Case, Outcome]]:
         known = self._journal.outcomes
-        missing = [case for case in cases if case.key not in known]
+        missing = {case.key: case for case in cases if case.key not in known}
+        for case in cases:
+            if case.key in known:
+                self._keep(case, known[case.key])
         finished = len(cases) - len(missing)
         self.resumed += finished
         watch(finished, len(cases))
-        with contextlib.closing(pool(list(self._batches(missing)))) as outcomes:
+        with contextlib.closing(pool(list(self._batches(missing.values())))) as outcomes:
             for count, outcome in enumerate(outcomes, finished + 1):
                 self._journal.add(outcome)
+                self._keep(missing[outcome.key], outcome)
                 watch(count, len(cases))
         return [(case, known[case.key]) for case in cases]
 
-    def _batches(self, cases: list[Case]) -> Iterator[Batch]:
+    def _keep(self, case: Case, outcome: Outcome) -> None:
+        if outcome.verdict not in GOOD and not (self.failures / case.file_name).exists():
+            output.save(self.failures / case.file_name, case.text().encode())
+
+    def _batches(self, cases: Iterable[Case]) -> Iterator[Batch]:
         for _, group in itertools.groupby(cases, lambda case: (case.scenario, case.draw)):
             ordered = sorted(group, key=lambda case: case.fault["time"] if case.fault else 0)
             for start in range(0, len(ordered), BATCH):

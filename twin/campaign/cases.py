@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import hashlib
 import json
+import re
 from typing import Any
 
 from plc import yamlfile
@@ -34,6 +35,11 @@ class Case:
     def title(self) -> str:
         struck = f"{self.fault['part']} {self.fault['kind']} in {self.phase}" if self.fault else "no fault"
         return f"{struck} ({self.scenario}{f', draw {self.draw}' if self.draw else ''})"
+
+    @property
+    def file_name(self) -> str:
+        struck = f"{self.fault['part']} {self.fault['kind']}" if self.fault else "no fault"
+        return re.sub(r"[^\w.]+", "-", f"{struck} {self.key[:8]}.yaml")
 
     def text(self) -> str:
         """A scenario file that runs this case."""

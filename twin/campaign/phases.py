@@ -26,6 +26,7 @@ class Survey:
         self._seen: set[tuple[int, str, str]] = set()
         self._starts: list[tuple[str, float]] = []
         self._last_scan = 0.0
+        self._latest: object = None
         player.bench.after_scan.append(self._look)
 
     def phases(self) -> list[list[Any]]:
@@ -36,6 +37,9 @@ class Survey:
 
     def _look(self) -> None:
         step, self._last_scan = len(self._player.played), self._player.bench.now
+        before, self._latest = self._latest, (step, [subject.read() for subject in self._subjects])
+        if self._latest == before:
+            return
         present = [(step, subject.name, shown(subject.read())) for subject in self._subjects]
         if new := [each for each in present if each not in self._seen]:
             self._seen.update(new)

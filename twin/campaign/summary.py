@@ -1,17 +1,15 @@
-"""What a campaign found, with a scenario file for each failure."""
+"""What a campaign found."""
 
 from __future__ import annotations
 
 import collections
 import fnmatch
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from twin.campaign.cases import GOOD, Case, Outcome
 from twin.campaign.schema import Limit
-from twin.scenario import output
 
 FORMAT = 1
 
@@ -19,7 +17,7 @@ FORMAT = 1
 def summarize(
     project: str, runs: Sequence[tuple[Case, Outcome]], limits: Sequence[Limit], folder: Path
 ) -> dict[str, Any]:
-    """As plain data. It writes each failure into `folder`. Raises `InputError`."""
+    """As plain data. `folder` is where the failures have been written."""
     entries = []
     for case, outcome in runs:
         fault = case.fault or {}
@@ -27,10 +25,7 @@ def summarize(
         entry |= {key: fault.get(key) for key in ("part", "kind", "time")}
         entry |= {key: getattr(outcome, key) for key in ("verdict", "alarm", "detail", "digest", "seconds")}
         if outcome.verdict not in GOOD:
-            name = re.sub(
-                r"[^\w.]+", "-", f"{fault.get('part', 'no')} {fault.get('kind', 'fault')} {case.key[:6]}"
-            )
-            entry["file"] = str(output.save(folder / f"{name}.yaml", case.text().encode()))
+            entry["file"] = str(folder / case.file_name)
             entry["unsurvivable"] = next(
                 (each.reason for each in limits if _excuses(each, case, outcome)), ""
             )

@@ -10,7 +10,6 @@ import gc
 import os
 import pickle
 import signal
-import sys
 import threading
 import time
 import traceback
@@ -90,7 +89,6 @@ class _Brancher:
                 os._exit(1)
 
     def _branch(self, case: Case) -> None:
-        sys.stdout.flush()
         reader, writer = os.pipe()
         if not (child := os.fork()):
             self._fork = case, writer

@@ -60,7 +60,7 @@ def campaign(
             runs = work.run(pool, sample, only or [], watch)
     except KeyboardInterrupt:
         raise fail("Interrupted. The same command resumes it.", INTERRUPTED) from None
-    found = summary.summarize(loaded.name, runs, file.unsurvivable, work.folder / "failures")
+    found = summary.summarize(loaded.name, runs, file.unsurvivable, work.failures)
     document = json.dumps(found, indent=1)
     path = output.save(work.folder / "results.json", document.encode())
     resumed = f" ({work.resumed} runs were resumed from the journal)" if work.resumed else ""

@@ -12,7 +12,7 @@ from plc.diagnostics import InputError, UnknownName
 
 Reader = Callable[[], Any]
 
-MAX_LENGTH = 400
+MAX_LENGTH = 250
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,

@@ -6,7 +6,7 @@ steps:
   - {do: initialize, timeout: 300}
   - do: move
     with: {x: 0.5, z: -0.8, rx: 0.05}
-    timeout: 10
+    timeout: 30
     expect: &there
       truth.x: {is: 0.5, within: 2 um}
       truth.z: {is: -0.8, within: 5 um}

@@ -1,0 +1,20 @@
+"""A seeded sample of each mechanism's campaign, and on request the whole of it."""
+
+import pytest
+
+from plc import project
+from twin.campaign import Campaign, plan, pools, summary
+
+SAMPLES = {"m3": 10, "rotator_bg": 16, "rotator_dg": 16, "hexapod": 6}
+
+
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("name", SAMPLES)
+def test_no_run_fails(name, whole, tmp_path):
+    loaded = project.load(name)
+    file = plan.read(loaded)
+    campaign = Campaign(plan.Plan(loaded, file), tmp_path)
+    runs = campaign.run(pools.local(1), None if whole else SAMPLES[name])
+    found = summary.summarize(name, runs, file.unsurvivable, campaign.failures)
+    assert found["failed"] == 0, "\n".join(summary.lines(found))
+    assert found["verdicts"]["recovered"] > found["runs"] / 3
