@@ -32,7 +32,7 @@ ELSIF stream.count > 0 AND TIME() - sampled_at > STREAM_TIMEOUT THEN
     leave_path();
 END_IF
 IF stream.count > 0 THEN
-    path := stream.state_at(plc.time, axis.ref.settings.acceleration);
+    path := stream.state_at(plc.time, axis.ref.settings.velocity, axis.ref.settings.acceleration);
     time_to_limit := time_at_this_speed();
 END_IF
 

@@ -18,6 +18,7 @@ VAR CONSTANT
     CAPACITY : DINT := 256;
     SLACK : LREAL := 1.0E-6;           // For rounding, in times and speeds
     SHARPEST : LREAL := 1.5;           // A cubic may take this many times the axis's acceleration
+    FASTEST : LREAL := 1.02;           // And this many times its speed
     STEP_TIME : LREAL := 1.0;          // [s] A step in velocity may take the axis this long
 END_VAR
 VAR
@@ -72,9 +73,9 @@ METHOD clear
     count := 0;
 END_METHOD
 
-// The path at `now`, for an axis with this acceleration. Samples that it has passed are dropped.
+// The path at `now`, for an axis with this speed and acceleration. Samples that it has passed are dropped.
 METHOD state_at : MotionState
-    VAR_INPUT now, acceleration : LREAL; END_VAR
+    VAR_INPUT now, speed, acceleration : LREAL; END_VAR
     VAR here, ahead : PathSample; t, span, slope, start, finish, curving : LREAL; END_VAR
     WHILE count > 1 AND samples[(oldest + 1) MOD CAPACITY].due <= now DO
         oldest := (oldest + 1) MOD CAPACITY;
@@ -94,11 +95,17 @@ METHOD state_at : MotionState
         start := (6.0 * slope - 4.0 * here.velocity - 2.0 * ahead.velocity) / span;
         finish := (2.0 * here.velocity + 4.0 * ahead.velocity - 6.0 * slope) / span;
         IF MAX(ABS(start), ABS(finish)) > SHARPEST * acceleration THEN RETURN; END_IF
+        IF start * finish < 0.0 THEN                   // Its speed peaks between the two
+            IF ABS(here.velocity + span * start * start / (2.0 * (start - finish))) > FASTEST * speed THEN RETURN; END_IF
+        END_IF
         state_at.acceleration := start + (finish - start) * t / span;
         state_at.velocity := state_at.velocity + t * (start + state_at.acceleration) / 2.0;
         state_at.position := state_at.position + t * t * (2.0 * start + state_at.acceleration) / 6.0;
     ELSIF ABS(trend) <= SHARPEST * acceleration THEN
-        curving := MIN(t, spacing + greatest_age);     // Only until the next one is overdue
+        curving := MIN(t, spacing + greatest_age);     // Only until the next one is overdue, or it is at full speed
+        IF ABS(here.velocity + trend * curving) > speed AND trend <> 0.0 THEN
+            curving := LIMIT(0.0, (SEL(trend < 0.0, speed, -speed) - here.velocity) / trend, curving);
+        END_IF
         state_at.acceleration := SEL(curving = t, 0.0, trend);
         state_at.velocity := state_at.velocity + trend * curving;
         state_at.position := state_at.position + trend * curving * (t - curving / 2.0);

@@ -19,7 +19,7 @@ PROGRAM filters VAR low : LowPassFilter; notch : NotchFilter; END_VAR
 END_PROGRAM
 PROGRAM stream
     VAR samples : PathStream; sample : PathSample; add : BOOL; now : LREAL; path : MotionState; END_VAR
-    IF add THEN samples.append(sample); ELSE path := samples.state_at(now, 1.0); END_IF
+    IF add THEN samples.append(sample); ELSE path := samples.state_at(now, 1.0, 1.0); END_IF
 END_PROGRAM
 PROGRAM ramp VAR state : MotionState; rest : LREAL; END_VAR
     rest := RestingPlace(state, 0.3, 1.0);
@@ -98,6 +98,20 @@ def test_a_stream_is_scipys_hermite_spline():
                 [float(spline(now, order)) for order in range(3)], abs=1e-7
             )
     assert program["samples.count"] == 4
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(
+    "samples",
+    [[(0, 0.4), (0.65, 0.9)], [(0, 1), (1.1, 1)]],
+    ids=["it ends while it gathers speed", "it steps at full speed"],
+)
+def test_a_stream_is_never_faster_than_its_axis(samples, side):
+    program = Program("stream")
+    for due, (position, velocity) in enumerate(samples):
+        program.scan(add=True, sample={"position": side * position, "velocity": side * velocity, "due": due})
+    speeds = [side * program.scan(add=False, now=n / 20)["path.velocity"] for n in range(50)]
+    assert max(speeds) == pytest.approx(1) and speeds[-1] == pytest.approx(1)
 
 
 def test_the_resting_place_is_ruckigs():
