@@ -63,10 +63,12 @@ METHOD follow
     sensor_disagrees.raised := ABS(follower.Drift) > settings.drift_limit;
 END_METHOD
 
-// It stops as the rotator does. It has no ends of its own, and needs no precision.
+// It stops as the rotator does, and aligns at its own speed. It has no ends of its own, and needs no precision.
 METHOD PRIVATE take_limits_of
     VAR_INPUT rotator : AxisSettings; END_VAR
     ref.settings := rotator;
+    ref.settings.velocity := MAX(rotator.velocity, settings.closing_speed);
+    ref.settings.drive_limit := MAX(rotator.drive_limit, 1.1 * settings.closing_speed);
     ref.settings.minimum := -1.0E9;
     ref.settings.maximum := 1.0E9;
     ref.settings.gain := settings.gain;

@@ -87,7 +87,7 @@ components:
         enters: {state: TRACKING}
     alarms:
       unprepared:
-        when: axis.power AND NOT prepared
+        when: axis.power AND NOT prepared AND (chain.following OR state <> READY)
         delay: 45
         message: the chain did not align or the motors did not take up their bias in 45 s
       end_switch_stuck:

@@ -234,6 +234,29 @@ def test_the_chain_goes_along_in_manual_mode_and_aligns_before_the_next_move(rot
     assert not rotator.alarms
 
 
+def test_a_chain_that_is_stopped_while_it_aligns_stays_until_the_next_command(rotator):
+    rotator.do("set_manual", enabled=True)
+    rotator.do("chain.enable")
+    rotator.do("chain.move", position=rotator.read("chain.position") + 1.2)
+    rotator.do("set_manual", enabled=False)
+    rotator.call("move", position=1)
+    rotator.run(1.5)
+    rotator.do("stop")
+    offset = rotator.truth("chain_offset")
+    rotator.run(46)  # for longer than an alignment may take
+    assert rotator.truth("chain_offset") == pytest.approx(offset, abs=0.02) and offset > 0.5
+    assert (rotator.read("state"), rotator.alarms) == ("READY", set())
+    rotator.do("move", position=1)
+    assert abs(rotator.truth("chain_offset")) < 0.02
+
+
+def test_the_chain_aligns_however_slow_the_rotator_is_set():
+    rotator = Rotator("rotator_bg", offset=2)
+    rotator.configure(axis={"velocity": 0.1, "drive_limit": 0.15})
+    rotator.do("initialize", timeout=10)
+    assert abs(rotator.truth("chain_offset")) < 0.06
+
+
 def test_stop_during_initialize_ends_in_off():
     rotator = Rotator("rotator_bg", offset=2)
     rotator.call("initialize")
@@ -248,7 +271,8 @@ def test_stop_during_initialize_ends_in_off():
     ("values", "reason"),
     [
         ({"axis": {"emergency_deceleration": 0.3}}, "before the offset switch"),
-        ({"axis": {"maximum": 272}}, "within -270 to 270"),
+        ({"axis": {"maximum": 272}}, "within -270.* to 270"),
+        ({"axis": {"velocity": 1.8, "drive_limit": 2}}, "drive_limit can be at most 1.7"),
         ({"axis": {"velocity": 2}}, "drive_limit"),
         ({"motors": {"jam_torque": 380}}, "below its torque_limit"),
         ({"sky": {"parallactic_factor": 0.5}}, "1 or -1"),
