@@ -36,6 +36,7 @@ def run(
     demo: Annotated[bool, typer.Option("--demo", hidden=True)] = False,
 ) -> None:
     """Run a project in real time, until Ctrl-C or SIGTERM."""
+    from plc.runtime.realtime.processes import aside
     from plc.runtime.realtime.supervisor import ControllerStopped, Settings, Supervisor
     from plc.runtime.state_folder import default_folder
     from plc.services.main import run_services
@@ -45,7 +46,7 @@ def run(
     loaded = settings.load()
     state = state or default_folder(loaded.name)
     options = Options(state, opcua_port, http_port, listen, demo, twin_address(site))
-    options.check(project)
+    aside("check", lambda: options.check(project))  # so that the scan does not inherit cryptography
     supervisor = Supervisor(loaded, state, functools.partial(run_services, options), settings)
     try:
         supervisor.run()
