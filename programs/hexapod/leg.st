@@ -13,8 +13,8 @@ VAR
     to_index : LREAL;                  // [mm] From here to where the index was last passed
     index_found, braked, straining : BOOL;
     braked_at, switch_met_at : LREAL;  // [mm]
-    asked_travel : LREAL;              // [mm] The sum of the velocities given to the drive
-    asked_at : TIME;
+    asked_velocity, sent_velocity : LREAL;    // [mm/s] As the latest sample came, and the one before
+    sampled_at : TIME;
     trusted : BOOL;                    // It has been homed since the start, and its encoder has not failed since
 END_VAR
 VAR CONSTANT
@@ -114,9 +114,13 @@ METHOD PRIVATE run_homing
 END_METHOD
 
 METHOD PRIVATE watch_encoder
-    asked_travel := asked_travel + ref.drive_velocity * InSeconds(TIME() - asked_at);
-    asked_at := TIME();
-    IF ref.feedback <> train.load OR TIME() - ref.feedback_time <= T#20ms THEN train.motor := asked_travel; END_IF
+    // Only a velocity that was asked before the last exchange began is sure to have reached the drive
+    IF ref.feedback_time <> sampled_at THEN
+        train.motor := train.motor + sent_velocity * InSeconds(ref.feedback_time - sampled_at);
+        sampled_at := ref.feedback_time;
+        sent_velocity := asked_velocity;
+        asked_velocity := ref.drive_velocity;
+    END_IF
     train(watching := ref.drive_ready, load := ref.feedback, straining := straining,
           creep := 0.002, lost_motion := LOST_MOTION, patience := T#40ms);
     jammed.raised := train.jammed;

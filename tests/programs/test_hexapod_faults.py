@@ -81,6 +81,18 @@ def test_one_corrupt_reply_does_not_disturb_a_move():
     assert bench.read("hexapod.drive_2.link.errors") == 1 and bench.alarms == []
 
 
+@pytest.mark.parametrize("unit", [1, 6])
+def test_a_lost_request_as_a_leg_sets_off_is_no_frozen_encoder(unit):
+    bench = short_stroke()
+    bench.call("hexapod.initialize")
+    bench.wait("hexapod.sequence", "SEEKING", timeout=3)
+    bench.inject(f"hexapod.drive_{unit}", "silent")
+    bench.wait(f"hexapod.drive_{unit}.link.errors", 1, timeout=1)
+    bench.clear(f"hexapod.drive_{unit}")
+    bench.run(1)
+    assert bench.alarms == []
+
+
 def test_the_drives_brake_by_themselves_when_the_controller_dies():
     bench = moving()
     bench.do("hexapod.save_config")
