@@ -144,9 +144,13 @@ METHOD check_load_remote_config : Explanation
     staged := config.remote;
     stopping := staged.axis.velocity * (staged.axis.velocity / (2.0 * staged.axis.emergency_deceleration)
                 + staged.axis.emergency_deceleration / (2.0 * staged.axis.emergency_jerk) + 0.15);
-    check_load_remote_config := AxisProblem(staged.axis, -270.0, 270.0, 1.7);
-    IF check_load_remote_config <> '' THEN RETURN; END_IF
-    IF staged.chain.offset_limit + stopping > 0.4 * staged.chain.sensor_length / staged.chain.sensor_radius * 57.29578 THEN
+    IF NOT IsWorkable(staged.axis) THEN
+        check_load_remote_config := 'the axis needs its minimum below its maximum, and its velocity within its drive_limit';
+    ELSIF staged.axis.minimum < -270.0 OR staged.axis.maximum > 270.0 THEN
+        check_load_remote_config := 'the soft limits must lie within -270 to 270 deg';
+    ELSIF staged.axis.drive_limit > 1.7 THEN
+        check_load_remote_config := 'the drive_limit can be at most 1.7 deg/s';
+    ELSIF staged.chain.offset_limit + stopping > 0.4 * staged.chain.sensor_length / staged.chain.sensor_radius * 57.29578 THEN
         check_load_remote_config := 'from chain.offset_limit, an emergency stop at axis.velocity must end before the offset switch';
     ELSIF staged.motors.jam_torque >= staged.motors.torque_limit OR staged.chain.jam_torque >= staged.chain.torque_limit
           OR 2.0 * staged.motors.bias + staged.motors.friction >= staged.motors.jam_torque THEN

@@ -271,7 +271,7 @@ def test_stop_during_initialize_ends_in_off():
     ("values", "reason"),
     [
         ({"axis": {"emergency_deceleration": 0.3}}, "before the offset switch"),
-        ({"axis": {"maximum": 272}}, "within -270.* to 270"),
+        ({"axis": {"maximum": 272}}, "within -270 to 270"),
         ({"axis": {"velocity": 1.8, "drive_limit": 2}}, "drive_limit can be at most 1.7"),
         ({"axis": {"velocity": 2}}, "drive_limit"),
         ({"motors": {"jam_torque": 380}}, "below its torque_limit"),
