@@ -54,7 +54,7 @@ class Receipt(NamedTuple):
 
 def always_allowed(path: str) -> bool:
     """Any operator may stop a mechanism, whoever commands it."""
-    return path.endswith((".stop", "_stop"))
+    return path.endswith((".stop", ".emergency_stop"))
 
 
 class Desk:

@@ -1,4 +1,5 @@
 from plc.services.command import Command
+from plc.services.desk import always_allowed
 from plc.services.users import Caller
 
 OTTO = Caller("otto", "operator", "127.0.0.1")
@@ -15,3 +16,8 @@ def test_one_user_at_two_consoles_is_two_commanders():
     command = Command(["m3"])
     command.take(OTTO, ["m3"])
     assert command.obstacle(OTTO._replace(address="127.0.0.2"), ["m3"])
+
+
+def test_only_a_method_that_stops_passes_the_commander_by():
+    names = ("stop", "tilt.stop", "emergency_stop", "move_to_stop", "clear_emergency_stop")
+    assert [always_allowed(f"m3.{name}") for name in names] == [True, True, True, False, False]

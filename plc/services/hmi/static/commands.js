@@ -3,7 +3,7 @@ import { groupBy, h, label, sentence, setText, toast } from "./dom.js";
 import { attempt, bind, link, obstacle, read } from "./link.js";
 import { field, unit, writing } from "./values.js";
 
-const anyoneMay = (method) => /[._]stop$/.test(method);
+const anyoneMay = (method) => /\.(emergency_)?stop$/.test(method);
 
 function whyNot(method) {
   const because = read(`${method}.unavailable_because`).value;
