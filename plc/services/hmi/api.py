@@ -18,7 +18,7 @@ from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket
 
-from plc.diagnostics import InputError
+from plc.diagnostics import InputError, UnknownName
 from plc.services import limits
 from plc.services.desk import Refusal, Why
 from plc.services.extensions import Page
@@ -137,10 +137,17 @@ class Api:
 
     async def acknowledge(self, request: Request) -> Response:
         """An alarm that has come again since the page showed it stays unacknowledged."""
-        for path, event in (await _body(request, _Acknowledge)).events.items():
-            condition = self._hub.alarms.conditions.get(path)
-            if condition and event in condition.event_ids:
+        events, conditions = (await _body(request, _Acknowledge)).events, self._hub.alarms.conditions
+        for path in events.keys() - conditions.keys():
+            raise Refusal(Why.UNKNOWN, str(UnknownName("alarm", path[:500], conditions)))
+        unseen = []
+        for path, event in events.items():
+            if event in conditions[path].event_ids:
                 await self._hub.desk.call(self._caller(request), "plc.acknowledge", {"alarm": path})
+            else:
+                unseen.append(path)
+        if unseen:
+            raise Refusal(Why.STATE, f"not the latest occurrence of {', '.join(unseen)}; look again")
         return _json({})
 
     async def fault(self, request: Request) -> Response:
@@ -155,6 +162,8 @@ class Api:
         path, seconds = request.query_params.get("path", ""), request.query_params.get("seconds", "")
         if not (seconds.isascii() and seconds.isdigit() and 0 < len(seconds) < 8):
             raise HTTPException(400, "seconds: a whole number is needed")
+        if path not in (points := self._hub.live.points) and not self._hub.project.interface.tag(path):
+            raise Refusal(Why.UNKNOWN, str(UnknownName("variable", path[:500], points)))
         first, history = microseconds(time.time() - int(seconds)), self._hub.history
         samples = await history.samples(path, Span(0, first - 1, 1, backwards=True))
         samples += await history.samples(path, Span(first, limit=2 * SAMPLES_KEPT))

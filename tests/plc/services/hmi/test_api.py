@@ -91,6 +91,8 @@ def test_bad_requests_get_a_reason(demo):
         ("/api/write", {"values": {"m3.rotation.ref.homed": True}}, 404, "unknown variable"),
         ("/api/write", {"values": {"m3.config.remote.tilt.angles[9]": 1}}, 400, "outside"),
         ("/api/condition", {"path": "telescope.elevation", "value": 100}, 400, "its range is 0 to 90"),
+        ("/api/acknowledge", {"events": {"m3.io.silen": 1}}, 404, "did you mean 'm3.io.silent'"),
+        ("/api/trend?path=m3.stat&seconds=5", None, 404, "did you mean 'm3.state'"),
         ("/api/trend?path=m3.state&seconds=x", None, 400, "whole number"),
     ]:
         got, answer = Visitor(demo).ask(path, body)
@@ -111,8 +113,8 @@ def test_an_acknowledgement_is_for_the_occurrence_that_was_shown(demo):
     demo.blip(condition.path)
     shown = condition.last.id
     demo.blip(condition.path)
-    for event, acknowledged in ((shown, False), (condition.last.id, True)):
-        assert visitor.ask("/api/acknowledge", {"events": {condition.path: event}})[0] == 200
+    for event, status, acknowledged in ((shown, 409, False), (condition.last.id, 200, True)):
+        assert visitor.ask("/api/acknowledge", {"events": {condition.path: event}})[0] == status
         assert condition.last.acknowledged is acknowledged
 
 
