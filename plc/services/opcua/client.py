@@ -257,7 +257,7 @@ class Remote:
     async def _kind(self, path: str) -> str:
         """Raises `UnknownName`."""
         (value,) = await self._client.read_attributes([self._client.get_node(self._id(path))], _A.NodeClass)
-        if value.StatusCode.is_good():
+        if value.StatusCode.is_good() and ":" not in path:  # with a colon, it is a property or a type
             return str(ua.NodeClass(value.Value.Value).name.lower())
         parent, siblings = path, dict[str, str]()
         while parent and not siblings:
@@ -311,6 +311,7 @@ def _variant(value: object) -> ua.Variant:
             )
     except OverflowError:
         raise InputError("that number is too large") from None
-    if len({type(item) for item in items}) != 1 or isinstance(items[0], list | dict):
+    kinds = {type(item) for item in items}
+    if value is not None and (len(kinds) != 1 or not kinds <= {bool, int, float, str}):
         raise InputError(f"{value!r} is not one value, or a list of values of one type")
     return ua.Variant(value)

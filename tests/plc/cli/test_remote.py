@@ -43,6 +43,7 @@ def test_read_and_browse(demo):
     )
     assert "its device is switched off" in plc("read", "m3.tilt_drive.inputs.counts", status=1)
     assert "did you mean 'm3.rotation'" in plc("read", "m3.rotaton.position", status=1)
+    assert "unknown path" in plc("read", f"{TILT}:EURange", "--json", status=1)
     assert [item["path"] for item in json.loads(plc("browse", "--json"))] == ["plc", "m3"]
     assert "method    Change focus" in plc("browse", "m3")
 
@@ -56,6 +57,7 @@ def test_write(demo):
         (TILT, "nan", "finite"),
         (TILT, "1,5", "it takes a number"),
         (TILT, "null", "it takes a number"),
+        (TILT, "[null]", "is not one value"),
         (TILT, "9" * 400, "too large"),
         ("m3.config.remote.tilt.angles", "[1, 2]", "takes 8 values, not 2"),
         ("m3.config.remote.tilt.angles[9]", "1", "no such element"),
