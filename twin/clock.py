@@ -24,7 +24,7 @@ class Clock(simpy.Environment):
         super().__init__(start)
         self._calls = self._queue
 
-    @property  # type: ignore[override]
+    @property
     def _now(self) -> float:
         return self.now
 

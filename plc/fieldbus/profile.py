@@ -133,6 +133,8 @@ class Block:
         self._numbers: list[tuple[str, int, struct.Struct, float, bool]] = []
         self._bits: list[tuple[str, int, int, bool]] = []
         self._always_set: list[tuple[int, int]] = []
+        self._values: dict[str, float] | None = None
+        self._encoded = b""
         for name, r in registers.items():
             offset = 2 * (r.address - self.address)
             if r.bit is None:
@@ -154,6 +156,11 @@ class Block:
 
     def encode(self, values: Mapping[str, float]) -> bytes:
         """A value beyond its register's range is clamped to it; one that is not finite becomes 0."""
+        if values != self._values:
+            self._values, self._encoded = dict(values), self._encode(values)
+        return self._encoded
+
+    def _encode(self, values: Mapping[str, float]) -> bytes:
         data = bytearray(2 * self.count)
         for name, offset, codec, scale, whole in self._numbers:
             raw = values[name] / scale

@@ -47,7 +47,7 @@ def _fitter(type: DataType) -> Callable[[float], float]:
 
 
 class ProcessImage:
-    """The scan uses `latch` and `outputs`; the I/O side uses `gather` and `scatter`."""
+    """The scan uses `latch` and `outputs`. One set of drivers uses `gather` and `scatter`."""
 
     def __init__(self, project: Project) -> None:
         root = Place.of_globals(project.program.globals)
@@ -58,6 +58,8 @@ class ProcessImage:
         self._input_spans, self.input_size = _laid_out(c for device in self._devices for c in device[:2])
         self._output_spans, self.output_size = _laid_out(device[2] for device in self._devices)
         self.safe_outputs = bytes(self.output_size)
+        self._statuses: list[tuple[int, ...]] = [()] * len(self._devices)
+        self._packed, self._scattered = [b""] * len(self._devices), b""
 
     def latch(self, inputs: bytes, arena: bytearray) -> None:
         for in_arena, in_image in self._input_spans:
@@ -68,15 +70,21 @@ class ProcessImage:
 
     def gather(self, drivers: Sequence[Driver]) -> bytes:
         """The inputs of the drivers of all links, which are given in the project's order."""
-        parts = []
-        for d, (status, inputs, _) in zip(drivers, self._devices, strict=True):
-            parts.append(status.pack((d.valid, d.sequence, d.setups, d.errors, d.sample_time, d.round_trip)))
-            parts.append(inputs.pack(tuple(map(d.inputs.get, inputs.names, _ZEROS))))
-        return b"".join(parts)
+        for n, d in enumerate(drivers):
+            status = d.valid, d.sequence, d.setups, d.errors, d.sample_time, d.round_trip
+            if status != self._statuses[n]:  # else there is no new sample either
+                link, inputs, _ = self._devices[n]
+                self._statuses[n] = status
+                self._packed[n] = link.pack(status) + inputs.pack(
+                    tuple(map(d.inputs.get, inputs.names, _ZEROS))
+                )
+        return b"".join(self._packed)
 
     def scatter(self, outputs: bytes, drivers: Sequence[Driver]) -> None:
+        before, self._scattered = self._scattered, outputs
         for driver, (_, _, codec), (_, span) in zip(drivers, self._devices, self._output_spans, strict=True):
-            driver.outputs.update(zip(codec.names, codec.struct.unpack(outputs[span]), strict=True))
+            if (data := outputs[span]) != before[span]:
+                driver.outputs.update(zip(codec.names, codec.struct.unpack(data), strict=True))
 
 
 def _laid_out(codecs: Iterable[_Codec]) -> tuple[list[tuple[slice, slice]], int]:

@@ -62,7 +62,7 @@ class System(Shared):
         tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
         kernel.integrate(*tables, self.step, round(SETTLING / self.step))
         (compiled,) = kernel.integrate.overloads.values()  # called directly, since its types never vary
-        self.tables, self._integrate = tables, compiled.entry_point
+        self.tables, self._integrate = tables, compiled.entry_point  # type: ignore[attr-defined]
         for table, marks in ((tables[0], kernel.BODY_MARKS), (tables[1], kernel.COUPLING_MARKS)):
             for mark in marks:
                 table[mark] = 0
