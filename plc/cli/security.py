@@ -74,7 +74,7 @@ def secure(
 def add(
     project: ProjectArgument,
     name: str,
-    role: Annotated[RoleName, typer.Option()] = RoleName.VIEWER,
+    role: Annotated[RoleName | None, typer.Option(help="Else the one that it has, or viewer.")] = None,
     state: StateOption = None,
 ) -> None:
     """Add a user, or give one a new password and role."""
@@ -84,6 +84,8 @@ def add(
     folder = _locate(project, state)[1]
     if not Keys(folder).identity():
         raise common.fail(f"{folder} has no certificate yet; begin with plc secure")
+    known = Users(folder).accounts().get(name)
+    role = role or RoleName(known.role if known else "viewer")
     Users(folder).set(name, role.value, password(name, new=True))
     print(f"{name}: {role}")
 

@@ -133,6 +133,7 @@ def test_one_command_sets_up_security_and_its_users_can_then_command(tmp_path, m
     assert "add --renew" in plc("secure", "m3", *state, "--host", "other.example", status=1)
     assert keys.certificate.read_bytes() == certificate
     plc("user", "add", "m3", "otto", "--role", "operator", *state, NASMYTH_PASSWORD="pässwörd")
+    assert "otto: operator" in plc("user", "add", "m3", "otto", *state, NASMYTH_PASSWORD="pässwörd")
     assert json.loads(plc("user", "list", "m3", *state, "--json")) == {"enid": "engineer", "otto": "operator"}
     for file in (keys.key, users.Users(tmp_path).path):
         assert file.stat().st_mode & 0o077 == 0
