@@ -15,7 +15,7 @@ from lark.parsers.lalr_analysis import Shift
 
 from plc import cache
 from plc.compiler import syntax
-from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token
+from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token, first_word
 from plc.compiler.unit_builder import UnitBuilder
 from plc.diagnostics import CheckError, Location, Report, Source
 
@@ -26,6 +26,9 @@ _OPENS_LIST = {"SEMICOLON", "THEN", "ELSE", "DO", "REPEAT", "STRUCT", "END_VAR"}
 _DESCRIPTIONS = {"NAME": "a name", "LITERAL": "a value", "$END": "the end of the file"}
 _EXTERNAL = re.compile(r"external(?:\s+'([\w.-]+\.py)')?", re.IGNORECASE)
 _CONDITIONAL = re.compile(r"IF\s+(?:NOT\b|defined\b|has[a-z]+\b|\()", re.IGNORECASE)
+_UNHEEDED = re.compile(  # attributes by which a vendor's PLC lays out or runs the code differently
+    r"attribute\s*'(pack_mode|call_after_init|call_after_global_init_slot)'", re.IGNORECASE
+)
 _TRAILING_COMMENTS = re.compile(r"(?:\s*(?://[^\n]*|\(\*(?:(?!\(\*|\*\)).)*+\*\)))?(?=[ \t]*\n)")
 
 
@@ -96,12 +99,15 @@ def parse(source: Source) -> syntax.Unit:
         _report_errors(tokens, report)
         report.finish()
     assert unit is not None
+    closes_if = any(text.upper() == "END_IF" for _, text in lexer.pragmas)
     for at, text in lexer.pragmas:
         if external := _EXTERNAL.fullmatch(text):
             _pou_around(unit, tokens, at).external = external[1] or ""
-        elif _CONDITIONAL.match(text):
+        elif _CONDITIONAL.match(text) or (closes_if and first_word(text) == "IF"):
             report.error(at, "unsupported", "conditional compilation with {IF} is not supported")
-    report.finish()
+        elif unheeded := _UNHEEDED.match(text):
+            report.warn(at, "unsupported", f"the attribute '{unheeded[1]}' has no effect here")
+    unit.warnings += report.finish()
     return unit
 
 
@@ -188,7 +194,9 @@ def _report_errors(tokens: list[Token], report: Report) -> None:
             report.error(_after(before), "syntax", f"expected ';' after '{before}'")
             states = resume = completed
             continue
-        if not (in_doubt and closes):
+        if before.upper() == "JMP" and terminal == "NAME":
+            report.error(before.at, "unsupported", "JMP is not supported in Structured Text")
+        elif not (in_doubt and closes):
             report.error(token.at, "syntax", _complaint(token, states))
         stops = {"$END", *_OPENS_UNIT} if closes else {"$END", "SEMICOLON", *_OPENS_UNIT}
         while tokens[number].type not in stops:

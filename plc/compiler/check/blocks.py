@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope
 
 Found = tuple[Record, syntax.Pou]  # a member, and the block that declares it
+_QUERYABLE = "__SYSTEM.IQUERYINTERFACE"  # CODESYS's mark for what can be queried, as all interfaces here can
 
 
 def _key(name: str, kind: str) -> str:
@@ -90,6 +91,8 @@ class Blocks:
         if pou.base and block.base and "FINAL" in self.pou(block.base).modifiers:
             self._report.error(pou.base.at, "bad-type", f"{block.base} is FINAL, so it cannot be extended")
         for node in pou.interfaces:
+            if node.name.upper() == _QUERYABLE:
+                continue
             with recovering(self._report):
                 interface = datatypes.resolve(node, scope).type
                 if not isinstance(interface, types.Interface):

@@ -69,7 +69,7 @@ def _call_by_name(
     if pou := scope.namespace.function(name, node.at):
         routine = scope.resolver.routine(pou, None, None)
         return bind(node, scope, routine, None, routine.frame)
-    plain = name.rpartition(".")[2].upper()
+    plain = standard.plain_name(name.rpartition(".")[2].upper())
     if plain in indirection.FUNCTIONS:
         return indirection.call(node, plain, scope)
     if function := standard.find(plain):
@@ -177,6 +177,12 @@ def _gate(
 
 def _standard_arguments(node: syntax.Call, name: str, function: standard.Function) -> list[syntax.Expression]:
     names = function.parameter_names(len(node.arguments))
+    if name in standard.ON_TEXT:
+        known = {vendor: ours for vendor, ours in standard.VENDOR_PARAMETERS.items() if ours in names}
+        renamed = [
+            dataclasses.replace(a, name=known.get(str(a.name).upper(), a.name)) for a in node.arguments
+        ]
+        node = dataclasses.replace(node, arguments=renamed)
     given = _match(node, name, names, names)
     values = [given[n].value if n in given and not given[n].output else None for n in names]
     if None in values:

@@ -154,7 +154,8 @@ def _narrows(source: DataType, target: DataType) -> bool:
 def _hint(source: DataType, target: DataType) -> str:
     names = ["STRING" if t.name.startswith("STRING(") else t.name for t in (source, target)]
     if all(name in types.ELEMENTARY or name == "STRING" for name in names):
-        return f"; convert it with {names[0]}_TO_{names[1]}"
+        prefix = f"{names[0]}_" if names[0].isidentifier() else ""  # a bare number has no type to name
+        return f"; convert it with {prefix}TO_{names[1]}"
     return ""
 
 

@@ -73,7 +73,7 @@ def _standard(names: str, parameters: str) -> Callable[[Callable[[Use], Expressi
 
 
 def find(name: str) -> Function | None:
-    return FUNCTIONS.get(name.upper()) or _conversion(name.upper())
+    return FUNCTIONS.get(name.upper()) or _conversion(name.upper().removeprefix("ANY_"))
 
 
 # Numbers
@@ -222,6 +222,16 @@ _standard("FIND", "IN1 IN2")(lambda use: _on_text(use, 2))
 _standard("INSERT", "IN1 IN2 P")(lambda use: _on_text(use, 2))
 _standard("REPLACE", "IN1 IN2 L P")(lambda use: _on_text(use, 2))
 _standard("CONCAT", "IN1 IN2...")(lambda use: _on_text(use, len(use.operands)))
+
+# CODESYS's and TwinCAT's names for the string functions' parameters, and for the functions on WSTRING.
+VENDOR_PARAMETERS = {"STR": "IN", "STR1": "IN1", "STR2": "IN2", "SIZE": "L", "LEN": "L", "POS": "P"}
+ON_TEXT = ("LEN", "LEFT", "RIGHT", "MID", "DELETE", "FIND", "INSERT", "REPLACE", "CONCAT")
+_WIDE = {f"W{name}": name for name in ON_TEXT}
+
+
+def plain_name(name: str) -> str:
+    return _WIDE.get(name, name)
+
 
 # Time
 

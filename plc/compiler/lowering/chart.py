@@ -85,6 +85,8 @@ def _actions(holder: s.Pou, block: s.Pou) -> Iterator[s.Statement]:
             written = printer.expression(use.action)
             if written.upper() not in controls:
                 control = re.sub(r"[\W_]+", "_", f"{holder.name}_{written}_control")
+                if any(control.upper() == taken.upper() for taken, _ in controls.values()):  # a.x and a_x
+                    control += str(len(controls))
                 controls[written.upper()] = control, use.action
                 block.variables.append(variable(use.at, control, "SFC_ACTION"))
             yield _drive(controls[written.upper()][0], step, use)
