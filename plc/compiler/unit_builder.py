@@ -72,7 +72,8 @@ class UnitBuilder(TreeBuilder):
         if kind == "CLASS":
             pou.modifiers |= {"CLASS"}
         if kind == "INTERFACE" and pou.base:
-            pou.base, pou.interfaces = None, [pou.base, *pou.interfaces]
+            pou.interfaces = [pou.base, *pou.interfaces]
+            pou.base = None
         return pou
 
     member = pou
