@@ -8,6 +8,7 @@ VAR
     correction_asked : BOOL;                      // set_compensation() has yet to be followed
     correction_blocked : BOOL;
     overbending : BOOL;
+    by_hand : BOOL;                               // Manual mode, and the switching off that follows it
     all_powered, all_settled, all_at_switch, all_remembered, all_resting : BOOL;
 END_VAR
 VAR CONSTANT
@@ -185,6 +186,7 @@ END_METHOD
 
 METHOD PRIVATE run_legs
     io();
+    by_hand := manual OR (by_hand AND NOT parked AND sequence = IDLE AND state <> FAULT);
     path.clear_to_go := TRUE;
     all_powered := TRUE;
     all_settled := TRUE;
@@ -229,7 +231,7 @@ METHOD PRIVATE run_leg
     all_settled := all_settled AND leg.in_step AND leg.ref.settled;
     all_at_switch := all_at_switch AND leg.homing = IDLE AND leg.homed AND leg.at_rest;
     all_remembered := all_remembered AND leg.remembered;
-    all_resting := all_resting AND leg.at_rest AND (drive.parked OR manual);
+    all_resting := all_resting AND leg.at_rest AND (drive.parked OR by_hand);
     recovered := recovered AND drive.recovered;
     parked := parked AND drive.parked;
 END_METHOD

@@ -190,8 +190,8 @@ components:
     variables:
       settings: {type: CompensationConfig, set_by: parent, description: The current configuration}
       enabled: {type: BOOL, set_by: parent, description: Corrections are made}
-      wanted: {type: MirrorPose, default: {z: 0.002455}, description: For the present inputs}
-      applied: {type: MirrorPose, default: {z: 0.002455}, description: What the latest move has added to the target}
+      wanted: {type: MirrorPose, description: For the present inputs}
+      applied: {type: MirrorPose, description: What the latest move has added to the target}
     alarms:
       no_elevation: {severity: warning, message: the elevation is stale or not plausible; the last good one is held}
       no_temperature: {severity: warning, message: the temperature is stale or not plausible; the last good one is held}

@@ -236,6 +236,24 @@ def test_a_jog_stops_short_of_a_joints_limit_and_moves_go_on_from_there(bench):
     assert bench.alarms == []
 
 
+@pytest.mark.parametrize("scans", [0, 8, 20])
+def test_homing_straight_after_manual_mode(scans):
+    bench = short_stroke()
+    bench.set("telescope.elevation", 0)
+    bench.do("hexapod.set_manual", enabled=True)
+    bench.do("hexapod.leg_4.enable")
+    bench.do("hexapod.set_manual", enabled=False)
+    bench.run(0.01 * scans)
+    assert abs(screws(initialized(bench, 0))).max() < 0.0001
+    assert (bench.alarms, bench.damage) == ([], [])
+
+
+def test_no_correction_is_applied_at_the_start():
+    bench = short_stroke()
+    assert not read(bench, "compensation.applied").any()
+    assert (read(bench, "target") == read(bench, "pose")).all()
+
+
 @pytest.mark.parametrize("step", ["SEEKING", "CENTRING", "SETTLING"])
 def test_homing_can_be_stopped_and_begun_again(step):
     bench = short_stroke()
