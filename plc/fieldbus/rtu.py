@@ -65,6 +65,8 @@ class RtuFraming:
                 return None
             start = echoed + len(request)
         elif echoed >= 0 and head != request:
+            if reply := _find(received[: echoed + size], echoed, head, size):
+                return reply  # its data happen to be the request's CRC, so it begins like an echo
             raise BadReply("the adapter echoes what is sent; give the link `echo: true`")
         return _find(received, start, head, size) or _find(
             received, start, bytes((head[0], head[1] | 0x80)), REFUSAL_SIZE

@@ -7,6 +7,7 @@ import random
 import pytest
 
 from plc.diagnostics import CheckError
+from plc.fieldbus.rtu import RtuFraming
 from tests.rtu_support import framed, planned, plant_with
 
 
@@ -150,6 +151,12 @@ def test_a_wrong_word_on_the_echo_is_never_a_success(master, line, link, problem
     m = master(units=(1, 9), line=line, link=link).run(1)
     assert [driver.sequence for driver in m.link.drivers] == [0, 0]
     assert problem in m.link.drivers[0].problem
+
+
+def test_no_exception_status_is_taken_for_an_echo():
+    exchange = RtuFraming(character_time=86_806, echo=False).exchange(1, b"\x07")
+    for status in range(256):
+        assert exchange.parse(bytearray(framed(1, 7, status))) == bytes([7, status])
 
 
 def test_an_echo_is_not_taken_for_a_device(master):
