@@ -38,6 +38,10 @@ def _operand(element: Element) -> str:
     return holder.text
 
 
+def _names(expression: str, variable: str) -> bool:
+    return bool(re.search(rf"(?<![\w.#']){re.escape(variable)}(?![\w#'])", expression, re.IGNORECASE))
+
+
 class Diagram:
     def __init__(self, wiring: Wiring, flow: Flow) -> None:
         self._flow = flow
@@ -178,13 +182,13 @@ class Diagram:
         return ""
 
     def _read(self, element: Element) -> str:
-        """A variable that goes several ways is copied if one of them writes it."""
+        """A value that goes several ways is copied if the diagram writes a variable that it names."""
         text = _operand(element)
         value = self._modified(element, text if re.fullmatch(r"[\w.#%]+", text) else f"({text})")
         takers = self._wiring.consumers[element]
         if len(takers) > 1 and not any(taker.all("inOutVariables", "variable") for taker in takers):
             writers = (e for e in self._wiring.elements if e.tag in ("coil", "outVariable", "inOutVariable"))
-            if any(_operand(writer).upper() == text.upper() for writer in writers):
+            if any(_names(text, _operand(writer)) for writer in writers):
                 return self._flow.keep(element.at, value)
         return value
 

@@ -3,6 +3,7 @@
 import pytest
 
 from plc.compiler import check_sources
+from tests.plc.compiler.drawing import pou, project, read, tag, write
 from tests.plc.compiler.harness import errors, expect, program, sources
 
 
@@ -50,3 +51,8 @@ def test_the_conversion_that_is_offered_for_a_bare_number_exists():
 def test_a_step_drives_variables_whose_names_differ_only_in_punctuation():
     chart = "INITIAL_STEP First: lamp[1](N); lamp_1(R); END_STEP"
     expect(program("lamp : ARRAY[1..1] OF BOOL; lamp_1 : BOOL;", chart), lamp=[True], lamp_1=False)
+
+
+def test_an_expression_that_goes_two_ways_in_a_diagram_is_worked_out_once():
+    diagram = tag("FBD", read(1, "a + 1"), write(2, "a", 1), write(3, "b", 1))
+    expect(project(pou("a b:INT", diagram, kind="program")), a=1, b=1)
