@@ -64,12 +64,17 @@ class Access:
             return self._places.setdefault(place.path, place)
         return self._places[path]
 
-    def write(self, path: str, value: object) -> Request:
-        """Raises `BadValue` for a wrong type, a value out of its range, or one that is not finite."""
+    def write(self, path: str, value: object, raw_inputs: bool = False) -> Request:
+        """Raises `BadValue` for a wrong type, a value out of its range, or one that is not finite.
+
+        With `raw_inputs`, any number goes to an input whose writes the program watches and judges itself.
+        """
         place = self.place(path)
         changes = place.encode(value)
-        self._check_ranges(place, value)
-        if f"{place.path}_written" in self.interface.tags:  # the program is told even of an unchanged value
+        watched = f"{place.path}_written" in self.interface.tags
+        if not (watched and raw_inputs):
+            self._check_ranges(place, value)
+        if watched:  # the program is told even of an unchanged value
             changes += self.place(f"{place.path}_written").encode(True)
         return Request(changes, mechanism=place.path.partition(".")[0])
 

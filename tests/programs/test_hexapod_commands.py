@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from plc.runtime.memory import BadValue
 from tests.hexapod_support import (
     FINE,
     LEGS,
@@ -191,13 +192,15 @@ def test_a_stale_or_absurd_input_is_held_and_warned_of(bench):
         assert bench.alarms == []
     bench.run(1)
     assert "no_elevation" in bench.alarms[0]
-    for value in (400, math.nan, math.inf):  # a client cannot write the last two, but a program can
+    for value in (400, math.nan, math.inf):
         bench.write("hexapod.elevation", 10)
         assert bench.alarms == []
-        bench.controller.access.place("hexapod.elevation").write(bench.controller.arena, value)
+        bench.write("hexapod.elevation", value)
         bench.run(0.5)
         assert "no_elevation" in bench.alarms[0]
     assert (bench.read("hexapod.state"), bench.read("hexapod.health")) == ("READY", "WARNING")
+    with pytest.raises(BadValue, match="finite"):  # as OPC UA and the HMI write
+        bench.controller.access.write("hexapod.elevation", math.nan)
     assert held.any() and (read(bench, "compensation.applied") == held).all()
 
 

@@ -88,7 +88,7 @@ class Bench:
 
     def write(self, path: str, value: object) -> None:
         """Set a controller variable at the start of the next scan, and run that scan. Raises `BadValue`."""
-        self._ask(self.controller.access.write(path, value))
+        self._ask(self.controller.access.write(path, value, raw_inputs=True))
 
     def set(self, condition: str, value: float) -> None:
         self.plant.set(condition, value)
