@@ -75,7 +75,10 @@ class Check:
         elif written.value is not None:
             equal = self._comparable(written.value)
             add((lambda x: bool(x == equal()), lambda: shown(equal())))
-        if written.other_than is not None:
+        if self.subject.name == "alarms" and isinstance(written.other_than, str):
+            alarm = self._names.alarm(written.other_than)
+            add((lambda active: alarm not in active, lambda: f"{alarm} not among them"))
+        elif written.other_than is not None:
             other = self._comparable(written.other_than)
             add((lambda x: bool(x != other() and x == x), lambda: f"not {shown(other())}"))
         if written.min is not None:

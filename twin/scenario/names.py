@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
+from plc import variants
 from plc.compiler.types import Kind
 from plc.diagnostics import CheckError, InputError, Location, UnknownName
 from plc.runtime.memory import Place
 from plc.runtime.requests import Rejected
 from twin import units
 from twin.bench import Bench
+from twin.plant.plant import PLANT_FILE
 from twin.scenario import formula
 from twin.scenario.formula import Reader
 
@@ -66,6 +69,15 @@ class Names:
     def condition(self, name: str) -> str:
         return self.among("condition", name, self._bench.plant.conditions)
 
+    @functools.cached_property
+    def condition_units(self) -> dict[str, str]:
+        """As the first plant that has each condition declares it."""
+        found = dict.fromkeys(self._bench.plant.conditions, "")
+        for member in reversed(self._project.members):
+            declared = variants.read(member.folder / PLANT_FILE)[0].get("conditions") or {}
+            found |= {str(path): str(entry.get("unit", "")) for path, entry in declared.items()}
+        return found
+
     def part(self, name: str, fault: str | None = None) -> str:
         fallible = {path: part.FAULTS for path, part in self._bench.plant.parts.items() if part.FAULTS}
         path = self.among("part that can fail", name, fallible)
@@ -106,7 +118,8 @@ class Names:
         if name.startswith(TRUTH):
             known = [*bench.plant.signals, *bench.plant.conditions]
             path = self.among("truth signal", name.removeprefix(TRUTH), known)
-            return Subject(TRUTH + path, lambda: bench.truth(path))
+            unit = self.condition_units[path] if path in bench.plant.conditions else ""
+            return Subject(TRUTH + path, lambda: bench.truth(path), unit)
         place = self.variable(name)
         tag = self._project.interface.tag(place.path)
         return Subject(place.path, lambda: place.read(bench.controller.arena), tag.unit if tag else "", place)

@@ -46,6 +46,7 @@ class Player:
         self.played: list[StepRecord] = []
         self.step: BoundStep | None = None
         self.lenient = False  # repeated calls may be rejected
+        self._damage_foreseen = False
         self._streams: dict[str, _Stream] = {}
         self._repeated: set[str] = set()
         self._watched: list[Check] = []
@@ -55,6 +56,7 @@ class Player:
         """Raises `CheckError`."""
         checks = [Check(self.names, subject, each, lasting) for subject, each in written.items()]
         self.subjects |= {check.subject.name: check.subject for check in checks}
+        self._damage_foreseen |= any(name == "damage" and each.value != [] for name, each in written.items())
         return checks
 
     def bind(self, steps: Sequence[Step], label: str = "step") -> list[BoundStep]:
@@ -86,8 +88,8 @@ class Player:
             self._watched = []
 
     def check_damage(self) -> None:
-        """Damage is a failure, unless the scenario says what it expects of it."""
-        if "damage" not in self.subjects and (damage := self.bench.damage):
+        """Damage is a failure, unless the scenario expects some."""
+        if not self._damage_foreseen and (damage := self.bench.damage):
             raise Failure("damage", [Mismatch("damage", "none", "; ".join(damage))])
 
     def advance(self, seconds: float, reached: Callable[[], object] = lambda: False) -> bool:
@@ -129,7 +131,8 @@ class Player:
 
     def setting(self, conditions: dict[Text, Any]) -> Action:
         def bind(name: Text, written: Any) -> Action:
-            path, read = self.names.condition(name), self.names.value(written)
+            path = self.names.condition(name)
+            read = self.names.value(written, self.names.condition_units[path])
             if not isinstance(read(), int | float):
                 raise InputError(f"{path} takes a number, not {shown(read())}")
             return lambda: self.bench.set(path, read())

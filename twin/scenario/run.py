@@ -8,6 +8,7 @@ import hashlib
 import time
 from collections.abc import Callable
 
+from plc.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.machine import ProgramFault
 from twin.bench import Bench
@@ -51,7 +52,10 @@ class Run:
             self._sampler.add(player.names.subject(f"{root}.state"))
         for name in scenario.trace:
             with blaming(name.at):
-                self._sampler.add(player.names.subject(name))
+                subject = player.names.subject(name)
+                if isinstance(subject.read(), list | dict):
+                    raise InputError(f"{subject.name} is not a single value, so it cannot be traced")
+                self._sampler.add(subject)
         for subject in player.subjects.values():
             self._sampler.add(subject)
 

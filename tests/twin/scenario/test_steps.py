@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from plc import project
 from plc.diagnostics import CheckError
 from tests.scenario_support import play, prepared, scenario
 from twin import Bench
@@ -148,6 +149,32 @@ def test_damage_fails_a_scenario_unless_it_is_expected():
     assert failure("expect: {damage: {contains: stop}}") is None
 
 
+def test_expecting_no_damage_at_one_moment_excuses_none_later():
+    steps = "{do: initialize, expect: {damage: []}}", "{call: move, with: {position: 11}}", "run: 2"
+    text = scenario(*steps).replace("plant: {", "plant: {angle.stops.high: 10.05, ")
+    assert prepared(text).execute().failure.kind == "damage"
+
+
+def test_an_unwanted_alarm_is_found_among_others():
+    faults = "inject: {io: silent, drive_a: silent}"
+    assert play(faults, "{run: 1, expect: {alarms: {not: drive_b.silent}}}").failure is None
+    failure = play(faults, "{run: 1, expect: {alarms: {not: io.silent}}}").failure
+    assert "io.silent not among them" in failure.summary()
+
+
+def test_a_quantity_for_a_condition_is_in_the_conditions_own_unit():
+    text = (
+        "format: 1\nconditions: {maia.pressure: 1 Pa}\n"
+        "steps: [expect: {truth.pressure: {is: 0.01, within: 1e-6 Pa}}]"
+    )
+    assert prepared(text, project.load("maia")).execute().explanation() == ""
+
+
+def test_what_cannot_be_traced_is_not_left_out_in_silence():
+    with pytest.raises(CheckError, match=r"trial.yaml:5:.*config.current is not a single value"):
+        play("run: 1", top="trace: [config.current]")
+
+
 @pytest.mark.parametrize(
     ("step", "cause"),
     [
@@ -168,6 +195,7 @@ def test_damage_fails_a_scenario_unless_it_is_expected():
         ("cease: track", "no earlier step repeats"),
         ("set: {telescope.elevaton: 3}", "did you mean 'telescope.elevation'"),
         ("set: {telescope.elevation: high}", "takes a number"),
+        ("set: {telescope.elevation: 30 mm}", "this needs an angle"),
         ("write: {locked: maybe}", "true or false"),
         ("inject: {drive_c: trip}", "did you mean 'drive_"),
         ("inject: {io: trip}", "choose from silent"),
