@@ -63,10 +63,10 @@ class Campaign:
         return done + self._carry_out(cases, pool, lambda n, total: watch(len(done) + n, len(done) + total))
 
     def _carry_out(self, cases: list[Case], pool: Pool, watch: Watcher) -> list[tuple[Case, Outcome]]:
-        known = self._journal.outcomes
-        missing = {case.key: case for case in cases if case.key not in known}
+        known, limit = self._journal.outcomes, self.plan.file.cpu_limit
+        missing = {c.key: c for c in cases if c.key not in known or not known[c.key].stands(limit)}
         for case in cases:
-            if case.key in known:
+            if case.key not in missing:
                 self._keep(case, known[case.key])
         finished = len(cases) - len(missing)
         self.resumed += finished

@@ -58,6 +58,10 @@ class Outcome:
     phases: list[list[Any]] = dataclasses.field(default_factory=list)  # each a name, a start and an end
     cpu: float = dataclasses.field(default=0, compare=False)  # seconds, from the fault on
 
+    def stands(self, cpu_limit: float) -> bool:
+        """A run that was cut off for its CPU time may end under a higher limit."""
+        return self.verdict != "hang" or bool(self.digest) or self.cpu >= cpu_limit
+
 
 @dataclasses.dataclass(frozen=True)
 class Batch:

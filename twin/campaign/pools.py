@@ -82,7 +82,13 @@ def cluster(address: str) -> Iterator[Pool]:
 
     def perform(batches: Sequence[Batch]) -> Generator[Outcome, None, None]:
         for future in distributed.as_completed(client.map(_on_cluster, batches, pure=False), client.loop):
-            answer = future.result()
+            try:
+                answer = future.result()
+            except Exception as error:  # whatever a worker raised, or Dask's word that it has gone
+                cause = f"{type(error).__name__}: {error}"
+                raise InputError(
+                    f"the cluster failed ({cause}); start the campaign again to resume"
+                ) from None
             if isinstance(answer, str):
                 raise InputError(answer)
             yield from answer

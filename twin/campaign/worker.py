@@ -110,7 +110,8 @@ class _Brancher:
 
     def _ended(self, case: Case, status: int) -> Outcome:
         if status == -signal.SIGPROF:
-            return Outcome(case.key, "hang", f"it took over {self._batch.cpu_limit:g} s of CPU")
+            limit = self._batch.cpu_limit
+            return Outcome(case.key, "hang", f"it took over {limit:g} s of CPU", cpu=limit)
         if -status in (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT):
             return Outcome(case.key, "crash", signal.strsignal(-status) or "")
         raise InputError(

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import distributed
 import pytest
@@ -16,6 +17,7 @@ from plc.diagnostics import InputError
 from tests.scenario_support import copy, prepared, rotator, scenario
 from tests.support import command
 from twin.campaign import Campaign, plan, pools, summary
+from twin.campaign.cases import Outcome
 from twin.campaign.draws import Draws
 from twin.campaign.schema import CampaignFile
 
@@ -154,6 +156,19 @@ def test_a_run_that_never_ends_is_a_hang_and_the_rest_go_on(tmp_path):
     assert [outcome.verdict for _, outcome in found] == ["passed", "hang", "hang"]
 
 
+def test_a_run_that_was_cut_off_is_tried_again_under_a_higher_cpu_limit(tmp_path):
+    def resumed(limit):
+        def pool(batches):
+            for batch in batches:
+                yield from (Outcome(case.key, "hang", cpu=batch.cpu_limit) for case in batch.cases)
+
+        campaign = Campaign(planned(tmp_path, SMALL + f"cpu_limit: {limit}\n"), tmp_path)
+        campaign.run(pool)
+        return campaign.resumed
+
+    assert [resumed(limit) for limit in (1, 1, 2, 1)] == [0, 2, 0, 2]
+
+
 def test_a_share_of_the_runs_recovers_further(tmp_path, runs):
     further = planned(tmp_path, SMALL + "further_recovery: {share: 50 %, steps: [do: initialize]}")
     assert {len(case.fault["recovery"]) for case in further.faulted(*runs[0])} == {1, 2}
@@ -222,3 +237,14 @@ def test_a_scenario_with_faults_of_its_own_is_refused(tmp_path):
 def test_an_address_that_is_no_schedulers():
     with pytest.raises(InputError, match="no Dask scheduler"), contextlib.ExitStack() as stack:
         stack.enter_context(pools.cluster("nonsense://127.0.0.1:1"))
+
+
+def test_a_cluster_that_fails_is_an_error(monkeypatch):
+    lost = mock.Mock(**{"result.side_effect": ModuleNotFoundError("No module named 'twin'")})
+    monkeypatch.setattr(distributed, "Client", mock.MagicMock())
+    monkeypatch.setattr(distributed, "as_completed", lambda *_: [lost])
+    with (
+        pools.cluster("tcp://127.0.0.1:1") as pool,
+        pytest.raises(InputError, match="No module named 'twin'"),
+    ):
+        list(pool([]))
