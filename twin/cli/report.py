@@ -19,9 +19,7 @@ def report(
     json: JsonOption = False,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output", "-o", help="The HTML page: NAME-report.html by default, or none with --json."
-        ),
+        typer.Option("--output", "-o", help="The page or its folder: NAME-report.html, or none with --json."),
     ] = None,
     simulate: Annotated[bool, typer.Option(help="Measure on the twin what it can measure.")] = True,
     check: Annotated[
@@ -38,7 +36,7 @@ def report(
         from twin.report.page import page
 
         path = output or Path()
-        path = path / f"{found.project}-report.html" if path.is_dir() else path
+        path = path / f"{found.project}-report.html" if path.is_dir() or not path.suffix else path
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(page(found), encoding="utf-8")

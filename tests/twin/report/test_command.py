@@ -54,6 +54,11 @@ def test_check_fails_on_a_figure_that_differs(sketch, published, status):
     assert run(folder, "--json", "--check").exit_code == status
 
 
+def test_the_pages_folder_need_not_exist_yet(sketch, tmp_path):
+    run(sketch(plant="format: 1\nparts: {}\n"), "-o", f"{tmp_path}/out/")
+    assert (tmp_path / "out" / "sketch-report.html").is_file()
+
+
 def test_a_page_that_cannot_be_written_is_an_error(sketch):
     folder = sketch(plant="format: 1\nparts: {}\n")
     with pytest.raises(InputError, match="cannot be written"):
