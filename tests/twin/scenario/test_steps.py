@@ -1,10 +1,12 @@
 import math
+import re
 
 import pytest
 
 from plc import project
 from plc.diagnostics import CheckError
 from tests.scenario_support import play, prepared, scenario
+from tests.support import ROOT
 from twin import Bench
 
 
@@ -249,3 +251,10 @@ def test_figures_reach_parts_lines_and_lists():
     assert [plant.parts[f"rotator_bg.motor_{m}"].spec.friction for m in "ab"] == [0.7, 0.5]
     assert plant.lines["rotator_bg.line_a"].spec.latency == 0.002
     assert plant.truth("rotator_bg.angle") > 264.8
+
+
+def test_the_manuals_examples_pass():
+    page = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
+    whole, ramp = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    assert prepared(whole, project.load("m3")).execute().explanation() == ""
+    assert prepared(scenario("do: initialize") + ramp).execute().explanation() == ""
