@@ -7,11 +7,14 @@ READY := .venv/ready
 demo: $(READY)  ## Home M3 and change focus, against its twin in real time
 	$(BIN)/twin demo
 
+# Twice as many workers as a small machine has cores, since the real-time tests mostly wait.
+WORKERS ?= 4
+
 test: $(READY)
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal
 
 test-all: $(READY)  ## With the checks that `make test` only samples
-	$(BIN)/pytest -n auto --dist worksteal -m ""
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal -m ""
 
 lint: $(READY)
 	$(BIN)/ruff check

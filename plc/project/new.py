@@ -85,4 +85,5 @@ def _usable_name(folder_name: str) -> str:
         check_sources([Source("<name>", trial)], library_st())
     except CheckError:
         return f"my_{name}"
-    return f"my_{name}" if name in ("plc", "truth", "true", "false", "null") else name
+    taken = ("plc", "truth", "true", "false", "null", "tracking")  # the library has a TrackingMechanism
+    return f"my_{name}" if name in taken else name
