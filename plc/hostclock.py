@@ -12,6 +12,7 @@ LONGEST_GAP = 50_000_000  # nanoseconds; the users of a pausing clock read it mo
 
 _ORIGIN, _SEEN = 0, 1
 _TIMER_ABSTIME = 1
+MOST_LINKS_ON_ONE_PROCESSOR = 8  # with more, the controller would leave the twin too little of it
 
 
 class Clock:
@@ -70,8 +71,10 @@ class PausingClock(Clock):
         return now
 
 
-def share_processor(key: int) -> None:
+def share_processor(key: int, links: int) -> None:
     """Keep this process on the processor that `key` picks: the number of the twin's control port."""
+    if links > MOST_LINKS_ON_ONE_PROCESSOR:
+        return
     with contextlib.suppress(AttributeError, OSError):
         allowed = sorted(os.sched_getaffinity(0))
         os.sched_setaffinity(0, {allowed[key // 2 % len(allowed)]})

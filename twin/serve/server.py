@@ -47,7 +47,7 @@ class PlantServer:
     def run(self) -> None:
         """Serve until `stopping` is set."""
         gc.freeze()  # a full collection of numba's objects would outlast a watchdog
-        share_processor(self.control["port"])
+        share_processor(self.control["port"], len(self._plant.lines))
         clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
             ready = self._selector.select(max(0, min(clock.peek() - host.now() / 1e9, LONGEST_SLEEP)))

@@ -140,7 +140,7 @@ class Core:
         chosen = self._settings.cpu
         cpu = priority.quietest_processor() if chosen is None else chosen
         if self._twin_port and (chosen is None or name != "scan"):
-            hostclock.share_processor(self._twin_port)
+            hostclock.share_processor(self._twin_port, len(self.program.project.links))
         elif name == "scan" and not priority.pin(cpu):
             warnings.put(f"the scan runs on any processor: number {cpu} is not to be had")
         if not priority.run_first(level):

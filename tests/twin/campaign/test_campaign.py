@@ -98,7 +98,11 @@ def test_an_interrupted_campaign_resumes_and_writes_its_failures_as_scenarios(fo
         "--json",
     ]
     process = subprocess.Popen(
-        [sys.executable, "-m", "twin", *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
+        [sys.executable, "-m", "twin", *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     while sum(path.read_text().count("\n") for path in tmp_path.glob("*/journal.jsonl")) < 5:
         assert process.poll() is None

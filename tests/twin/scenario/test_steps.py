@@ -49,7 +49,7 @@ def test_a_scenario_does_what_the_same_calls_do_from_python():
         ("config.current.axis.jerk: {max: 0.99}", False),
         ("config.current.lock_window: {is: 0, within: 0.2 arcmin}", True),
         ("config.current.lock_window: {is: 0, within: 0.1 arcmin}", False),
-        ("config.current.axis.settle_time: 300 ms", True),
+        ("config.current.axis.settle_time: 500 ms", True),
         ("truth.angle: {is: 10.01, within: 1 arcmin}", True),
         ("truth.angle: {is: 10.01, within: 10 arcsec}", False),
         ("truth.rotator_bg.angle: {is: = position, within: 1 arcsec}", True),
