@@ -49,6 +49,12 @@ def test_it_stays_locked_on_through_a_reversal(name):
     assert tracked.worst_window <= 2.53  # no budget is set for a reversal; this is the wider of the two
 
 
+@pytest.mark.xfail(strict=True, reason="it takes 2.2″, with the friction feed-forward at 60 %")
+def test_the_direct_rotator_reverses_within_twice_its_budget():
+    rotator = Rotator("rotator_dg").ready()
+    assert rotator.stream(rotator.reversing(0.02), 8).worst_window <= 2 * BUDGET["rotator_dg"]
+
+
 @pytest.mark.parametrize("lead", [-0.1, 0, 1])
 def test_a_curved_path_is_met_on_time_whatever_the_lead_and_the_spacing(lead):
     rotator, draw = Rotator("rotator_dg").ready(), random.Random(1)

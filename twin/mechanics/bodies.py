@@ -26,8 +26,6 @@ from twin.units import (
 
 _POSITION, _VELOCITY = kernel.places(kernel.BODY, "position velocity")
 
-LOOSENING = 0.2  # assumed: seconds over which a jam that is cleared lets its wound-up springs go
-
 
 class Stops(Entry):
     """Rigid ends of travel, in the body's unit."""
@@ -121,12 +119,6 @@ class Body(Part[B]):
     def clear(self, fault: str) -> None:
         super().clear(fault)
         self._set_jammed(False)
-        self._set_viscous(self.record["inertia"] / self.system.step / 2)  # the most that a step can take
-        self.scope.after(LOOSENING, lambda: self._set_viscous(self.spec.viscous))
-
-    def _set_viscous(self, viscous: float) -> None:
-        self.system.advance()
-        self.record["viscous"] = viscous
 
     def _set_jammed(self, jammed: bool) -> None:
         self.system.advance()
