@@ -91,6 +91,7 @@ METHOD PRIVATE run_rotation
 
     rotation_train(watching := positioning_drive.ready AND sampled, motor := positioning_drive.position,
                    load := rotation_encoder.position, creep := 0.01,
+                   patience := T#60ms,    // Until it trips, the second motor goes on winding the clutch against a jam
                    lost_motion := SEL(rotation.sequence = WINDING AND rotation.twist > 1.5, 0.25, 0.03),  // Wound, it has no backlash
                    straining := positioning_drive.inputs.current > config.current.rotation.jam_current);
     rotation.jammed.raised := rotation_train.jammed;
