@@ -103,7 +103,8 @@ def from_text(text: str, target: DataType) -> Raw:
     """Read the value that `text` starts with; 0 if there is none."""
     if target.kind is Kind.CHARACTER:
         return int.from_bytes(values.characters(narrowed(text[:1], target.size), target.size)[:2], "little")
-    text = text.strip()
+    prefix, _, rest = text.strip().partition("#")
+    text = rest if prefix.upper() in types.ELEMENTARY else text.strip()
     if target.kind is Kind.BOOL:
         return text.upper() in ("TRUE", "1")
     if target.kind is Kind.REAL:

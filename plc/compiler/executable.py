@@ -13,7 +13,7 @@ from plc.compiler.types import DataType, Record, Variable
 from plc.diagnostics import Diagnostic, Location
 
 # The header: 64-bit words. Offset 0 is left empty, so that it can mean null.
-NOW, BUDGET, FAULT_SITE, FAULT_VALUE, FAULT_INSTANCE, FAULT_BLOCK = range(8, 56, 8)
+NOW, BUDGET, FAULT_SITE, FAULT_VALUE, FAULT_INSTANCE, FAULT_BLOCK, FAULT_CALL = range(8, 64, 8)
 GLOBALS = 64
 
 
@@ -51,7 +51,15 @@ class TextSite:
     target_offset: int
 
 
-Site = FaultSite | ExternalSite | TextSite
+@dataclass(frozen=True)
+class CallSite:
+    """A call of one of the library's functions, which takes the blame for a fault inside it."""
+
+    at: Location
+    name: str
+
+
+Site = FaultSite | ExternalSite | TextSite | CallSite
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from plc import library
 from plc.compiler import conversion, executable, printer, typed, types
 from plc.compiler import syntax as s
 from plc.compiler.check.namespace import Named
@@ -23,7 +24,6 @@ from plc.compiler.pipeline import check_sources, parse_sources
 from plc.compiler.readers.plcopen import NAMESPACES, POU_TYPES
 from plc.diagnostics import CheckError, Source
 
-_STANDARD = ("standard.st", "calendar.st", "memory.st")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -42,7 +42,7 @@ def plcopen(
     """The texts of `name.xml` and of the Python files of its {external} units. Raises `CheckError`."""
     program, units = check_sources(sources, extra_library, whole=True), parse_sources(sources)
     own: list[Named] = [item for unit in units for item in unit.items]
-    borrowed = [item for item in program.borrowed if Path(item.at.source.name).name not in _STANDARD]
+    borrowed = [item for item in program.borrowed if Path(item.at.source.name).name not in library.STANDARD]
     _require_plain_names(own, borrowed)
     writer = _Writer(name, program)
     for item in (*borrowed, *own):

@@ -142,9 +142,13 @@ class Lexer:
         self.tokens.append(token)
 
 
+def words(text: str, most: int = MAX_TOKENS) -> list[str]:
+    """Its words and symbols in upper case, without its comments and pragmas."""
+    return [token.upper() for token in Lexer(Source("", text), {}, Report(), most).tokens]
+
+
 def first_word(text: str) -> str:
-    """In upper case, after any comments and pragmas."""
-    return "".join(Lexer(Source("", text), {}, Report(), most=1).tokens).upper()
+    return "".join(words(text, most=1))
 
 
 def _literal(kind: str, text: str, at: Location) -> syntax.Expression:

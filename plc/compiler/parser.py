@@ -26,6 +26,7 @@ _OPENS_LIST = {"SEMICOLON", "THEN", "ELSE", "DO", "REPEAT", "STRUCT", "END_VAR"}
 _DESCRIPTIONS = {"NAME": "a name", "LITERAL": "a value", "$END": "the end of the file"}
 _EXTERNAL = re.compile(r"external(?:\s+'([\w.-]+\.py)')?", re.IGNORECASE)
 _CONDITIONAL = re.compile(r"IF\s+(?:NOT\b|defined\b|has[a-z]+\b|\()", re.IGNORECASE)
+_MESSAGE = re.compile(r"(error|warning)\s*'(.*)'", re.IGNORECASE | re.DOTALL)
 _UNHEEDED = re.compile(  # attributes by which a vendor's PLC lays out or runs the code differently
     r"attribute\s*'(pack_mode|call_after_init|call_after_global_init_slot)'", re.IGNORECASE
 )
@@ -105,6 +106,8 @@ def parse(source: Source) -> syntax.Unit:
             _pou_around(unit, tokens, at).external = external[1] or ""
         elif _CONDITIONAL.match(text) or (closes_if and first_word(text) == "IF"):
             report.error(at, "unsupported", "conditional compilation with {IF} is not supported")
+        elif message := _MESSAGE.fullmatch(text):
+            (report.error if message[1].lower() == "error" else report.warn)(at, "pragma", message[2])
         elif unheeded := _UNHEEDED.match(text):
             report.warn(at, "unsupported", f"the attribute '{unheeded[1]}' has no effect here")
     unit.warnings += report.finish()

@@ -41,7 +41,8 @@ def _operand(node: s.Expression) -> str:
 def arguments(nodes: Iterable[s.Argument]) -> str:
     def one(node: s.Argument) -> str:
         value = expression(node.value) if node.value else ""
-        return f"{node.name} {'=>' if node.output else ':='} {value}" if node.name else value
+        arrow = "=>" if node.output else ":="
+        return f"{'NOT ' * node.negated}{node.name} {arrow} {value}" if node.name else value
 
     return ", ".join(map(one, nodes))
 

@@ -91,6 +91,7 @@ class Argument(Node):
     name: str | None
     value: Expression | None
     output: bool = False
+    negated: bool = False  # `NOT Q => idle`
 
 
 @dataclass(eq=False, slots=True)

@@ -6,6 +6,7 @@ These are the rules for types, statements and expressions; unit_builder.py has t
 from __future__ import annotations
 
 import re
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from plc.compiler import syntax as s
@@ -25,6 +26,12 @@ def named(word: Token | None) -> s.NamedType | None:
 def statements(items: tuple[Any, ...]) -> list[s.Statement]:
     """A chain of assignments arrives as a list."""
     return [part for item in items if item for part in (item if isinstance(item, list) else [item])]
+
+
+def _holds_call(node: object) -> bool:
+    if isinstance(node, s.Expression):
+        return isinstance(node, s.Call) or any(_holds_call(getattr(node, f.name)) for f in fields(node))
+    return isinstance(node, list) and any(map(_holds_call, node))
 
 
 class TreeBuilder:
@@ -108,6 +115,9 @@ class TreeBuilder:
 
     def assign(self, *chain: s.Expression) -> list[s.Statement]:
         """`a := b := c` is `b := c; a := b`."""
+        for middle in filter(_holds_call, chain[1:-1]):
+            message = "this is written and then read, so its call would run twice; make two statements"
+            raise CheckError.single(middle.at, "unsupported", message)
         return [s.Assign(chain[n].at, chain[n], chain[n + 1]) for n in reversed(range(len(chain) - 1))]
 
     def bind(self, target: s.Expression, operator: Token, value: s.Expression) -> s.Statement:
@@ -208,6 +218,9 @@ class TreeBuilder:
 
     def output_argument(self, name: Token, value: s.Expression | None) -> s.Argument:
         return s.Argument(name.at, str(name), value, output=True)
+
+    def negated_output(self, name: Token, value: s.Expression) -> s.Argument:
+        return s.Argument(name.at, str(name), value, output=True, negated=True)
 
     def _whole(self, literal: s.Literal, what: str) -> int:
         if literal.type_name or not isinstance(literal.value, int):

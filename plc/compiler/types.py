@@ -242,6 +242,7 @@ class Variable:
     initial: bytes = field(default=b"", repr=False)
     constant: bool = False
     retained: bool = False
+    volatile: bool = False  # NON_RETAIN: not retained even when its instance is
     addressed: bool = False  # something may point at it, so it has to stay in the arena
     public: bool = False  # anyone may write it, though it is no input
     used: bool = False

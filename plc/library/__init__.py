@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 import functools
+import os
+import re
 from pathlib import Path
 
 from plc.diagnostics import Source
 
 FOLDER = Path(__file__).parent
+STANDARD = ("standard.st", "counters.st", "calendar.st", "memory.st")  # what any vendor's PLC has too
+
+_COUNTER_LIMITS = {"DINT": 2**31 - 1, "LINT": 2**63 - 1, "UDINT": 2**32 - 1, "ULINT": 2**64 - 1}
 
 
 @functools.cache
 def sources() -> tuple[Source, ...]:
     """The blocks that need no model: the standard's, motion, and mathematics."""
-    return tuple(
-        Source.read(path) for path in sorted(FOLDER.rglob("*.st")) if path.parent.name != "components"
-    )
+    files = (path for path in sorted(FOLDER.rglob("*.st")) if path.parent.name != "components")
+    return (*map(Source.read, files), *map(_counters_of, _COUNTER_LIMITS))
+
+
+def _counters_of(type: str) -> Source:
+    """CTU_DINT and its like."""
+    plain = Source.read(FOLDER / "counters.st")
+    text = re.sub(r"\bCT(U|D|UD)\b", rf"\g<0>_{type}", re.sub(r"\bINT\b", type, plain.text))
+    return Source(plain.name, text.replace("32767", str(_COUNTER_LIMITS[type])))
 
 
 def language_sources() -> tuple[Source, ...]:
     """What belongs to the language itself."""
-    return tuple(
-        source
-        for source in sources()
-        if Path(source.name).name in ("standard.st", "calendar.st", "memory.st", "chart.st")
-    )
+    return tuple(source for source in sources() if Path(source.name).name in (*STANDARD, "chart.st"))
+
+
+def owns(source: Source) -> bool:
+    return source.name.startswith(f"{FOLDER}{os.sep}")
 
 
 @functools.cache

@@ -7,12 +7,15 @@ VAR_OUTPUT
     entered, exited : BOOL;     // In this scan
     ready : BOOL;               // Active, and no transition has claimed it yet
 END_VAR
-VAR entering : BOOL; since : TIME; END_VAR
+VAR entering : BOOL; END_VAR
+VAR NON_RETAIN timing : BOOL; since : TIME; END_VAR
 
 METHOD begin
     entered := FALSE;
     exited := FALSE;
     ready := X;
+    IF NOT timing THEN since := TIME() - T; END_IF      // A retained step goes on from its T
+    timing := TRUE;
     evolve();                   // An initial step starts here
     IF X THEN T := TIME() - since; END_IF
 END_METHOD
@@ -48,8 +51,10 @@ VAR_OUTPUT
     Q : BOOL;
     decides : BOOL;             // Q has changed or a step drives it; otherwise others may write its variable
 END_VAR
-VAR held, cleared, stored, waiting : BOOL; store_at, hold_until : TIME; END_VAR
+VAR held, cleared, stored, waiting : BOOL; store_at, hold_until, last : TIME; END_VAR
+VAR NON_RETAIN timing : BOOL; END_VAR
 VAR_TEMP was : BOOL; END_VAR
+keep_time();
 IF waiting AND TIME() >= store_at THEN
     waiting := FALSE;
     stored := TRUE;
@@ -80,12 +85,24 @@ END_METHOD
 
 METHOD store_after
     VAR_INPUT delay : TIME; END_VAR
+    keep_time();
     IF NOT waiting THEN store_at := TIME() + delay; END_IF
     waiting := TRUE;
 END_METHOD
 
 METHOD hold_for
     VAR_INPUT duration : TIME; END_VAR
+    keep_time();
     hold_until := TIME() + duration;
+END_METHOD
+
+(* The clock starts anew with the controller, so retained moments are moved onto it. *)
+METHOD PRIVATE keep_time
+    IF NOT timing THEN
+        store_at := store_at + (TIME() - last);
+        hold_until := hold_until + (TIME() - last);
+    END_IF
+    timing := TRUE;
+    last := TIME();
 END_METHOD
 END_FUNCTION_BLOCK

@@ -7,7 +7,7 @@ import struct
 from ctypes import c_int32, c_int64, c_void_p
 
 from plc.compiler import conversion, executable, native, values
-from plc.compiler.executable import Executable, ExternalSite, FaultSite, Site, TextSite
+from plc.compiler.executable import CallSite, Executable, ExternalSite, FaultSite, Site, TextSite
 from plc.diagnostics import Location
 from plc.runtime import external
 from plc.runtime.memory import Place, apply
@@ -75,15 +75,18 @@ class Machine:
         return 0
 
     def _fault(self, program: str) -> BaseException:
-        number, value, offset, block = struct.unpack_from("=4q", self.arena, executable.FAULT_SITE)
-        struct.pack_into("=q", self.arena, executable.FAULT_INSTANCE, 0)
+        number, value, offset, block, call = struct.unpack_from("=5q", self.arena, executable.FAULT_SITE)
+        struct.pack_into("=3q", self.arena, executable.FAULT_INSTANCE, 0, 0, 0)
         place = self.globals.locate(offset, self.program.blocks[block]) if offset else None
         instance = place.path if place else program
         failure, self._failure = self._failure, None
         if failure is None:
             site = self.program.sites[number]
             assert isinstance(site, FaultSite)
-            return ProgramFault(site.at, site.message.format(value), instance)
+            at, cause = site.at, site.message.format(value)
+            if call and isinstance(caller := self.program.sites[call - 1], CallSite):
+                at, cause = caller.at, f"{caller.name}: {cause}"
+            return ProgramFault(at, cause, instance)
         site, error = failure
         if isinstance(error, KeyboardInterrupt):
             return error

@@ -51,7 +51,8 @@ class Place(NamedTuple):
                 for v in variables.values():
                     if not v.by_reference:
                         path = f"{self.path}.{v.name}" if self.path else v.name
-                        yield Place(path, v.type, start + v.offset, self.retained or v.retained)
+                        retained = v.retained or (self.retained and not v.volatile)
+                        yield Place(path, v.type, start + v.offset, retained)
         elif isinstance(self.type, Array):
             low, high = self.type.bounds[0]
             yield from map(self._row, range(low, high + 1))

@@ -10,7 +10,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, datatypes, indirection, standard
+from plc.compiler.check import coercion, datatypes, indirection, operators, standard
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.typed import Expression, Routine
 from plc.compiler.types import DataType, Kind, Record, Variable
@@ -162,7 +162,7 @@ def _gate(
     made = None
     for name, argument in given.items():
         assert argument.value
-        if name == "ENO" and argument.output:
+        if name == "ENO" and argument.output and not argument.negated:
             made = scope.target(argument.value)
             coercion.coerce(typed.Expression(made.at, types.BOOL), made.type, scope.resolver.report)
         elif name == "ENO" or argument.output:
@@ -241,6 +241,8 @@ def bind(
             continue
         if argument.output:
             returned = scope.followed(typed.Returned(argument.at, variable.type, variable))
+            if argument.negated:
+                returned = operators.unary("NOT", returned, argument.at)
             scope.infer(argument.value, returned.type)
             target = scope.target(argument.value)
             value = coercion.coerce(returned, target.type, scope.resolver.report)

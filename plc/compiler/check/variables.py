@@ -162,6 +162,7 @@ class Variables:
         variable = Variable(declaration.name, types.VOID, declaration.section, declaration.at)
         variable.constant = "CONSTANT" in declaration.qualifiers
         variable.retained = bool(declaration.qualifiers & {"RETAIN", "PERSISTENT"})
+        variable.volatile = "NON_RETAIN" in declaration.qualifiers
         variable.public = "PUBLIC" in declaration.qualifiers or declaration.address is not None
         self.declared[variable] = declared = Declared(declaration, scope, [])
         with recovering(self._report):

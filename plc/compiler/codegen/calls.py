@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from plc import library
 from plc.compiler import typed, types
 from plc.compiler.codegen import pointers
 from plc.compiler.codegen.emitter import Function
+from plc.compiler.executable import CallSite
 from plc.compiler.types import Kind
 
 if TYPE_CHECKING:
@@ -59,7 +61,8 @@ def _enter(
                 expressions.store(variable.storage, f.offset(parameters, variable.offset), arguments[name])
             elif variable.section == "VAR_INPUT":
                 f.initialise(f.offset(parameters, variable.offset), variable.type.size, variable.initial)
-    invoke(f, routine, instance)
+    is_borrowed = not routine.owner and library.owns(routine.at.source) and not library.owns(e.at.source)
+    invoke(f, routine, instance, CallSite(e.at, routine.name) if is_borrowed else None)
     outer, expressions.callee = expressions.callee, (parameters, layout)
     for output in e.outputs:
         expressions.assign(output.target, expressions.value(output.value))
@@ -67,9 +70,9 @@ def _enter(
     return f.offset(parameters, routine.result.offset if routine.result else 0)
 
 
-def invoke(f: Function, routine: typed.Routine, instance: str) -> None:
+def invoke(f: Function, routine: typed.Routine, instance: str, site: CallSite | None = None) -> None:
     f.cost += f.module.costs.get(routine, 0)  # not known yet only where routines may call each other
-    f.pass_fault_on(f.let(f"call i32 {f.module.symbols[routine]}(ptr %arena, ptr {instance})"))
+    f.pass_fault_on(f.let(f"call i32 {f.module.symbols[routine]}(ptr %arena, ptr {instance})"), site)
 
 
 def gated(expressions: Expressions, e: typed.Gated) -> str:

@@ -6,7 +6,7 @@ import struct
 from typing import NamedTuple
 
 from plc.compiler import executable, types
-from plc.compiler.executable import FaultSite, Site
+from plc.compiler.executable import CallSite, FaultSite, Site
 from plc.compiler.typed import Routine
 from plc.compiler.types import DataType, Kind, Record
 from plc.compiler.values import Raw
@@ -181,8 +181,12 @@ class Function:
         self.do(f"call void @fault(ptr %arena, i64 {self.module.site(FaultSite(at, message))}, i64 {value})")
         self.jump("failed", then=holds)
 
-    def pass_fault_on(self, status: str) -> None:
-        self.branch(self.let(f"icmp eq i32 {status}, 0"), self.label(), "failed")
+    def pass_fault_on(self, status: str, site: CallSite | None = None) -> None:
+        passed, fails = self.label(), self.label() if site else "failed"
+        self.branch(self.let(f"icmp eq i32 {status}, 0"), passed, fails, then=fails if site else None)
+        if site:
+            self.store(types.LINT, self.arena(executable.FAULT_CALL), str(self.module.site(site) + 1))
+            self.jump("failed", then=passed)
 
     def call_host(self, site: Site, offset: int | str) -> None:
         self.cost += 20_000

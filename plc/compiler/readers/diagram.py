@@ -232,6 +232,8 @@ class Diagram:
         # CODESYS calls the inputs of an operator In1, In2 and so on, whatever their real names.
         instance, inputs = block.get("instanceName"), [name for name in given if name != "EN"]
         is_operator = all(re.fullmatch(r"(In\d+)?", name) for name in inputs)
+        if is_operator:
+            inputs.sort(key=lambda name: (len(name), name))
         by_order = bool(inputs) and not instance and (is_operator or block.get("typeName").upper() == "NOT")
         has_eno = len(_results(block)) < len(block.all("outputVariables", "variable"))
         enable = "TRUE" if instance else given.get("EN", "TRUE")

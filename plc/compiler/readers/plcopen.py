@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
+from plc.compiler.lexer import first_word, words
 from plc.compiler.readers import plcopen_data as data
 from plc.compiler.readers.chart import ChartReader
 from plc.compiler.readers.diagram import Diagram
@@ -148,8 +150,8 @@ class PlcopenReader:
         out = self._out
         with out.block(body.at, f"METHOD {name} : BOOL", "END_METHOD"):
             code = data.only_part(body)
-            if code.tag == "ST" and not re.search(rf"\b{name}\s*:=", code.text, re.IGNORECASE):
-                out.line(code.at, f"; {name}" if code.text.startswith(":=") else f"; {name} :=")
+            if code.tag == "ST" and (name.upper(), ":=") not in itertools.pairwise(words(code.text)):
+                out.line(code.at, f"; {name}" if first_word(code.text) == ":=" else f"; {name} :=")
                 out.copy(code)
                 out.line(code.at, ";")
             else:

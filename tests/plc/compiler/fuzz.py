@@ -1,6 +1,6 @@
 """Damages the samples at random, and looks for anything but a diagnostic, a fault or a result.
 
-python -m tests.plc.compiler.fuzz SECONDS [FIRST_SEED]; a seed that is printed can be given to `attempt`.
+python -m tests.plc.compiler.fuzz CPU_SECONDS [FIRST_SEED]; `attempt` takes a seed that is printed.
 """
 
 import copy
@@ -173,8 +173,8 @@ def attempt(seed):
 
 
 def main(seconds, seed=0):
-    outcomes, end, slowest = Counter(), time.monotonic() + seconds, (0, 0)
-    while time.monotonic() < end:
+    outcomes, end, slowest = Counter(), time.process_time() + seconds, (0, 0)
+    while time.process_time() < end:
         started = time.process_time()
         try:
             outcomes[attempt(seed)] += 1

@@ -87,3 +87,8 @@ def test_the_watchdog_counts_work_so_it_trips_at_the_same_pass_each_time():
             machine.run("P", 0)
         passes.append(machine.globals.find("P.n").read(machine.arena))
     assert passes[0] == passes[1] == pytest.approx(passes[2] / 2, abs=3)
+
+
+def test_a_fault_in_a_function_of_the_library_is_placed_at_its_call():
+    with pytest.raises(ProgramFault, match=r"p.st:5:1: fault: MEMCPY: .*stray"):
+        run(program("a, b : DINT;", "MEMSET(ADR(a), 0, 4);\nMEMCPY(ADR(a), ADR(b), 5);"))

@@ -1,5 +1,6 @@
 """Retained data, and the folder that keeps it."""
 
+import dataclasses
 import errno
 import json
 import os
@@ -9,13 +10,13 @@ import time
 
 import pytest
 
-from plc.diagnostics import InputError
+from plc.diagnostics import InputError, Source
 from plc.runtime import state_folder
 from plc.runtime.memory import apply
 from plc.runtime.realtime.storage import Storage
 from plc.runtime.retain import Retained, Unreadable, _digest
 from plc.runtime.state_folder import StateFolder
-from tests.plc.runtime.support import Hand, counter, edited
+from tests.plc.runtime.support import TICK, Hand, counter, edited
 
 
 def retained_of(hand):
@@ -211,3 +212,40 @@ def test_200_kills_while_saving_never_leave_a_mixed_or_unreadable_state(tmp_path
         assert before <= first.read(hand.arena) == last.read(hand.arena)
         seen.add(first.read(hand.arena))
     assert len(seen) > 1
+
+
+WAITS = """
+FUNCTION_BLOCK Waits
+VAR_OUTPUT late, held, stepped : BOOL; END_VAR
+INITIAL_STEP First: late(SD, T#1s); held(SL, T#1s); END_STEP
+TRANSITION FROM First TO Second := First.T >= T#1s; END_TRANSITION
+STEP Second: stepped(N); END_STEP
+END_FUNCTION_BLOCK
+FUNCTION_BLOCK Timers
+VAR on : TON; off : TOF; pulse : TP; chart : Waits; scans : INT; END_VAR
+VAR NON_RETAIN since_start : INT; END_VAR
+on(IN := TRUE, PT := T#1s); off(IN := scans = 0, PT := T#1s); pulse(IN := TRUE, PT := T#1s); chart();
+scans := scans + 1; since_start := since_start + 1;
+END_FUNCTION_BLOCK
+PROGRAM Timed VAR RETAIN t : Timers; END_VAR t(); END_PROGRAM"""
+
+
+@pytest.mark.parametrize(("before", "after"), [(5000, 0), (0, 5000)])
+def test_retained_timers_and_charts_go_on_from_where_they_were(before, after):
+    project = dataclasses.replace(counter(), written=[*counter().written, Source("timed.st", WAITS)])
+    first, second = (Hand(edited(project, "Timers", "Timers")) for _ in range(2))
+    first.machine.run("Timed", before * 10**9, scans=60, cycle=TICK)
+    retained_of(second).restore(retained_of(first).document(first.arena), second.arena)
+
+    def done():
+        t = second.read("Timed.t")
+        chart = t["chart"]
+        return {t["on"]["Q"], not t["off"]["Q"], not t["pulse"]["Q"], chart["late"], not chart["held"]} | {
+            chart["stepped"]
+        }
+
+    second.machine.run("Timed", after * 10**9, scans=38, cycle=TICK)
+    assert done() == {False}
+    second.machine.run("Timed", after * 10**9 + 38 * TICK, scans=6, cycle=TICK)
+    assert done() == {True}
+    assert (second.read("Timed.t.scans"), second.read("Timed.t.since_start")) == (104, 44)
