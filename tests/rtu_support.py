@@ -1,5 +1,7 @@
 """A Modbus RTU link and the twin's bus, with devices that read back what was last written to them."""
 
+import struct
+
 from pymodbus.framer import FramerRTU
 
 from plc import yamlfile
@@ -25,9 +27,10 @@ class Mirror(ModbusDevice[ModbusSpec], kind="register_mirror", spec=ModbusSpec):
     def read(self, address, count):
         if address + count > len(self.words):
             raise Refusal(ILLEGAL_ADDRESS)
-        return self.words[address : address + count]
+        return struct.pack(f">{count}H", *self.words[address : address + count])
 
-    def write(self, address, words):
+    def write(self, address, data):
+        words = struct.unpack(f">{len(data) // 2}H", data)
         self.read(address, len(words))
         self.words[address : address + len(words)] = words
         self.writes += 1

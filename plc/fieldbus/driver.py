@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import abc
+import dataclasses
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple
+from typing import Any
 
 import transitions
 
@@ -15,7 +16,8 @@ class BadReply(Exception):
     """The reply is missing, is corrupt, or cannot be the answer to the request."""
 
 
-class Exchange(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Exchange:
     """A request, and how to find its answer.
 
     `parse` takes what it has used out of the received bytes, and returns None until the answer is whole.
@@ -35,9 +37,6 @@ class Driver(abc.ABC):
 
     LAPSE = 250 * MILLISECOND  # unheard for so long, a device may have restarted, and is set up again
 
-    state: str
-    trigger: Callable[[str], bool]
-
     def __init__(self, path: str) -> None:
         self.path = path
         self.inputs: dict[str, float] = {}
@@ -48,10 +47,11 @@ class Driver(abc.ABC):
         self.sequence = self.setups = self.errors = self.sample_time = self.round_trip = 0
         self.problem = ""  # what went wrong last
         self.asked_at = self.answered_at = 0  # of the latest exchange; kept by the link
-        transitions.Machine(
-            self,
+        self.state = "offline"
+        # It is its own model, since the methods that it would add here slow every attribute
+        self._supervision = transitions.Machine(
             states=["offline", "online", "faltering"],
-            initial="offline",
+            initial=self.state,
             transitions=[
                 ["succeed", "*", "online"],
                 ["falter", "online", "faltering"],
@@ -78,11 +78,11 @@ class Driver(abc.ABC):
             self.errors += 1
             self.problem = str(error)
             if self.state == "online":
-                self.trigger("falter")
+                self._take("falter")
             return
         self.sequence += 1
         if self.state != "online":
-            self.trigger("succeed")
+            self._take("succeed")
             self.valid = True
 
     def probe(self) -> Dialogue:
@@ -98,7 +98,11 @@ class Driver(abc.ABC):
 
     def disconnected(self) -> None:
         self.valid = False
-        self.trigger("lose")
+        self._take("lose")
+
+    def _take(self, event: str) -> None:
+        self._supervision.dispatch(event)
+        self.state = self._supervision.models[0].state
 
     def sampled(self) -> None:
         """The latest exchange has brought the inputs; they were read about halfway through it."""

@@ -6,11 +6,14 @@ The tests compare them with its own.
 
 from __future__ import annotations
 
+import dataclasses
 import struct
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Mapping
+from typing import Protocol
 
+from plc.fieldbus.blocks import Block, blocks
 from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
-from plc.fieldbus.profile import Block, Profile, blocks
+from plc.fieldbus.profile import Profile
 
 WRITE, READ_WRITE = 16, 23  # function codes
 
@@ -39,40 +42,42 @@ class TcpFraming:
         self._transaction, self._unit = self._transaction % 0xFFFF + 1, unit
         return Exchange(_HEADER.pack(self._transaction, 0, len(pdu) + 1, unit) + pdu, self._parse)
 
-    def _parse(self, received: bytearray) -> bytes | None:
+    def _parse(self, received: bytearray) -> bytearray | None:
         while len(received) > 8:
             transaction, protocol, length, unit = _HEADER.unpack_from(received)
             if protocol or not 3 <= length <= 254:
                 raise BadReply("the reply's header is corrupt")
             if len(received) < 6 + length:
                 break
-            pdu = bytes(received[7 : 6 + length])
+            pdu = received[7 : 6 + length]
             del received[: 6 + length]
             if transaction == self._transaction and unit == self._unit:
                 return pdu
         return None
 
 
-class _Request(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class _Request:
     """How a request begins, and how its reply does. The registers of the blocks follow each."""
 
     head: bytes
-    written: Block | None
+    encode: Callable[[Mapping[str, float]], bytes] | None
     reply_head: bytes
-    read: Block | None
+    decode: Callable[[bytes, dict[str, float]], None] | None
     reply_size: int
 
 
 def _write(address: int, count: int, block: Block | None) -> _Request:
     head = struct.pack(">BHHB", WRITE, address, count, 2 * count)
-    return _Request(head, block, head[:5], None, 5)
+    return _Request(head, block.encode if block else None, head[:5], None, 5)
 
 
 def _read(function: int, block: Block, written: Block | None) -> _Request:
     head = struct.pack(">BHH", READ_WRITE if written else function, block.address, block.count)
     if written:
         head += struct.pack(">HHB", written.address, written.count, 2 * written.count)
-    return _Request(head, written, bytes([head[0], 2 * block.count]), block, 2 + 2 * block.count)
+    encode, size = written.encode if written else None, 2 * block.count
+    return _Request(head, encode, bytes([head[0], size]), block.decode, 2 + size)
 
 
 class ModbusDriver(Driver):
@@ -107,21 +112,20 @@ class ModbusDriver(Driver):
     def _converse(self, requests: list[_Request]) -> Dialogue:
         inputs = self._constants.copy()
         for request in requests:
-            head, written, reply_head, read, reply_size = request
-            reply = yield self._framing.exchange(
-                self._unit, head + written.encode(self.outputs) if written else head
-            )
-            if len(reply) != reply_size or not reply.startswith(reply_head):
-                self._check(request, reply)
-            if read:
-                read.decode(reply[2:], inputs)
+            encode, decode = request.encode, request.decode
+            pdu = request.head + encode(self.outputs) if encode else request.head
+            reply = yield self._framing.exchange(self._unit, pdu)
+            self._check(request, reply)
+            if decode:
+                decode(reply[2:], inputs)
         self.inputs = inputs
         self.sampled()
 
     def _check(self, request: _Request, reply: bytes) -> None:
+        if len(reply) == request.reply_size and reply.startswith(request.reply_head):
+            return
         function = request.head[0]
         if reply[0] == function | 0x80 and len(reply) == 2:
             self.disconnected()  # its watchdog may have expired
             raise BadReply(f"function {function} was refused: {_EXCEPTIONS.get(reply[1], reply[1])}")
-        if len(reply) != request.reply_size or not reply.startswith(request.reply_head):
-            raise BadReply(f"the reply to function {function} is corrupt, or is to another request")
+        raise BadReply(f"the reply to function {function} is corrupt, or is to another request")

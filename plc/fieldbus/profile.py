@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import array
-import math
 import struct
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,7 +14,6 @@ from plc.diagnostics import CheckError, Source, suggest
 from plc.yamlfile import Document, Entry, Name, Placed, Text
 
 SHIPPED = Path(__file__).parent / "profiles"
-MAX_BLOCK = 120  # registers in one request
 
 _CODES = {
     "int16": "h",
@@ -61,8 +58,13 @@ class Register(Entry):
         return self.constant is None and not self.unused
 
     @property
+    def code(self) -> str:
+        """Its type, as `struct` knows it."""
+        return _CODES[self.type]
+
+    @property
     def words(self) -> int:
-        return struct.calcsize(">" + _CODES[self.type]) // 2
+        return struct.calcsize(">" + self.code) // 2
 
 
 class SetupWrite(Entry):
@@ -120,88 +122,3 @@ def _check_overlaps(registers: Mapping[Text, Register]) -> None:
         for bit in range(16 * register.words) if register.bit is None else [register.bit]:
             if (owner := owners.setdefault(16 * register.address + bit, name)) != name:
                 raise CheckError.single(name.at, "bad-value", f"'{name}' overlaps '{owner}'")
-
-
-class Block:
-    """Adjacent registers, which one request reads or writes. Their bytes are as they travel."""
-
-    def __init__(self, registers: Mapping[str, Register], high_first: bool) -> None:
-        self.address = min(r.address for r in registers.values())
-        self.count = max(r.address + r.words for r in registers.values()) - self.address
-        # With the low word first, a value is little-endian once each register is.
-        self._swapped, order = not high_first, ">" if high_first else "<"
-        self._numbers: list[tuple[str, int, struct.Struct, float, bool]] = []
-        self._bits: list[tuple[str, int, int, bool]] = []
-        self._always_set: list[tuple[int, int]] = []
-        self._values: dict[str, float] | None = None
-        self._encoded = b""
-        for name, r in registers.items():
-            offset = 2 * (r.address - self.address)
-            if r.bit is None:
-                codec = struct.Struct(order + _CODES[r.type])
-                self._numbers.append((name, offset, codec, r.scale, "int" in r.type))
-            else:
-                self._bits.append((name, offset + ((r.bit < 8) == high_first), 1 << r.bit % 8, r.inverted))
-            masks = enumerate(struct.pack(order + "H", r.always_set), offset)
-            self._always_set += [(index, mask) for index, mask in masks if mask]
-
-    def decode(self, data: bytes, values: dict[str, float]) -> None:
-        if self._swapped:
-            data = _swap(data)
-        for name, offset, codec, scale, _ in self._numbers:
-            raw = codec.unpack_from(data, offset)[0]
-            values[name] = raw if scale == 1 else raw * scale
-        for name, index, mask, inverted in self._bits:
-            values[name] = (not data[index] & mask) == inverted
-
-    def encode(self, values: Mapping[str, float]) -> bytes:
-        """A value beyond its register's range is clamped to it; one that is not finite becomes 0."""
-        if values != self._values:
-            self._values, self._encoded = dict(values), self._encode(values)
-        return self._encoded
-
-    def _encode(self, values: Mapping[str, float]) -> bytes:
-        data = bytearray(2 * self.count)
-        for name, offset, codec, scale, whole in self._numbers:
-            raw = values[name] / scale
-            try:
-                codec.pack_into(data, offset, round(raw) if whole else _fitted(raw, codec))
-            except (struct.error, ValueError, OverflowError):
-                codec.pack_into(data, offset, _fitted(raw, codec))
-        for name, index, mask, inverted in self._bits:
-            if (not values[name]) == inverted:
-                data[index] |= mask
-        for index, mask in self._always_set:
-            data[index] |= mask
-        return _swap(data) if self._swapped else bytes(data)
-
-
-def _swap(data: bytes | bytearray) -> bytes:
-    words = array.array("H", data)
-    words.byteswap()
-    return words.tobytes()
-
-
-def _fitted(value: float, codec: struct.Struct) -> float:
-    code, span = codec.format[1], 1 << 8 * codec.size
-    if not math.isfinite(value):
-        return 0
-    if code in "fd":
-        return value if code == "d" else max(-3.4e38, min(value, 3.4e38))
-    low = -span // 2 if code.islower() else 0
-    return max(low, min(round(value), low + span - 1))
-
-
-def blocks(registers: Mapping[Text, Register], high_first: bool) -> list[Block]:
-    """Split wherever there is a gap, since a device may refuse an address that it does not have."""
-    runs: list[dict[str, Register]] = []
-    start = end = -1
-    for name, register in sorted(registers.items(), key=lambda item: item[1].address):
-        if not register.on_device:
-            continue
-        if register.address > end or register.address + register.words - start > MAX_BLOCK:
-            runs.append({})
-            start = register.address
-        runs[-1][str(name)] = register
-        end = max(end, register.address + register.words)
-    return [Block(run, high_first) for run in runs]

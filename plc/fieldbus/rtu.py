@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import functools
 
-from pymodbus.framer import FramerRTU
-
+from plc import wire
 from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Exchange
 from plc.fieldbus.modbus import WRITE, ModbusDriver
 from plc.fieldbus.profile import Profile
@@ -31,7 +30,7 @@ def _find(received: bytearray, start: int, head: bytes, size: int) -> bytes | No
     """The PDU of the first whole, sound frame that begins with `head`. All else is passed over."""
     while 0 <= (start := received.find(head, start)) <= len(received) - size:
         frame = bytes(received[start : start + size])
-        if FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
+        if wire.checked(frame[:-2]) == frame:
             return frame[1:-2]
         start += 1
     return None
@@ -45,8 +44,7 @@ class RtuFraming:
         self._overhead = silent_interval(character_time) + RESPONSE_TIME
 
     def exchange(self, unit: int, pdu: bytes) -> Exchange:
-        frame = bytes((unit,)) + pdu
-        frame += FramerRTU.compute_CRC(frame).to_bytes(2)
+        frame = wire.checked(unit.to_bytes() + pdu)
         if pdu.startswith(RETURN_QUERY):
             head, size = frame, len(frame)
         elif pdu == READ_EXCEPTION_STATUS:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from plc.compiler import conversion, executable, literals, pointers, values
-from plc.compiler.types import Array, DataType, Enumeration, Kind, Record, String
+from plc.compiler.types import Array, DataType, Enumeration, Kind, Record, String, Variable
 from plc.diagnostics import InputError, UnknownName
 
 Memory = bytes | bytearray | memoryview
@@ -48,14 +48,14 @@ class Place(NamedTuple):
                 (self.offset, self.type.variables),
                 (executable.GLOBALS, self.type.statics),
             ):
-                for v in variables.values():
-                    if not v.by_reference:
-                        path = f"{self.path}.{v.name}" if self.path else v.name
-                        retained = v.retained or (self.retained and not v.volatile)
-                        yield Place(path, v.type, start + v.offset, retained)
+                yield from (self._field(v, start) for v in variables.values() if not v.by_reference)
         elif isinstance(self.type, Array):
             low, high = self.type.bounds[0]
             yield from map(self._row, range(low, high + 1))
+
+    def _field(self, v: Variable, start: int) -> Place:
+        path = f"{self.path}.{v.name}" if self.path else v.name
+        return Place(path, v.type, start + v.offset, v.retained or (self.retained and not v.volatile))
 
     def _row(self, index: int) -> Place:
         assert isinstance(self.type, Array)
@@ -82,6 +82,8 @@ class Place(NamedTuple):
             if not low <= int(step) <= high:
                 raise BadValue(f"{path}: index {step} is outside {low}..{high}")
             return self._row(int(step))
+        if isinstance(self.type, Record) and (v := self.type.find(step)) and not v.by_reference:
+            return self._field(v, self.offset)
         children = list(self.children()) if isinstance(self.type, Record) else []
         for child in children:
             if child.name.upper() == step.upper():

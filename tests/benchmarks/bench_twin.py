@@ -3,11 +3,13 @@
 import contextlib
 import sys
 import time
+from statistics import median
 
 from plc import project
 from twin import Bench
 
 LONGEST_STEP = 300  # virtual seconds
+REPEATS = 5  # the median is given, since a shared machine's speed varies
 
 
 def tour_speed(name):
@@ -24,6 +26,8 @@ def tour_speed(name):
 
 
 if __name__ == "__main__":
-    print(f"{'project':12} {'virtual s':>10} {'× real time':>12} {'slowest step':>13}")
+    print(f"{'project':12} {'virtual s':>10} {'× real time':>12} {'range':>18} {'slowest step':>13}")
     for name in sys.argv[1:] or project.shipped():
-        print("{:12} {:10.0f} {:12.0f} {:13.0f}".format(name, *tour_speed(name)))
+        virtual, speeds, slowest = zip(*(tour_speed(name) for _ in range(REPEATS)), strict=True)
+        spread = f"{min(speeds):.1f} to {max(speeds):.1f}"
+        print(f"{name:12} {virtual[0]:10.0f} {median(speeds):12.1f} {spread:>18} {median(slowest):13.1f}")

@@ -68,7 +68,7 @@ class _Cable:
     """The transport of a link in virtual time."""
 
     def __init__(self, rig: Rig, link: Link, line: Line) -> None:
-        self._rig, self.link, self._line = rig, link, line
+        self._rig, self.link, self._line, self._clock = rig, link, line, line.scope.clock
         self._connection: Connection | None = None
 
     def poll(self, now: int) -> None:
@@ -88,5 +88,7 @@ class _Cable:
         now, link = self._rig.uptime(), self.link
         link.receive(data, now)
         if link.due is not None:
-            clock = self._line.scope.clock
-            clock.call_at(clock.now + (link.due - now + 1) / 1e9, lambda _: link.wake(self._rig.uptime()))
+            self._clock.call_at(self._clock.now + (link.due - now + 1) / 1e9, self._wake)
+
+    def _wake(self, _: object) -> None:
+        self.link.wake(self._rig.uptime())

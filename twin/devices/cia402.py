@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
 
 import pydantic
@@ -11,7 +11,7 @@ import transitions
 
 from plc.diagnostics import suggest
 from plc.yamlfile import Name
-from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusDevice, ModbusSpec, Refusal
+from twin.devices.modbus import ILLEGAL_VALUE, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.registers import RegisterMap, Slot, WordOrder, overlap
 from twin.devices.watchdog import Watchdog
 from twin.mechanics.brake import Brake
@@ -136,11 +136,13 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._brake = self.scope.part(spec.brake, Brake) if spec.brake else None
         self._turns = self.scope.part(spec.encoder, MotorEncoder).turns if spec.encoder else self._motor.turns
         slots = {str(name): slot for name, slot in spec.registers.items()} if spec.registers else STANDARD_MAP
-        self._map = RegisterMap(slots, spec.word_order)
+        self._encoder = RegisterMap(slots, spec.word_order).encoder
+        self._decoder = RegisterMap({n: slots[n] for n in slots.keys() & _WRITABLE}, spec.word_order).decoder
         self._stage = _PowerStage(self._stage_changed)
         self._values: dict[str, float] = {}
         self._watchdog = Watchdog(self.scope, lambda: self._stage.take("quick_stop"))
         self._changes, self._released, self._per_ampere = 0, False, self._motor.spec.torque_constant
+        self._per_turn, self._peak_torque = spec.counts_per_turn, spec.peak_torque
         super().assemble()
 
     def lose_power(self) -> None:
@@ -149,7 +151,7 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._values.update(watchdog=self.spec.watchdog, mode=9, torque_limit=self.spec.peak_torque)
         turns = self._turns()
         self._origin, self._whole_turns = math.floor(turns * self.spec.counts_per_turn), math.floor(turns)
-        self._index_found, self._obeyed = False, (0, "")
+        self._index_found, self._obeyed, self._last_write = False, (0, ""), (0, b"", 0)
         self._stage.take("reset_fault")
         self._stage.take("fail" if "trip" in self.faults else "disable_voltage")
 
@@ -158,8 +160,8 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         if fault == "trip":
             self._stage.take("fail")
 
-    def read(self, address: int, count: int) -> list[int]:
-        motor, values, per_turn = self._motor, self._values, self.spec.counts_per_turn
+    def read(self, address: int, count: int) -> bytes:
+        motor, values, per_turn = self._motor, self._values, self._per_turn
         turns = self._turns()
         if (whole := math.floor(turns)) != self._whole_turns:
             values["index_counts"] = (whole + (whole < self._whole_turns)) * per_turn - self._origin
@@ -168,26 +170,31 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         values["actual_speed"] = motor.velocity() / RPM
         values["actual_torque"] = motor.current() * self._per_ampere
         values["flags"] = self._released + 2 * self._index_found
-        return self._map.encode(address, count, values)
+        return self._encoder(address, count)(values)
 
-    def write(self, address: int, words: Sequence[int]) -> None:
-        written = self._map.decode(address, words)
-        if not written.keys() <= _WRITABLE:
-            raise Refusal(ILLEGAL_ADDRESS)
+    def write(self, address: int, data: bytes) -> None:
+        if (address, data, self._changes) != self._last_write:  # to obey it again would change nothing
+            self._obey(self._decoder(address, len(data) // 2)(data))
+            self._last_write = address, data, self._changes
+        if self._feed:
+            self._watchdog.feed(self._feed)
+
+    def _obey(self, written: dict[str, float]) -> None:
         if written.get("mode", 9) not in VELOCITY_MODES or written.get("torque_limit", 0) < 0:
             raise Refusal(ILLEGAL_VALUE)
         values, stage = self._values, self._stage
-        values.update(written)
+        values |= written
+        self._feed = 0.0  # the seconds that this write gives the watchdog
         if "control_word" in written and (written["control_word"], stage.state) != self._obeyed:
             self._control(round(written["control_word"]))
         if stage.state == "operation_enabled":
-            self._limit = min(values["torque_limit"], self.spec.peak_torque) / self._per_ampere
+            self._limit = min(values["torque_limit"], self._peak_torque) / self._per_ampere
             self._offset = values["torque_offset"] / self._per_ampere
             self._motor.run(values["speed"] * RPM, self._limit, self._offset)
             if values["watchdog"] <= 0:
                 self._watchdog.disarm()
             elif "control_word" in written or "watchdog" in written:
-                self._watchdog.feed(values["watchdog"])
+                self._feed = values["watchdog"]
         if stage.state in ("switched_on", "operation_enabled"):
             self._release(values["release_brake"] % 2 == 1)
 

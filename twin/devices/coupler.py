@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import pydantic
 
+from plc.wire import swapped
 from plc.yamlfile import Entry, Placed
 from twin.devices.modbus import DEVICE_FAILURE, ILLEGAL_ADDRESS, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.relay import Actuator
@@ -14,7 +14,7 @@ from twin.devices.watchdog import Watchdog
 from twin.mechanics.sensors import Sensor
 
 OUTPUTS, STATUS, WATCHDOG_TIME, WATCHDOG_RESET = 0x0800, 0x100C, 0x1120, 0x1121
-RESET_KEY = (0xBECF, 0xAFFE)
+RESET_KEY = bytes.fromhex("BECF AFFE")
 
 
 class Terminal(Entry):
@@ -49,7 +49,7 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
         spec, part = self.spec, self.scope.part
         sensor: Any = Sensor
         actuator: Any = Actuator
-        self._sensors = [(part(name, sensor), *terminal.field(0)) for name, terminal in spec.inputs.items()]
+        self._sensors = [(part(name, sensor).word, *t.field(0)) for name, t in spec.inputs.items()]
         self._actuators = [(part(name, actuator), *t.field(OUTPUTS)) for name, t in spec.outputs.items()]
         self._inputs_end = max((t.address + t.words for t in spec.inputs.values()), default=0)
         self._outputs_end = max((t.address + t.words for t in spec.outputs.values()), default=0)
@@ -58,40 +58,40 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
 
     def lose_power(self) -> None:
         self._set_outputs(0)
-        self._watchdog_ms, self._last_key, self._expired = 1000, 0, False
+        self._watchdog_ms, self._last_key, self._expired = 1000, b"", False
         self._watchdog.disarm()
 
-    def read(self, address: int, count: int) -> list[int]:
+    def read(self, address: int, count: int) -> bytes:
         if address + count <= self._inputs_end:
             image = 0
-            for sensor, shift, mask in self._sensors:
-                image |= (sensor.word() & mask) << shift
-            return [image >> 16 * (address + n) & 0xFFFF for n in range(count)]
+            for word, shift, mask in self._sensors:
+                image |= (word() & mask) << shift
+            return _registers(image, address, count)
         if address >= OUTPUTS and address + count <= self._outputs_end:
-            return [self._outputs >> 16 * (address - OUTPUTS + n) & 0xFFFF for n in range(count)]
+            return _registers(self._outputs, address - OUTPUTS, count)
         if count == 1 and address in (STATUS, WATCHDOG_TIME):
-            return [self._expired << 15 if address == STATUS else self._watchdog_ms]
+            return (self._expired << 15 if address == STATUS else self._watchdog_ms).to_bytes(2)
         raise Refusal(ILLEGAL_ADDRESS)
 
-    def write(self, address: int, words: Sequence[int]) -> None:
-        if address >= OUTPUTS and address + len(words) <= self._outputs_end:
+    def write(self, address: int, data: bytes) -> None:
+        if address >= OUTPUTS and address + len(data) // 2 <= self._outputs_end:
             if self._expired:
                 raise Refusal(DEVICE_FAILURE)
-            image = self._outputs
-            for n, word in enumerate(words, address - OUTPUTS):
-                image = image & ~(0xFFFF << 16 * n) | word << 16 * n
-            self._set_outputs(image)
+            shift, mask = 16 * (address - OUTPUTS), (1 << 8 * len(data)) - 1
+            self._set_outputs(
+                self._outputs & ~(mask << shift) | int.from_bytes(swapped(data), "little") << shift
+            )
             if self._watchdog_ms:
                 self._watchdog.feed(self._watchdog_ms / 1000)
-        elif address == WATCHDOG_TIME and len(words) == 1:
+        elif address == WATCHDOG_TIME and len(data) == 2:
             if self._watchdog.armed or self._expired:
                 raise Refusal(DEVICE_FAILURE)
-            self._watchdog_ms = words[0]
-        elif address == WATCHDOG_RESET and len(words) == 1:
-            if (self._last_key, words[0]) == RESET_KEY:
+            self._watchdog_ms = int.from_bytes(data)
+        elif address == WATCHDOG_RESET and len(data) == 2:
+            if self._last_key + data == RESET_KEY:
                 self._watchdog.disarm()
                 self._expired = False
-            self._last_key = words[0]
+            self._last_key = data
         else:
             raise Refusal(ILLEGAL_ADDRESS)
 
@@ -104,3 +104,7 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec):
     def _expire(self) -> None:
         self._expired = True
         self._set_outputs(0)
+
+
+def _registers(image: int, first: int, count: int) -> bytes:
+    return swapped((image >> 16 * first & (1 << 16 * count) - 1).to_bytes(2 * count, "little"))

@@ -100,7 +100,7 @@ class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec):
 
     def _pump(self, step: float) -> None:
         spec, settings, head = self.spec, self._settings, self._head.mass
-        if self.state != "running" or settings["SSTOP"] or (self.faults and self._errors()):
+        if not self.running or settings["SSTOP"] or (self.faults and self._errors()):
             self._power = self._integral = 0.0
             return
         if settings["PID"] == HOLDS_TEMPERATURE:

@@ -32,19 +32,17 @@ D = TypeVar("D", bound=DeviceSpec)
 class Device(Part[D], abc.ABC):
     FAULTS: ClassVar[tuple[str, ...]] = ("silent", "garbled", "late", "power_cycle")
 
-    state: str
-    trigger: Callable[[str], bool]
-
     def assemble(self) -> None:
         self.on_power_loss: list[Callable[[], None]] = []
         self._outages = self._boots = 0
         self._supply = self.scope.part(self.spec.supply, Relay) if self.spec.supply else None
-        transitions.Machine(
-            self,
+        self.running, self._reply_time = not self._supply, self.spec.reply_time
+        # It is its own model, since the methods that it would add here slow every attribute
+        self._power_states = transitions.Machine(
             states=[
-                {"name": "off", "on_enter": "_go_dark"},
-                {"name": "booting", "on_enter": "_boot"},
-                {"name": "running", "on_enter": "wake"},
+                {"name": "off", "on_enter": self._go_dark},
+                {"name": "booting", "on_enter": self._boot},
+                {"name": "running", "on_enter": self._come_up},
             ],
             initial="off" if self._supply else "running",
             transitions=[
@@ -72,13 +70,15 @@ class Device(Part[D], abc.ABC):
 
     def hear(self, received: bytearray) -> tuple[bytes, float]:
         """What it sends back, and after how many seconds."""
-        if self.state != "running" or "silent" in self.faults:
+        if self.running and not self.faults:
+            return self.answer(received), self._reply_time
+        if not self.running or "silent" in self.faults:
             received.clear()
             return b"", 0
         reply = self.answer(received)
         if reply and "garbled" in self.faults:
             reply = self.garble(bytearray(reply))
-        return reply, self.spec.reply_time + LATE * ("late" in self.faults)
+        return reply, self._reply_time + LATE * ("late" in self.faults)
 
     def garble(self, reply: bytearray) -> bytes:
         reply[self.random.randrange(len(reply))] ^= 1 << self.random.randrange(8)
@@ -97,13 +97,20 @@ class Device(Part[D], abc.ABC):
 
     def _follow_supply(self) -> None:
         supplied = not self._outages and (self._supply is None or self._supply.closed)
-        self.trigger("power_on" if supplied else "power_off")
+        self._power_states.dispatch("power_on" if supplied else "power_off")
 
     def _boot(self) -> None:
         self._boots = boot = self._boots + 1
-        self.scope.after(self.spec.boot_time, lambda: boot == self._boots and self.trigger("booted"))
+        self.scope.after(
+            self.spec.boot_time, lambda: boot == self._boots and self._power_states.dispatch("booted")
+        )
+
+    def _come_up(self) -> None:
+        self.running = True
+        self.wake()
 
     def _go_dark(self) -> None:
+        self.running = False
         self.lose_power()
         for watcher in self.on_power_loss:
             watcher()

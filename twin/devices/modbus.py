@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import abc
+import functools
 import struct
-from collections.abc import Sequence
 from typing import TypeVar
 
 import pydantic
-from pymodbus.framer import FramerRTU
 
+from plc import wire
 from twin.devices.device import Device, DeviceSpec
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE = 1, 2, 3, 4
@@ -17,7 +17,8 @@ BROADCAST = 0  # the unit that every device on a serial line obeys, and none ans
 MOST_READ, MOST_WRITTEN = 125, 123
 
 _SPAN = struct.Struct(">HH")
-_WORDS = [struct.Struct(f">{count}H") for count in range(MOST_READ + 1)]
+_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
+_HEAD_SIZES = {3: 5, 4: 5, 6: 5, 16: 6, 23: 10}  # by function
 
 
 class Refusal(Exception):
@@ -36,14 +37,19 @@ M = TypeVar("M", bound=ModbusSpec)
 
 
 class ModbusDevice(Device[M]):
-    rtu = False  # set by a serial line, which hands it one whole frame at a time
+    """Registers are given and taken as they travel: two bytes each, the high one first."""
+
+    def assemble(self) -> None:
+        self.rtu = False  # set by a serial line, which hands it one whole frame at a time
+        self._unit = self.spec.unit
+        super().assemble()
 
     @abc.abstractmethod
-    def read(self, address: int, count: int) -> list[int]:
+    def read(self, address: int, count: int) -> bytes:
         """Raises `Refusal`."""
 
     @abc.abstractmethod
-    def write(self, address: int, words: Sequence[int]) -> None:
+    def write(self, address: int, data: bytes) -> None:
         """Raises `Refusal`."""
 
     def answer(self, received: bytearray) -> bytes:
@@ -51,16 +57,16 @@ class ModbusDevice(Device[M]):
             return self._answer_frame(bytes(received))
         replies = b""
         while len(received) >= 8:
-            if received[2:5] != b"\0\0\0" or received[5] < 2:
+            transaction, protocol, length, unit = _HEADER.unpack_from(received)
+            if protocol or not 2 <= length <= 255:
                 received.clear()
-            size = 6 + received[5] if received else 0
-            if not 0 < size <= len(received):
+            if len(received) < 6 + length:
                 break
-            frame = bytes(received[:size])
-            del received[:size]
-            if frame[6] == self.spec.unit:
-                reply = self.serve(frame[7:])
-                replies += frame[:5] + bytes((len(reply) + 1, frame[6])) + reply
+            pdu = bytes(received[7 : 6 + length])
+            del received[: 6 + length]
+            if unit == self._unit:
+                reply = self.serve(pdu)
+                replies += _HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply
         return replies
 
     def garble(self, reply: bytearray) -> bytes:
@@ -69,42 +75,50 @@ class ModbusDevice(Device[M]):
 
     def serve(self, pdu: bytes) -> bytes:
         """Obey a request, and give the reply. Both begin with their function."""
-        function = pdu[0]
         try:
-            if function == 23 and len(pdu) > 10:
-                address, count = _span(pdu, 1, MOST_READ)
-                self._write_from(pdu, 5)
-            elif function in (3, 4) and len(pdu) == 5:
-                address, count = _span(pdu, 1, MOST_READ)
-            else:
-                return self._serve_other(pdu)
-            return bytes((function, 2 * count)) + _WORDS[count].pack(*self.read(address, count))
+            if pdu[0] == 8 and pdu[1:3] == b"\0\0" and self.rtu and self.spec.diagnostics:
+                return pdu
+            reply, written, data_start, read, count = _request(pdu[: _HEAD_SIZES.get(pdu[0], 1)], len(pdu))
+            if data_start:
+                self.write(written, pdu[data_start:])
+            return reply + self.read(read, count) if count else reply
         except Refusal as refusal:
-            return bytes((function | 0x80, refusal.code))
-
-    def _serve_other(self, pdu: bytes) -> bytes:
-        if pdu[0] == 16 and len(pdu) > 6:
-            self._write_from(pdu, 1)
-            return pdu[:5]
-        if pdu[0] == 6 and len(pdu) == 5:
-            address, word = _SPAN.unpack_from(pdu, 1)
-            self.write(address, [word])
-            return pdu
-        if pdu.startswith(b"\x08\0\0") and self.rtu and self.spec.diagnostics:
-            return pdu
-        raise Refusal(ILLEGAL_VALUE if pdu[0] in (3, 4, 6, 16, 23) else ILLEGAL_FUNCTION)
-
-    def _write_from(self, pdu: bytes, offset: int) -> None:
-        address, count = _span(pdu, offset, MOST_WRITTEN)
-        if not pdu[offset + 4] == 2 * count == len(pdu) - offset - 5:
-            raise Refusal(ILLEGAL_VALUE)
-        self.write(address, _WORDS[count].unpack_from(pdu, offset + 5))
+            return bytes((pdu[0] | 0x80, refusal.code))
 
     def _answer_frame(self, frame: bytes) -> bytes:
-        if not 4 <= len(frame) <= 256 or FramerRTU.compute_CRC(frame[:-2]) != int.from_bytes(frame[-2:]):
+        if not 4 <= len(frame) <= 256 or wire.checked(frame[:-2]) != frame:
             return b""
         reply = frame[:1] + self.serve(frame[1:-2])
-        return b"" if frame[0] == BROADCAST else reply + FramerRTU.compute_CRC(reply).to_bytes(2)
+        return b"" if frame[0] == BROADCAST else wire.checked(reply)
+
+
+@functools.lru_cache(maxsize=256)
+def _request(head: bytes, size: int) -> tuple[bytes, int, int, int, int]:
+    """What a request of this size asks, from the part before its data. Raises `Refusal`.
+
+    That is: how the reply begins; the address to write, and where the data start; the address and the
+    count to read. A start or a count of 0 means that there is nothing to do.
+    """
+    function = head[0]
+    if function in (3, 4) and size == 5:
+        address, count = _span(head, 1, MOST_READ)
+        return bytes((function, 2 * count)), 0, 0, address, count
+    if function == 6 and size == 5:
+        return head, int.from_bytes(head[1:3]), 3, 0, 0
+    if function == 16 and size > 6:
+        return head[:5], _written(head, size), len(head), 0, 0
+    if function == 23 and size > 10:
+        address, count = _span(head, 1, MOST_READ)
+        return bytes((function, 2 * count)), _written(head, size), len(head), address, count
+    raise Refusal(ILLEGAL_VALUE if function in _HEAD_SIZES else ILLEGAL_FUNCTION)
+
+
+def _written(head: bytes, size: int) -> int:
+    """The address of the write that ends a request's head. Raises `Refusal`."""
+    address, count = _span(head, len(head) - 5, MOST_WRITTEN)
+    if not head[-1] == 2 * count == size - len(head):
+        raise Refusal(ILLEGAL_VALUE)
+    return address
 
 
 def _span(pdu: bytes, offset: int, most: int) -> tuple[int, int]:

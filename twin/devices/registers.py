@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import struct
-from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Literal
 
 import pydantic
 
+from plc import unrolled
+from plc.wire import swapped
 from plc.yamlfile import Entry
 from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Refusal
 
@@ -36,55 +39,56 @@ class Slot(Entry):
         return struct.calcsize(">" + _CODES[self.type]) // 2
 
 
-class _Span(NamedTuple):
-    fields: list[tuple[str, float, int]]  # a name, a scale, and the mask of a whole number's bits
-    packing: struct.Struct  # whole numbers as unsigned
-    registers: struct.Struct
-    unpacking: struct.Struct
-
-
 class RegisterMap:
     """A request covers whole values with no gap between them, or is refused."""
 
     def __init__(self, slots: Mapping[str, Slot], word_order: WordOrder) -> None:
         self._at = {slot.address: (str(name), slot) for name, slot in slots.items()}
-        self._order = ">" if word_order == "high_first" else "<"
-        self._spans: dict[tuple[int, int], _Span] = {}
+        self._order, self._wire = (">", "{}") if word_order == "high_first" else ("<", "swapped({})")
+        self.encoder, self.decoder = functools.cache(self._encoder), functools.cache(self._decoder)
 
-    def encode(self, address: int, count: int, values: Mapping[str, float]) -> list[int]:
+    def _encoder(self, address: int, count: int) -> Callable[[Mapping[str, float]], bytes]:
         """A whole number that is too large for its registers rolls over. Raises `Refusal`."""
-        fields, packing, registers, _ = self._spans.get((address, count)) or self._span(address, count)
-        raw = [
-            round(values[name] / scale) & mask if mask else values[name] / scale
-            for name, scale, mask in fields
-        ]
-        return list(registers.unpack(packing.pack(*raw)))
-
-    def decode(self, address: int, words: Sequence[int]) -> dict[str, float]:
-        """Raises `Refusal`."""
-        fields, _, registers, unpacking = self._spans.get((address, len(words))) or self._span(
-            address, len(words)
+        cells, codes = [], self._order
+        for name, slot in self._span(address, count).items():
+            raw = unrolled.scaled(unrolled.item("values", name), "/", slot.scale)
+            is_real = slot.type == "float32"
+            cells.append(raw if is_real else f"round({raw}) & {(1 << 16 * slot.words) - 1}")
+            codes += "f" if is_real else _CODES[slot.type].upper()
+        statement = "return " + self._wire.format(f"pack({', '.join(cells)})")
+        return unrolled.function(
+            "values", [statement], pack=struct.Struct(codes).pack, round=round, swapped=swapped
         )
-        raw = unpacking.unpack(registers.pack(*words))
-        if not math.isfinite(sum(raw)):
-            raise Refusal(ILLEGAL_VALUE)
-        return {name: raw[n] * scale for n, (name, scale, _) in enumerate(fields)}
 
-    def _span(self, address: int, count: int) -> _Span:
+    def _decoder(self, address: int, count: int) -> Callable[[bytes], dict[str, float]]:
+        """It, and what it gives, raise `Refusal`."""
+        slots = self._span(address, count)
+        entries = []
+        for n, (name, slot) in enumerate(slots.items()):
+            raw = f"finite(raw[{n}])" if slot.type == "float32" else f"raw[{n}]"
+            entries.append(f"{name!r}: {unrolled.scaled(raw, '*', slot.scale)}")
+        return unrolled.function(
+            "data",
+            [f"raw = unpack({self._wire.format('data')})", f"return {{{', '.join(entries)}}}"],
+            unpack=struct.Struct(self._order + "".join(_CODES[slot.type] for slot in slots.values())).unpack,
+            swapped=swapped,
+            finite=_finite,
+        )
+
+    def _span(self, address: int, count: int) -> dict[str, Slot]:
         slots, end = {}, address
         while end < address + count and end in self._at:
             name, slot = self._at[end]
             slots[name], end = slot, end + slot.words
         if end != address + count:
             raise Refusal(ILLEGAL_ADDRESS)
-        codes = self._order + "".join(_CODES[slot.type] for slot in slots.values())
-        span = self._spans[address, count] = _Span(
-            [(n, s.scale, 0 if s.type == "float32" else (1 << 16 * s.words) - 1) for n, s in slots.items()],
-            struct.Struct(codes.upper().replace("F", "f")),
-            struct.Struct(f"{self._order}{count}H"),
-            struct.Struct(codes),
-        )
-        return span
+        return slots
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise Refusal(ILLEGAL_VALUE)
+    return value
 
 
 def overlap(slots: Mapping[str, Slot]) -> str:

@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated
 
 import numpy as np
 import pydantic
-from numpy.typing import NDArray
 
 from plc.diagnostics import CheckError
 from plc.yamlfile import Entry, Name, Placed
+from twin.mechanics import statics
 from twin.mechanics.bodies import Body, BodySpec
 from twin.mechanics.motor import Motor
+from twin.mechanics.statics import Stance
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec
 from twin.units import (
@@ -34,13 +35,10 @@ from twin.units import (
     measured_in,
 )
 
-Array = NDArray[np.floating[Any]]
 Point = tuple[Millimetres, Millimetres, Millimetres]
 
 AXES = ("x", "y", "z", "rx", "ry", "rz")
 STATICS_PERIOD = 0.1  # seconds between updates of the loads, in which a leg moves a ten-thousandth of itself
-CONVERGED = 1e-12  # metres
-MOST_STEPS = 30
 
 
 class LegSpec(BodySpec):
@@ -122,34 +120,6 @@ class PlatformSpec(Spec):
     start: Start = Start()
 
 
-class _Stance(NamedTuple):
-    rotation: Array
-    shift: Array  # of the pivot
-    lengths: Array
-    lines: Array  # a row for each leg: its direction, and the moment of that about the pivot
-
-
-def _turn(vector: Array) -> Array:
-    """The rotation about a vector by its length, from its quaternion."""
-    angle = math.hypot(*vector)
-    w, (x, y, z) = math.cos(angle / 2), (vector * (math.sin(angle / 2) / angle if angle else 0.5)).tolist()
-    rotation: Array = 2 * np.array(
-        [
-            [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],
-            [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
-            [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
-        ]
-    )
-    return rotation
-
-
-def _cross(a: Array, b: Array) -> Array:
-    """Several times quicker than numpy's on such small arrays."""
-    ahead, behind = (1, 2, 0), (2, 0, 1)
-    product: Array = a.take(ahead, -1) * b.take(behind, -1) - a.take(behind, -1) * b.take(ahead, -1)
-    return product
-
-
 class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
     """Tension is positive. The pose's angles are those of R = Rz·Ry·Rx."""
 
@@ -159,15 +129,15 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         self._mobile = np.array([leg.spec.mobile for leg in self._legs]) - spec.pivot
         self._fixed = np.array([leg.spec.fixed for leg in self._legs]) - spec.pivot
         self._centre = np.array(spec.centre_of_gravity) - spec.pivot
-        with np.errstate(invalid="ignore"):
-            self._zero = self._stance(np.eye(3), np.zeros(3))
-        if not self._zero.lengths.all() or np.linalg.cond(self._zero.lines) > 1e6:
+        self._zero = self._stance()
+        if not self._zero["lengths"].all() or np.linalg.cond(self._zero["lines"]) > 1e6:
             raise CheckError.single(spec.at("legs"), "bad-value", "these legs cannot hold a platform")
         self._worst_bends = np.zeros((2, 6))
         self._collapsed = False
-        self._latest = self._drawn_start()
-        self._gravity, self._nominal = np.array([0.0, 0.0, spec.weight]), self._zero.lengths
-        positions = self._latest.lengths - self._nominal
+        drawn = [self.random.uniform(*getattr(spec.start, axis)) for axis in AXES]
+        self._latest = self._stance(drawn[:3], drawn[3:])
+        self._gravity, self._nominal = np.array([0.0, 0.0, spec.weight]), self._zero["lengths"]
+        positions = self._latest["lengths"] - self._nominal
         for leg, position, load in zip(self._legs, positions, self._loads(self._zero), strict=True):
             leg.place(position, load)
         self._truth_at, self._truth = math.nan, self._latest
@@ -180,7 +150,7 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         return {
             **{axis: functools.partial(self._coordinate, n) for n, axis in enumerate(AXES)},
             **{f"load_{n + 1}": functools.partial(self._load, n) for n in range(6)},
-            "joint_angle": lambda: float(self._bends(self._now()).max()) / DEGREE,
+            "joint_angle": self._joint_angle,
         }
 
     def damage(self) -> Iterator[str]:
@@ -191,45 +161,35 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         if self._collapsed:
             yield "it was driven into a singularity"
 
-    def _drawn_start(self) -> _Stance:
-        *shift, rx, ry, rz = (self.random.uniform(*getattr(self.spec.start, axis)) for axis in AXES)
-        about_x, about_y, about_z = map(_turn, np.diag([rx, ry, rz]))
-        return self._stance(about_z @ about_y @ about_x, np.array(shift))
+    def _stance(self, shift: Sequence[float] = (0, 0, 0), angles: Sequence[float] = ()) -> Stance:
+        stance = statics.level()
+        stance["shift"] = shift
+        for about_axis in np.diag(angles):
+            statics.turn(stance["rotation"], *about_axis)
+        statics.measure(stance, self._mobile, self._fixed)
+        return stance
 
-    def _stance(self, rotation: Array, shift: Array) -> _Stance:
-        arms = self._mobile @ rotation.T
-        legs = arms + shift - self._fixed
-        lengths = np.sqrt((legs * legs).sum(1))
-        directions = legs / lengths[:, None]
-        return _Stance(rotation, shift, lengths, np.concatenate((directions, _cross(arms, directions)), 1))
+    def _solve(self) -> Stance:
+        """The stance in which its legs have their present lengths; the latest itself, if that will do."""
+        stance, lengths = self._latest.copy(), self._nominal + [leg.position() for leg in self._legs]
+        steps = statics.settle(stance, lengths, self._mobile, self._fixed)
+        self._collapsed |= steps < 0
+        return stance if steps > 0 else self._latest
 
-    def _solve(self) -> _Stance:
-        """Twist the latest stance until its legs have their present lengths."""
-        stance, lengths = self._latest, self._nominal + [leg.position() for leg in self._legs]
-        for _ in range(MOST_STEPS):
-            if abs(misfit := lengths - stance.lengths).max() < CONVERGED:
-                return stance
-            twist = np.linalg.solve(stance.lines, misfit)
-            stance = self._stance(_turn(twist[3:]) @ stance.rotation, stance.shift + twist[:3])
-        self._collapsed = True
-        return self._latest
+    def _loads(self, stance: Stance) -> list[float]:
+        tensions: list[float] = statics.loads(stance, self._centre, self._gravity).tolist()
+        return tensions
 
-    def _loads(self, stance: _Stance) -> Array:
-        wrench = np.concatenate((self._gravity, _cross(stance.rotation @ self._centre, self._gravity)))
-        return np.linalg.solve(stance.lines.T, wrench)
-
-    def _bends(self, stance: _Stance) -> Array:
-        """Of the fixed joints and of the mobile ones, from where they stand at the zero pose."""
-        now, at_zero = stance.lines[:, :3], self._zero.lines[:, :3]
-        chords = np.array((now - at_zero, now @ stance.rotation - at_zero))
-        angles: Array = 2 * np.arcsin(np.sqrt((chords * chords).sum(2)) / 2)
-        return angles
+    def _joint_angle(self) -> float:
+        bends = np.zeros((2, 6))
+        statics.note_bends(self._now(), self._zero, bends)
+        return float(bends.max()) / DEGREE
 
     def _bear(self) -> None:
         self._system.advance()
-        for leg, load in zip(self._legs, self._loads(self._latest).tolist(), strict=True):
+        for leg, load in zip(self._legs, self._loads(self._latest), strict=True):
             leg.load["constant"] = load
-        np.maximum(self._worst_bends, self._bends(self._latest), out=self._worst_bends)
+        statics.note_bends(self._latest, self._zero, self._worst_bends)
 
     def _keep_up(self) -> None:
         if (stance := self._solve()) is not self._latest:
@@ -246,21 +206,21 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
     def _expand(self, temperature: float) -> None:
         expansion = self.spec.expansion
         assert expansion
-        self._nominal = self._zero.lengths * (
+        self._nominal = self._zero["lengths"] * (
             1 + expansion.coefficient * (temperature - expansion.nominal_at)
         )
         self._truth_at = math.nan
 
-    def _now(self) -> _Stance:
+    def _now(self) -> Stance:
         if self._truth_at != self.scope.clock.now:
             self._truth_at, self._truth = self.scope.clock.now, self._solve()
         return self._truth
 
     def _load(self, leg: int) -> float:
-        return float(self._loads(self._now())[leg])
+        return self._loads(self._now())[leg]
 
     def _coordinate(self, axis: int) -> float:
-        r, shift = self._now()[:2]
+        r, shift = self._now()["rotation"], self._now()["shift"]
         if axis < 3:
             return float(shift[axis]) / MILLIMETRE
         sine, cosine = ((r[2, 1], r[2, 2]), (-r[2, 0], math.hypot(r[0, 0], r[1, 0])), (r[1, 0], r[0, 0]))[

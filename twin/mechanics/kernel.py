@@ -136,7 +136,8 @@ def integrate(bodies: Any, couplings: Any, motors: Any, loads: Any, step: float,
         for load in loads:
             body = bodies[load.body]
             size = load.scale * (load.constant + load.slope * bodies[load.other].position)
-            body.force += size * math.cos(load.wavenumber * body.position + load.phase)
+            angle = load.wavenumber * body.position + load.phase
+            body.force += size * math.cos(angle) if angle else size
         for coupling in couplings:
             _couple(coupling, bodies[coupling.driver], bodies[coupling.driven], step, jammed)
         for body in bodies:

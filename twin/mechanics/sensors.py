@@ -47,9 +47,11 @@ class Encoder(Sensor[E]):
         """How far its body moves for one count, in SI."""
 
     def word(self) -> int:
+        if not self.faults:
+            return self.encode(self.body.position())
         if "frozen" in self.faults:
             return self._held
-        return self.encode(self.body.position() + ("jump" in self.faults) * self.spec.jump * self.body.UNIT)
+        return self.encode(self.body.position() + self.spec.jump * self.body.UNIT)
 
     def inject(self, fault: str) -> None:
         self._held = self.word()
@@ -67,14 +69,22 @@ class AbsoluteEncoderSpec(EncoderSpec):
 
 class AbsoluteEncoder(Encoder[AbsoluteEncoderSpec], kind="absolute_encoder", spec=AbsoluteEncoderSpec):
     def assemble(self) -> None:
-        self.scope.part(self.spec.on, Rotor)
+        spec = self.spec
+        self.scope.part(spec.on, Rotor)
         super().assemble()
+        self._ratio, self._error, self._zero, self._gray = (
+            spec.ratio,
+            spec.error,
+            spec.zero,
+            spec.code == "gray",
+        )
+        self._per_turn, self._counts = 1 << spec.bits, 1 << spec.bits + spec.turn_bits
 
     def encode(self, position: float) -> int:
-        spec, shaft = self.spec, position * self.spec.ratio
-        turns = (shaft + spec.error * math.sin(shaft + self._phase)) / math.tau
-        count = (math.floor(turns * (1 << spec.bits) + 0.5) + spec.zero) % (1 << spec.bits + spec.turn_bits)
-        return count ^ count >> 1 if spec.code == "gray" else count
+        shaft = position * self._ratio
+        turns = (shaft + self._error * math.sin(shaft + self._phase)) / math.tau
+        count = (math.floor(turns * self._per_turn + 0.5) + self._zero) % self._counts
+        return count ^ count >> 1 if self._gray else count
 
     def count_size(self) -> float:
         return math.tau / (self.spec.ratio * (1 << self.spec.bits))
@@ -166,9 +176,11 @@ class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec):
         self._held = 0.0
 
     def turns(self) -> float:
+        if not self.faults:
+            return self.body.position() / math.tau
         if "frozen" in self.faults:
             return self._held
-        return (self.body.position() + ("jump" in self.faults) * self.spec.jump * self.body.UNIT) / math.tau
+        return (self.body.position() + self.spec.jump * self.body.UNIT) / math.tau
 
     def inject(self, fault: str) -> None:
         self._held = self.turns()
@@ -194,7 +206,7 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
         self.body: Body[Any] = self.scope.part(self.spec.on, Body)
         check_suits(self.body.UNIT, self.spec)
         self._low, self._high = self.spec.below * self.body.UNIT, self.spec.above * self.body.UNIT
-        carrier = self.spec.relative_to
+        carrier, self._normally_closed = self.spec.relative_to, self.spec.normally_closed
         self._carrier: Body[Any] | None = self.scope.part(carrier, Body) if carrier else None
 
     def actuated(self) -> bool:
@@ -204,7 +216,7 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
         return not self._low <= position <= self._high
 
     def word(self) -> int:
-        return self.actuated() != self.spec.normally_closed
+        return self.actuated() != self._normally_closed
 
     def signals(self) -> Mapping[str, Signal]:
         return {"": self.actuated}

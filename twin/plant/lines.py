@@ -44,7 +44,7 @@ class Line:
 
     def connect(self, deliver: Callable[[bytes], None], dropped: Callable[[], None]) -> Connection | None:
         """Gives None if the device refuses. Only a TCP connection is ever refused or dropped."""
-        if self.spec.kind == "tcp" and self.devices[0].state != "running":
+        if self.spec.kind == "tcp" and not self.devices[0].running:
             return None
         self.connections.append(Connection(self, deliver, dropped))
         return self.connections[-1]
@@ -74,7 +74,8 @@ class Connection:
         if line.bus:
             line.bus.send(data)
             return
-        self._outward_free = max(self._clock.now, self._outward_free) + len(data) * line.character_time
+        now, free = self._clock.now, self._outward_free
+        self._outward_free = (now if now > free else free) + len(data) * line.character_time
         self._clock.call_at(self._outward_free + self._latency, self._arrive, data)
 
     def close(self) -> None:
@@ -87,8 +88,8 @@ class Connection:
             heard += data
             reply, delay = device.hear(heard)
             if reply:
-                start = max(self._clock.now + delay, self._inward_free)
-                self._inward_free = start + len(reply) * self._line.character_time
+                ready, free = self._clock.now + delay, self._inward_free
+                self._inward_free = (ready if ready > free else free) + len(reply) * self._line.character_time
                 self._clock.call_at(self._inward_free + self._latency, self._return, reply)
 
     def _return(self, reply: bytes) -> None:

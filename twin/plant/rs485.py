@@ -28,6 +28,9 @@ class _Frame:
     broken: bool = False  # it paused for more than 1.5 characters
     neighbours: tuple[_Frame, ...] = ()  # others' frames that no silent interval parts from it
 
+    def is_lost_to(self, device: ModbusDevice[Any]) -> bool:
+        return any(other.sender is not device or other.end > self.start for other in self.neighbours)
+
 
 class Bus:
     """Frames that overlap destroy each other. One that crowds another is heard only by that one's sender."""
@@ -55,7 +58,9 @@ class Bus:
     def send(self, data: bytes) -> None:
         """Bytes from the master. They go on with its last frame unless a silent interval has ended that."""
         request = self._request
-        start = max(self._clock.now + self._latency, request.end)
+        start = self._clock.now + self._latency
+        if start < request.end:
+            start = request.end
         end = start + len(data) * self._character
         if start - request.end < self._silence - _ROUNDING:
             request.broken |= start - request.end > self._pause
@@ -69,8 +74,11 @@ class Bus:
 
     def _put_on(self, frame: _Frame) -> None:
         now, silence = self._clock.now, self._silence - _ROUNDING
-        self._recent = [other for other in self._recent if other.end + silence > now and other is not frame]
-        for other in self._recent:
+        recent, self._recent = self._recent, []
+        for other in recent:
+            if other.end + silence <= now or other is frame:
+                continue
+            self._recent.append(other)
             near = other.start - silence < frame.end and frame.start - silence < other.end
             if near and other.sender is not frame.sender and other not in frame.neighbours:
                 other.neighbours, frame.neighbours = (*other.neighbours, frame), (*frame.neighbours, other)
@@ -84,9 +92,7 @@ class Bus:
             return
         for unit in self._units if request.data[0] == BROADCAST else request.data[:1]:
             device = self._units.get(unit)
-            if device is None or any(
-                o.sender is not device or o.end > request.start for o in request.neighbours
-            ):
+            if device is None or (request.neighbours and request.is_lost_to(device)):
                 continue
             data, delay = device.hear(bytearray(request.data))
             if data:
@@ -97,9 +103,9 @@ class Bus:
                 self._carry_back(reply, 0)
 
     def _carry_back(self, frame: _Frame, first: int) -> None:
-        size = len(frame.data)
-        for begin in range(first, size, self._packet):
-            stop = min(begin + self._packet, size)
+        size, stop = len(frame.data), first
+        while stop < size:
+            begin, stop = stop, stop + self._packet if stop + self._packet < size else size
             arrival = frame.end - (size - stop) * self._character + self._latency
             self._clock.call_at(arrival, self._arrive, (frame, begin, stop))
 

@@ -1,6 +1,7 @@
 """The emulated CiA 402 drive, through its registers and with mbpoll."""
 
 import re
+import struct
 import subprocess
 import sys
 import time
@@ -24,13 +25,19 @@ class Drive:
         self.plant.add("rotator_bg", project.locate("rotator_bg"))
         self.device = self.plant.parts["rotator_bg.chain_drive"]
 
+    def write(self, address, words):
+        self.device.write(address, struct.pack(f">{len(words)}H", *words))
+
+    def read(self, address, count):
+        return list(struct.unpack(f">{count}H", self.device.read(address, count)))
+
     def command(self, *words):
         for word in words:
-            self.device.write(CONTROL, [word])
+            self.write(CONTROL, [word])
         return self.state()
 
     def state(self):
-        (word,) = self.device.read(0, 1)
+        (word,) = self.read(0, 1)
         return word & 0x4F if word & 0x48 else word & 0x6F
 
     def run(self, seconds):
@@ -38,10 +45,10 @@ class Drive:
 
     def turn(self, watchdog):
         """At 30 rpm."""
-        self.device.write(WATCHDOG, [watchdog])
+        self.write(WATCHDOG, [watchdog])
         self.command(6, 15)
-        self.device.write(BRAKE, [1])
-        self.device.write(SPEED, divmod(300_000, 1 << 16))
+        self.write(BRAKE, [1])
+        self.write(SPEED, divmod(300_000, 1 << 16))
         for _ in range(8):
             self.run(0.05)
             self.command(15)
@@ -78,7 +85,7 @@ def test_a_trip_is_reset_by_a_rising_edge_once_its_cause_has_gone():
     drive.turn(watchdog=0)
     drive.device.inject("trip")
     assert drive.truth("motor.on", "brake.closed") == (0, False)
-    assert drive.command(0x80) == FAULT and drive.device.read(1, 1) == [0x2310]
+    assert drive.command(0x80) == FAULT and drive.read(1, 1) == [0x2310]
     drive.device.clear("trip")
     assert drive.command(0x80, 6, 15) == FAULT
     assert drive.command(0x80) == DISABLED
@@ -105,10 +112,10 @@ def test_after_silence_it_ramps_down_and_holds_until_the_brake_has_closed():
 def test_the_torque_limit_holds():
     drive = Drive()
     drive.turn(watchdog=0)
-    drive.device.write(0x0103, [0, 12_000])
+    drive.write(0x0103, [0, 12_000])
     drive.plant.inject("rotator_bg.chain", "jam")
     drive.run(0.5)
-    assert drive.device.read(6, 2) == [0, 12_000]
+    assert drive.read(6, 2) == [0, 12_000]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +129,7 @@ def test_the_torque_limit_holds():
 )
 def test_it_refuses_what_it_does_not_have(address, words, code):
     with pytest.raises(Refusal) as refusal:
-        Drive().device.write(address, words)
+        Drive().write(address, words)
     assert refusal.value.code == code
 
 

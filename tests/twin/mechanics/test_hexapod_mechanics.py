@@ -92,7 +92,7 @@ def test_a_leg_is_driven_back_above_3090_newtons(load, runs):
 def test_a_brake_that_is_opened_with_no_torque(elevation, leg, way):
     plant = plant_at(elevation=elevation)
     for control_word in (6, 7):  # switched on, and not enabled
-        plant.parts[f"hexapod.drive_{leg}"].write(0x0100, [control_word, 0, 0, 0, 0, 0, 0, 1])
+        plant.parts[f"hexapod.drive_{leg}"].write(0x0100, control_word.to_bytes(2) + (1).to_bytes(14))
     run(plant, 0.3)
     assert np.sign(round(plant.truth(f"hexapod.leg_{leg}"), 1)) == way
     assert [f"leg_{leg} ran" in harm for harm in plant.damage] == [True] * abs(way)

@@ -1,0 +1,74 @@
+"""Random register maps, against pymodbus's own conversions."""
+
+import math
+import random
+
+import pytest
+from pymodbus.client.mixin import ModbusClientMixin as Reference
+
+from plc.fieldbus.blocks import Block
+from plc.fieldbus.profile import Register
+
+TYPES = ("int16", "uint16", "int32", "uint32", "int64", "float32", "float64")
+
+
+def words_of(data):
+    return [int.from_bytes(data[n : n + 2]) for n in range(0, len(data), 2)]
+
+
+def reference(words, register, high_first):
+    own = words[register.address : register.address + register.words]
+    if register.bit is not None:
+        return bool(own[0] >> register.bit & 1) != register.inverted
+    type = Reference.DATATYPE[register.type.upper()]
+    return Reference.convert_from_registers(own, type, "big" if high_first else "little") * register.scale
+
+
+def drawn(rng, overlapping):
+    registers, address = {}, 0
+    for n in range(rng.randint(1, 8)):
+        if rng.random() < 0.3:
+            for bit in rng.sample(range(16), 3):
+                registers[f"b{n}_{bit}"] = Register(address=address, bit=bit, inverted=rng.random() < 0.5)
+            address += 1
+        else:
+            new = Register(address=address, type=rng.choice(TYPES), scale=rng.choice([1, 0.5, -4]))
+            registers[f"it's {n}"] = new
+            address += rng.randint(0, new.words) if overlapping else new.words
+    return registers
+
+
+@pytest.mark.parametrize("high_first", [True, False])
+def test_inputs_are_read_as_pymodbus_reads_them(high_first):
+    for rng in map(random.Random, range(60)):
+        registers, found = drawn(rng, overlapping=True), {}
+        block = Block(registers, high_first)
+        data = rng.randbytes(2 * block.count)
+        block.decode(data, found)
+        wanted = {name: reference(words_of(data), r, high_first) for name, r in registers.items()}
+        assert found == pytest.approx(wanted, rel=0, abs=0, nan_ok=True)
+
+
+@pytest.mark.parametrize("high_first", [True, False])
+def test_pymodbus_reads_outputs_as_they_were_given(high_first):
+    for rng in map(random.Random, range(60)):
+        registers = drawn(rng, overlapping=False)
+        given = {n: rng.randrange(2 if r.bit is not None else 30_000) * r.scale for n, r in registers.items()}
+        words = words_of(Block(registers, high_first).encode(given))
+        assert {name: reference(words, r, high_first) for name, r in registers.items()} == given
+
+
+@pytest.mark.parametrize(
+    ("type", "value", "word"),
+    [
+        ("uint16", 4, 0x8005),
+        ("uint16", -3, 0x8001),
+        ("uint16", math.nan, 0x8001),
+        ("int16", 4, 0x8005),
+        ("int16", 70_000, 0xFFFF),
+        ("int16", -4, 0xFFFD),
+    ],
+)
+def test_bits_that_are_always_set_are_added_after_clamping(type, value, word):
+    block = Block({"x": Register(address=0, type=type, always_set=0x8001)}, high_first=True)
+    assert block.encode({"x": value}) == word.to_bytes(2)
