@@ -57,12 +57,16 @@ class Plant:
             self.signals[f"{name}.{alias}"] = self._sum(name, terms if isinstance(terms, list) else [terms])
 
     def set(self, path: str, value: float) -> None:
+        self.check_condition(path, value)
+        self.conditions[path].set(float(value))
+
+    def check_condition(self, path: str, value: float) -> None:
+        """Raises `InputError` unless it can be set to that."""
         if path not in self.conditions:
             raise UnknownName("condition", path, self.conditions)
         low, high = self.conditions[path].bounds
         if isinstance(value, str) or not low <= value <= high:
             raise InputError(f"{path} cannot be {value!r}: its range is {low:g} to {high:g}")
-        self.conditions[path].set(float(value))
 
     def truth(self, path: str) -> float:
         if path in self.conditions:

@@ -38,6 +38,13 @@ def is_formula(value: object) -> bool:
     return isinstance(value, str) and value.startswith("=")
 
 
+def has_formula(value: object) -> bool:
+    """Whether it is one, or is a list or a mapping with one in it."""
+    if isinstance(value, dict | list):
+        return any(map(has_formula, value.values() if isinstance(value, dict) else value))
+    return is_formula(value)
+
+
 def parse(text: str, lookup: Callable[[str], Reader]) -> Reader:
     """What has no value, such as 1 / 0, gives NaN. Raises `InputError`."""
     if len(text) > MAX_LENGTH:

@@ -13,7 +13,7 @@ from plc.runtime.requests import Failed, Rejected
 from plc.yamlfile import Text
 from twin.bench import Bench
 from twin.scenario.checks import Check, Mismatch, shown
-from twin.scenario.formula import Reader
+from twin.scenario.formula import Reader, has_formula
 from twin.scenario.names import Names, Subject, blaming
 from twin.scenario.result import Failure, StepRecord
 from twin.scenario.schema import Expectations, Step
@@ -78,8 +78,10 @@ class Player:
                 self.played.append(StepRecord(step.title, self.bench.now))
                 self._watched = [*throughout, *step.throughout]
                 self._watch()
-                with blaming(step.at):
+                try:
                     step.action()
+                except InputError as error:  # of a formula; all else was checked when it was bound
+                    raise Failure("expectation", [Mismatch("its value", "a valid one", str(error))]) from None
                 self.check_damage()
                 _require(check.overall() for check in step.throughout)
                 _require(check.mismatch() for check in step.expect if not check.holds())
@@ -135,6 +137,8 @@ class Player:
             read = self.names.value(written, self.names.condition_units[path])
             if not isinstance(read(), int | float):
                 raise InputError(f"{path} takes a number, not {shown(read())}")
+            if not has_formula(written):
+                self.bench.plant.check_condition(path, read())
             return lambda: self.bench.set(path, read())
 
         return self._each(conditions, bind)
@@ -147,6 +151,8 @@ class Player:
             place = self.names.variable(name)
             read = self.names.value_for(place, written, self.names.subject(place.path).unit)
             place.encode(read())
+            if not has_formula(written):
+                self.bench.controller.access.write(place.path, read(), raw_inputs=True)
             return lambda: self.bench.write(place.path, read())
 
         return self._each(step.write, bind)

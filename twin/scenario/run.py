@@ -70,7 +70,6 @@ class Run:
         return self._trial
 
     def execute(self) -> Result:
-        """Raises `CheckError` for a value that only proves wrong when it is used."""
         began, failure, recovered = time.perf_counter(), None, False
         with self.bench:
             self._log.look()

@@ -43,10 +43,10 @@ class Session:
         """Run a scenario of the project that it lies in. Gives what went wrong, if anything."""
         try:
             run = Run(self._project(path.parent.parent), load(path), self._seed)
-            self._cover(run.bench)
-            result = run.execute()
         except InputError as error:
             return str(error)
+        self._cover(run.bench)
+        result = run.execute()
         if result.failure is None:
             return ""
         picture = output.save_plot(self._plots, f"{result.project}-{result.name}", plot.of_result(result))

@@ -216,6 +216,8 @@ def test_what_cannot_be_traced_is_not_left_out_in_silence():
         ("expect: {alarms: {contains: io.silnt}}", "did you mean 'io.silent'"),
         ("expect: {= 1 +: 2}", "is not a formula"),
         ("expect: {= state + 1: 2}", "state is not a number"),
+        ("set: {telescope.elevation: 91}", "its range is 0 to 90"),
+        ("write: {config.remote.axis: {jerk: -1}}", "its range is"),
         ("expect: {= tan(1): 2}", "unknown function 'tan'"),
         ("expect: {= now < 1: 2}", "has no place in a formula"),
     ],
@@ -227,9 +229,11 @@ def test_a_slip_in_a_step_is_found_before_any_time_passes(step, cause):
     assert cause in str(caught.value)
 
 
-def test_a_value_out_of_range_is_blamed_on_its_step():
-    with pytest.raises(CheckError, match=r"trial.yaml:4:.*its range is 0 to 90"):
-        play("set: {telescope.elevation: 91}")
+def test_a_formula_is_held_to_its_range_when_its_step_is_played():
+    step = "set: {telescope.elevation: = 100 * now - 20}"
+    failure = play("run: 0.5", step, "run: 1", step).failure
+    assert failure.where.startswith("trial.yaml:7:")
+    assert "its range is 0 to 90" in failure.summary()
 
 
 @pytest.mark.parametrize(
