@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Literal, Self
@@ -27,6 +28,11 @@ class Address(Entry):
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: Literal[1, 2] = 1
     echo: bool = pydantic.Field(False, description="The RS-485 adapter hears what it sends")
+
+    @pydantic.field_validator("port")
+    @classmethod
+    def _quoted_number(cls, port: int | str) -> int | str:
+        return int(port) if isinstance(port, str) and re.fullmatch(r"\s*[0-9]{1,20}\s*", port) else port
 
     @pydantic.model_validator(mode="after")
     def _port_exists(self) -> Self:
@@ -122,7 +128,8 @@ class LinkPlan:
         over_tcp = PROTOCOLS[self.protocol].over_tcp
         if isinstance(address.port, int) != over_tcp:
             wanted = "a TCP port's number" if over_tcp else "the path of a serial port"
-            raise CheckError.single(address.at("port"), "bad-value", f"{self.protocol} needs {wanted}")
+            message = f"{self.protocol} needs {wanted}, not {address.port!r}"
+            raise CheckError.single(address.at("port"), "bad-value", message)
         given = {key: getattr(address, key) for key in address.model_fields_set & Address.model_fields.keys()}
         return dataclasses.replace(self, address=self.address.model_copy(update=given))
 

@@ -102,3 +102,13 @@ def test_a_site_file_moves_links_and_refuses_unknown_ones(tmp_path):
     site.write_text("format: 1\nlinks:\n  m3.copler: {port: 1502}\n")
     with pytest.raises(InputError, match=r"site.yaml:3:3: .*did you mean 'm3.coupler'"):
         m3.at_site(site)
+
+
+def test_a_tcp_port_may_be_quoted_and_a_wrong_one_is_shown(tmp_path):
+    site, m3 = tmp_path / "site.yaml", project.load("m3")
+    site.write_text('format: 1\nlinks:\n  m3.coupler: {port: "502"}\n')
+    assert m3.at_site(site).links[0].address.port == 502
+    for port, cause in [('"70000"', "from 1 to 65535"), ("plc:502", "a TCP port's number, not 'plc:502'")]:
+        site.write_text(f"format: 1\nlinks:\n  m3.coupler:\n    port: {port}\n")
+        with pytest.raises(InputError, match=f"site.yaml:[34]:.*{cause}"):
+            m3.at_site(site)
