@@ -149,13 +149,12 @@ class Door:
         return Caller(name, account.role, address, account.salt)
 
     def now(self, caller: Caller) -> Caller:
-        """The caller as the file has it now. One that was removed, or has a new password, only views."""
+        """The caller as the file has it now. One that was removed, or has a new password, is anonymous."""
         if not caller.credential:
             return caller
-        account = self._accounts().get(caller.name)
-        return caller._replace(
-            role=account.role if account and account.salt == caller.credential else "viewer"
-        )
+        if (account := self._accounts().get(caller.name)) and account.salt == caller.credential:
+            return caller._replace(role=account.role)
+        return Caller(ANONYMOUS, "viewer", caller.address)
 
     def _accounts(self) -> dict[str, Account]:
         try:

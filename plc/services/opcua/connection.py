@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from plc.services.opcua.server import Service
 
 CHUNK_BYTES = 65_535
+LOGIN_CHECK_SECONDS = 1.0
 
 _HEADER = struct.Struct("<4xI")
 
@@ -56,6 +57,7 @@ class Connection(UaProcessor):  # type: ignore[misc]
             limits.Allowance(limits.REQUESTS_A_SECOND),
             time.monotonic() + limits.GREETING_SECONDS,
         )
+        guard = asyncio.create_task(self._end_with_login())
         try:
             while True:
                 if self.session and self.session.is_activated():
@@ -73,8 +75,18 @@ class Connection(UaProcessor):  # type: ignore[misc]
         except (OSError, EOFError):
             pass
         finally:
+            guard.cancel()
             if self.session:
                 await self.session.close_session()
+
+    async def _end_with_login(self) -> None:
+        """Drop the client once its user has been removed, or has a new password."""
+        door = self._service.hub.door
+        while not self.session or door.now(self.session.caller).credential == self.session.caller.credential:
+            await asyncio.sleep(LOGIN_CHECK_SECONDS)
+        log.info("OPC UA: the login of %s no longer holds, so its session ends", self.session.caller)
+        refuse(self._writer, "BadUserAccessDenied")
+        self._writer.close()
 
     async def _take(self, chunk: Buffer) -> bool:
         try:

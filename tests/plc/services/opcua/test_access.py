@@ -1,3 +1,4 @@
+import asyncio
 import datetime
 import shutil
 
@@ -7,10 +8,11 @@ from asyncua import Client, ua
 from plc.diagnostics import InputError
 from plc.services import command, limits
 from plc.services.certificates import Identity, Keys, der
+from plc.services.opcua import connection
 from plc.services.opcua.client import connect
 from plc.services.opcua.login import Login
 from plc.services.users import Users
-from tests.services_support import PASSWORD, Served, asynchronous, call, node, write
+from tests.services_support import PASSWORD, PATIENCE, Served, asynchronous, call, node, write
 
 TILT = {"m3.config.remote.cassegrain_tilt": 1.0}
 
@@ -83,10 +85,26 @@ async def test_wrong_passwords_shut_that_name_out_for_a_while(secured, monkeypat
 
 
 @asynchronous
-async def test_a_removed_user_loses_an_open_session(secured):
+async def test_a_removed_user_can_at_once_command_no_more(secured, monkeypatch):
+    monkeypatch.setattr(connection, "LOGIN_CHECK_SECONDS", 1000)
     async with secured.client("otto") as client:
         Users(secured.state).remove("otto")
         assert (await call(client, "m3.lock"))[0] == "BadUserAccessDenied"
+
+
+@pytest.mark.parametrize("new_password", [None, "another password"])
+@asynchronous
+async def test_a_session_ends_with_its_login_and_others_go_on(secured, monkeypatch, new_password):
+    monkeypatch.setattr(connection, "LOGIN_CHECK_SECONDS", 0.01)
+    users = Users(secured.state)
+    async with secured.client("olga") as olga, secured.client() as anybody:
+        with pytest.raises(InputError):
+            async with secured.client("otto") as otto, asyncio.timeout(PATIENCE) as waiting:
+                users.set("otto", "operator", new_password) if new_password else users.remove("otto")
+                while True:
+                    await node(otto, "m3.locked").read_value()
+        assert not waiting.expired()
+        assert [await node(each, "m3.locked").read_value() for each in (olga, anybody)] == [False, False]
 
 
 @asynchronous
