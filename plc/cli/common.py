@@ -9,6 +9,7 @@ import math
 import pkgutil
 import sys
 from collections.abc import Iterator, Sequence
+from importlib import metadata
 from typing import Annotated, Any
 
 import typer
@@ -27,7 +28,22 @@ def application(name: str, help: str = "") -> typer.Typer:
     for found in pkgutil.iter_modules(importlib.import_module(f"{name}.cli").__path__):
         if commands := getattr(importlib.import_module(f"{name}.cli.{found.name}"), "app", None):
             app.add_typer(commands)
+    app.callback(help=help)(_global_options)
     return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"Nasmyth {metadata.version('nasmyth-plc')}")
+        raise typer.Exit
+
+
+def _global_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the release.")
+    ] = False,
+) -> None:
+    """The option's own callback does the work."""
 
 
 def execute(name: str, help: str) -> None:

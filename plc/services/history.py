@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import concurrent.futures
+import json
 import logging
 import math
 import sqlite3
@@ -12,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from plc.compiler.types import DataType, Kind, String
+from plc.compiler.types import Array, DataType, Kind, String
 from plc.model.interface import Tag
 from plc.services.events import Event
 from plc.services.live import Point
@@ -21,6 +22,7 @@ from plc.services.store import Sample, Span, Store
 
 SAMPLE_PERIOD = 1.0  # seconds between samples of a number that keeps changing
 WRITE_PERIOD = 5.0  # seconds; an event or a change of state is written at once
+LARGEST_ARRAY = 512  # bytes
 MOST_UNWRITTEN = 20_000  # events, kept in memory while the disk fails
 
 T = TypeVar("T")
@@ -29,7 +31,9 @@ log = logging.getLogger("plc")
 
 
 def is_recorded(tag: Tag, type: DataType) -> bool:
-    """Single values of the components, and the configuration in use; not the links' counters."""
+    """The components' values and short arrays, and the configuration in use; not the links' counters."""
+    if isinstance(type, Array) and type.size <= LARGEST_ARRAY:
+        type = type.element
     if (
         tag.path.startswith("plc.")
         or ".link." in tag.path
@@ -63,7 +67,8 @@ class History:
             self._recorded[point] = is_recorded(point.tag, point.type)
         if not self._recorded[point]:
             return
-        if point.type.is_number or point.type.kind is Kind.DURATION:
+        type = point.type.element if isinstance(point.type, Array) else point.type
+        if type.is_number or type.kind is Kind.DURATION:
             self._changing.add(point)
         else:
             self._sample(point)
@@ -108,7 +113,9 @@ class History:
 
     def _sample(self, point: Point) -> None:
         value = point.value
-        if isinstance(value, int) and value >= 2**63:  # SQLite's integers are signed
+        if isinstance(value, list):
+            value = json.dumps(value)
+        elif isinstance(value, int) and value >= 2**63:  # SQLite's integers are signed
             value = str(value)
         elif isinstance(value, str):
             value = value.encode("utf-8", "replace").decode()

@@ -18,6 +18,7 @@ from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket
 
+from plc.compiler.types import Array
 from plc.diagnostics import InputError, UnknownName
 from plc.services import limits
 from plc.services.desk import Refusal, Why
@@ -164,6 +165,8 @@ class Api:
             raise HTTPException(400, "seconds: a whole number is needed")
         if path not in (points := self._hub.live.points) and not self._hub.project.interface.tag(path):
             raise Refusal(Why.UNKNOWN, str(UnknownName("variable", path[:500], points)))
+        if path in points and isinstance(points[path].type, Array):
+            raise HTTPException(400, f"{path} is an array, so it has no trend")
         first, history = microseconds(time.time() - int(seconds)), self._hub.history
         samples = await history.samples(path, Span(0, first - 1, 1, backwards=True))
         samples += await history.samples(path, Span(first, limit=2 * SAMPLES_KEPT))

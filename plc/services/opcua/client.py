@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import datetime
+import itertools
 import re
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -77,6 +78,7 @@ class Remote:
         """A variable's value, or a dict of all that is below a path. There, a bad value is None."""
         if await self._kind(_element(path)[0]) != "variable":
             return await self._read_tree(path)
+        await self._expect_value(path)
         (reading,) = await self.readings([path])
         if reading.value is None:
             raise InputError(f"{path} has no valid value: {reading.problem}")
@@ -90,20 +92,18 @@ class Remote:
         ]
 
     async def holds_text(self, path: str) -> bool:
-        await self._expect(_element(path)[0], "variable")
-        await self._learn_types([path])
+        await self._expect_value(path)
         return bool(self._types[path] == ua.NodeId(ua.ObjectIds.String))
 
     async def write(self, path: str, value: object) -> None:
         whole, index = _element(path)
-        await self._expect(whole, "variable")
+        await self._expect_value(path)
         item = ua.WriteValue(
             self._id(whole), _A.Value, index, ua.DataValue(_variant([value] if index else value))
         )
         (code,) = await self._client.uaclient.write(ua.WriteParameters([item]))
         if not code.is_good():
-            beyond = code.name.startswith("BadIndexRange")
-            reason = "no such element" if beyond else await self.invoke("plc.last_refusal", {})
+            reason = await self.invoke("plc.last_refusal", {})
             raise InputError(
                 reason if path in reason else f"{path} cannot be set to {value!r}: {reason or code.name}"
             )
@@ -142,24 +142,33 @@ class Remote:
     async def watch(self, paths: Sequence[str]) -> AsyncIterator[Reading]:
         """Each variable's value now, and again whenever it or its quality changes."""
         for path in paths:
-            await self._expect(path, "variable")
-        await self._learn_types(paths)
-        changes = _Changes()
+            await self._expect_value(path)
+        changes, items = _Changes(), []
         subscription = await self._client.create_subscription(50, changes)
-        await subscription.subscribe_data_change([self._client.get_node(self._id(path)) for path in paths])
+        for handle, (whole, index) in enumerate(map(_element, paths)):
+            asked = ua.ReadValueId(self._id(whole), _A.Value, index)
+            parameters = ua.MonitoringParameters(ClientHandle=handle, SamplingInterval=50, DiscardOldest=True)
+            items.append(ua.MonitoredItemCreateRequest(asked, ua.MonitoringMode.Reporting, parameters))
+        await subscription.create_monitored_items(items)
         while True:
             try:
-                yield self._reading(*await asyncio.wait_for(changes.queue.get(), 1))
+                change = await asyncio.wait_for(changes.queue.get(), 1)
+                yield self._reading(paths[change.ClientHandle], change.Value)
             except TimeoutError:
                 await self._client.check_connection()
 
     async def history(self, path: str, start: datetime.datetime) -> list[Reading]:
-        await self._expect(path, "variable")
+        """Of an array's element, only its own changes."""
+        await self._expect_value(path)
         if not (await self._read([path], _A.Historizing))[0].Value.Value:
             raise InputError(f"{path} is not among the variables that have a history")
-        await self._learn_types([path])
-        values = await self._client.get_node(self._id(path)).read_raw_history(start)
-        return [self._reading(path, value) for value in values]
+        whole, index = _element(path)
+        details = ua.ReadRawModifiedDetails(False, start, ua.get_win_epoch(), 0, True)
+        pages = self._history(details, ua.HistoryReadValueId(self._id(whole), index))
+        found = [self._reading(path, value) async for page in pages for value in page.DataValues or []]
+        if index:
+            return [next(alike) for _, alike in itertools.groupby(found, lambda r: (r.value, r.problem))]
+        return found
 
     async def events(self, start: datetime.datetime) -> AsyncIterator[dict[str, Any]]:
         """Of alarms, and the audit trail if this user may see it."""
@@ -168,13 +177,8 @@ class Remote:
             [ua.SimpleAttributeOperand(base, [ua.QualifiedName(n)], _A.Value) for n in _EVENT_FIELDS]
         )
         details = ua.ReadEventDetails(0, start, ua.get_win_epoch(), chosen)
-        asked = ua.HistoryReadValueId(ua.NodeId(ua.ObjectIds.Server))
-        while True:
-            (result,) = await self._client.uaclient.history_read(
-                ua.HistoryReadParameters(details, ua.TimestampsToReturn.Source, False, [asked])
-            )
-            result.StatusCode.check()
-            for row in result.HistoryData.Events:
+        async for page in self._history(details, ua.HistoryReadValueId(ua.NodeId(ua.ObjectIds.Server))):
+            for row in page.Events:
                 time, source, name, message, active, acked, user = (
                     getattr(f.Value, "Text", f.Value) for f in row.EventFields
                 )
@@ -186,6 +190,15 @@ class Remote:
                     "message": message,
                     "user": user,
                 }
+
+    async def _history(self, details: Any, asked: ua.HistoryReadValueId) -> AsyncIterator[Any]:
+        """Page after page."""
+        while True:
+            (result,) = await self._client.uaclient.history_read(
+                ua.HistoryReadParameters(details, ua.TimestampsToReturn.Source, False, [asked])
+            )
+            result.StatusCode.check()
+            yield result.HistoryData
             if not result.ContinuationPoint:
                 return
             asked.ContinuationPoint = result.ContinuationPoint
@@ -269,6 +282,18 @@ class Remote:
         if await self._kind(path) != kind:
             raise InputError(f"{path} is not a {kind}")
 
+    async def _expect_value(self, path: str) -> None:
+        """A variable, or an element that it has."""
+        whole, index = _element(path)
+        await self._expect(whole, "variable")
+        await self._learn_types([path])
+        if index:
+            (shape,) = await self._read([whole], _A.ArrayDimensions)
+            if not shape.Value.Value:
+                raise InputError(f"{whole} is not an array")
+            if int(index) >= (count := shape.Value.Value[0]):
+                raise InputError(f"{path}: no such element; they are 1 to {count}")
+
     async def _learn_types(self, paths: Sequence[str]) -> None:
         new = [path for path in paths if path not in self._types]
         for path, value in zip(new, await self._read(new, _A.DataType), strict=True):
@@ -289,10 +314,10 @@ class Remote:
 
 class _Changes:
     def __init__(self) -> None:
-        self.queue: asyncio.Queue[tuple[str, ua.DataValue]] = asyncio.Queue()
+        self.queue: asyncio.Queue[ua.MonitoredItemNotification] = asyncio.Queue()
 
     def datachange_notification(self, node: Node, value: Any, data: Any) -> None:
-        self.queue.put_nowait((node.nodeid.Identifier, data.monitored_item.Value))
+        self.queue.put_nowait(data.monitored_item)
 
 
 def _element(path: str) -> tuple[str, str | None]:

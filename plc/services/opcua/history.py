@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import json
 import struct
 from typing import Any
 
@@ -10,9 +11,10 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.ua.ua_binary import struct_to_binary
 
-from plc.compiler.types import DataType, Kind
+from plc.compiler.types import Array, DataType, Kind
 from plc.services import limits
 from plc.services.hub import Hub
+from plc.services.opcua.commands import index_range
 from plc.services.opcua.datatypes import data_value, moment, status
 from plc.services.opcua.events import Filter, fields_of
 from plc.services.opcua.nodes import path_of
@@ -48,7 +50,20 @@ async def read(
     if not (raw and node and node.recorded and node.shows):
         raise ServiceError(ua.StatusCodes.BadHistoryOperationUnsupported)
     bounds = details.ReturnBounds and not asked.ContinuationPoint
-    return await _values(hub, path_of(asked.NodeId), _span(details, asked)[0], bounds)
+    path = path_of(asked.NodeId)
+    part = _part(asked.IndexRange, hub.live.points[path].value)
+    return await _values(hub, path, part, _span(details, asked)[0], bounds)
+
+
+def _part(text: str | None, present: Any) -> slice:
+    """Which elements of an array are asked for."""
+    if not text:
+        return slice(None)
+    if not (index := index_range(text)):
+        raise ServiceError(ua.StatusCodes.BadIndexRangeInvalid)
+    if not isinstance(present, list) or not present[index]:
+        raise ServiceError(ua.StatusCodes.BadIndexRangeNoData)
+    return index
 
 
 def _span(details: Any, asked: ua.HistoryReadValueId) -> tuple[Span, int]:
@@ -73,31 +88,35 @@ def _microseconds(moment: datetime.datetime | None) -> int | None:
     return microseconds(moment.timestamp()) if moment and moment.year > 1601 else None
 
 
-async def _values(hub: Hub, path: str, span: Span, bounds: bool) -> ua.HistoryReadResult:
+async def _values(hub: Hub, path: str, part: slice, span: Span, bounds: bool) -> ua.HistoryReadResult:
     """The one bound that is given is the value that stood when a forward span began."""
     samples = []
     if bounds and not span.backwards:
         samples = await hub.history.samples(path, Span(0, span.first, 1, backwards=True))
     span = span._replace(first=span.first + len(samples))
     samples += await hub.history.samples(path, span._replace(limit=span.limit + 1))
-    values = [_data_value(sample, hub.live.points[path].type) for sample in samples[: span.limit]]
+    values = [_data_value(sample, hub.live.points[path].type, part) for sample in samples[: span.limit]]
     more = _CURSOR.pack(microseconds(samples[span.limit].time), 0) if len(samples) > span.limit else None
     return ua.HistoryReadResult(status("Good" if values else "GoodNoData"), more, ua.HistoryData(values))
 
 
-def _data_value(sample: Sample, type: DataType) -> ua.DataValue:
+def _data_value(sample: Sample, type: DataType, part: slice) -> ua.DataValue:
     """A sample from before the variable's type was changed may no longer fit it."""
     try:
-        value = data_value(
-            None if sample.value is None else _RESTORE.get(type.kind, lambda v: v)(sample.value),
-            type,
-            Quality[sample.quality or "GOOD"],
-            sample.time,
-        )
+        stored = None if sample.value is None else _restored(sample.value, type, part)
+        value = data_value(stored, type, Quality[sample.quality or "GOOD"], sample.time)
         struct_to_binary(value)
     except (ValueError, TypeError, AttributeError, struct.error):
         return ua.DataValue(StatusCode=status("BadDataLost"), SourceTimestamp=moment(sample.time))
     return value
+
+
+def _restored(stored: Any, type: DataType, part: slice) -> Any:
+    if not isinstance(type, Array):
+        return _RESTORE.get(type.kind, lambda v: v)(stored)
+    if not isinstance(items := json.loads(stored), list) or not items[part]:
+        raise ValueError("it was no array then, or a shorter one")
+    return items[part]
 
 
 async def _events(

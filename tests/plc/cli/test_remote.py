@@ -1,4 +1,5 @@
 import json
+from importlib import metadata
 
 import pytest
 from typer.testing import CliRunner
@@ -99,6 +100,30 @@ def test_watch(demo):
     ]
     assert [line["path"] for line in lines] == ["m3.state", "plc.time", "plc.time"]
     assert lines[0]["value"] == "OFF" and lines[1]["value"] < lines[2]["value"]
+
+
+def test_an_element_of_an_array_is_watched_and_has_a_history(demo):
+    staged, current = (f"m3.config.{kind}.tilt.angles" for kind in ("remote", "current"))
+    lines = plc("watch", f"{current}[4]", f"{current}[2]", "--count", 2).splitlines()
+    assert [line.partition(" ")[2] for line in lines] == [f"{current}[4] = 20.41", f"{current}[2] = 0.0"]
+
+    def history(path):
+        return [json.loads(line)["value"] for line in plc("history", path, "--json").splitlines()]
+
+    plc("write", f"{staged}[4]", "20.5")
+    plc("call", "m3.load_remote_config")
+    demo.stop()  # which writes out the numbers that have changed
+    demo.start()
+    assert history(f"{current}[4]")[:3] == [20.41, 20.5, None]
+    assert history(f"{current}[2]")[:2] == [0, None]
+    assert [angles[3] for angles in history(current)[:2]] == [20.41, 20.5]
+    for verb in ("read", "watch", "history"):
+        assert "no such element; they are 1 to 8" in plc(verb, f"{current}[9]", status=1)
+        assert "m3.cause is not an array" in plc(verb, "m3.cause[1]", status=1)
+
+
+def test_the_release_is_named():
+    assert plc("--version") == f"Nasmyth {metadata.version('nasmyth-plc')}"
 
 
 def test_a_wrong_address_is_explained():

@@ -11,6 +11,7 @@ from plc.services import extensions, limits, options
 from plc.services.certificates import Keys
 from plc.services.hmi import api, screens
 from plc.services.store import Sample
+from plc.services.users import Users
 from tests.services_support import PASSWORD, PATIENCE, Served, secure
 
 LOCK = {"path": "m3.lock"}
@@ -55,6 +56,14 @@ def test_it_has_the_same_users_roles_and_commander(secured):
     assert otto.ask("/api/call", LOCK)[0] == 403
 
 
+def test_a_removed_user_is_logged_out(secured):
+    otto = Visitor(secured, "otto")
+    assert otto.ask("/api/events?audit")[0] == 200
+    Users(secured.state).remove("otto")
+    assert otto.ask("/api/events?audit") == (403, {"error": "log in to see the audit trail"})
+    assert otto.ask("/api/call", LOCK)[0] == 403
+
+
 def test_another_name_or_another_sites_page_is_turned_away(tmp_path):
     with Served(secure(tmp_path), demo=True) as served:
         visitor, live = Visitor(served), f"ws://127.0.0.1:{served.http_port}/api/live"
@@ -93,6 +102,7 @@ def test_bad_requests_get_a_reason(demo):
         ("/api/condition", {"path": "telescope.elevation", "value": 100}, 400, "its range is 0 to 90"),
         ("/api/acknowledge", {"events": {"m3.io.silen": 1}}, 404, "did you mean 'm3.io.silent'"),
         ("/api/trend?path=m3.stat&seconds=5", None, 404, "did you mean 'm3.state'"),
+        ("/api/trend?path=m3.config.current.tilt.angles&seconds=5", None, 400, "is an array"),
         ("/api/trend?path=m3.state&seconds=x", None, 400, "whole number"),
     ]:
         got, answer = Visitor(demo).ask(path, body)
