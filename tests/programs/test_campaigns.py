@@ -18,3 +18,13 @@ def test_no_run_fails(name, whole, tmp_path):
     found = summary.summarize(name, runs, file.unsurvivable, campaign.failures)
     assert found["failed"] == 0, "\n".join(summary.lines(found))
     assert found["verdicts"]["recovered"] > found["runs"] / 3
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [("azimuth/chain", "angle:jam"), ("azimuth/rack", "angle:jam"), ("observatory", "io:silent")],
+)
+def test_the_variants_and_the_observatory_have_campaigns(name, fault, tmp_path):
+    loaded = project.load(name)
+    runs = Campaign(plan.Plan(loaded, plan.read(loaded)), tmp_path).run(pools.local(1), 4, [fault])
+    assert {outcome.verdict for _, outcome in runs} - {"tolerated"} == {"passed", "recovered"}
