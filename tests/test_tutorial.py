@@ -33,5 +33,6 @@ def test_the_tutorial_ends_with_a_tested_filter_wheel(tmp_path, monkeypatch):
             result = command(*shlex.split(line, comments=True), cwd=tmp_path)
             assert result.returncode == line.endswith("# fails"), f"{line}\n{result.stdout}{result.stderr}"
             printed[line] = result.stdout
+    assert "expected: FAULT in 1.5 s" in printed["twin run wheel lid    # fails"]
     assert "4 passed" in printed["pytest wheel"]
     assert "20 runs, 0 failed" in printed["twin campaign wheel --sample 20"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -33,3 +34,5 @@ def new(
         print(folder / path)
     place = shlex.quote(str(folder))
     print(f"The mechanism is named {name}. Try: twin run {place}, pytest {place}, twin demo {place}")
+    if not importlib.util.find_spec("pytest"):
+        print("pytest is not installed here; it comes with: pip install pytest")
