@@ -62,7 +62,7 @@ components:
         description: The rotator's limits and position loop
         default:
           {velocity: 1.5, acceleration: 0.3, jerk: 1, emergency_deceleration: 5, emergency_jerk: 100,
-           minimum: -270, maximum: 270, gain: 6, low_pass_frequency: 5, drive_limit: 1.7,
+           minimum: -270, maximum: 270, gain: 8, low_pass_frequency: 7, drive_limit: 1.7,
            following_limit: 0.25, window: 0.00036, settle_time: 0.5}
       lock_window: {unit: arcsec, range: [1, 3600], default: 10, description: in_position falls at this error}
       motors: {type: RotatorMotorConfig, description: The rotator's motors}

@@ -46,13 +46,14 @@ def test_it_stays_locked_on_through_a_reversal(name):
     rotator = Rotator(name).ready()
     tracked = rotator.stream(rotator.reversing(0.02), 8)
     assert tracked.stayed_locked
-    assert tracked.worst_window <= 2.53  # no budget is set for a reversal; this is the wider of the two
+    assert tracked.worst_window <= 2 * BUDGET["rotator_dg"]  # a reversal has no budget of its own
 
 
-@pytest.mark.xfail(strict=True, reason="it takes 2.2″, with the friction feed-forward at 60 %")
-def test_the_direct_rotator_reverses_within_twice_its_budget():
-    rotator = Rotator("rotator_dg").ready()
-    assert rotator.stream(rotator.reversing(0.02), 8).worst_window <= 2 * BUDGET["rotator_dg"]
+@each_rotator
+def test_the_position_loop_is_stable_at_twice_its_gain(name):
+    rotator = Rotator(name)
+    rotator.configure(**{"axis.gain": 2 * rotator.read("config.current.axis.gain")})
+    assert rotator.ready().stream(rotator.straight(0.02), 7).worst_window <= BUDGET[name]
 
 
 @pytest.mark.parametrize("lead", [-0.1, 0, 1])
