@@ -51,11 +51,11 @@ class Code:
         lineage, types = list(self._lineage(block.partition("(")[0].strip())), types or {}
         name = lineage[0].name if lineage[0].kind == "PROGRAM" else _INSTANCE
         passed = [d for pou in lineage for d in pou.variables if d.section == "VAR_IN_OUT"]
-        scan = _program(_SCAN, name, passed, None, types)
+        scan = _program(_SCAN, name, passed, None, types, lineage)
         if name == _INSTANCE:
             scan += f" VAR_GLOBAL {name} : {block}; END_VAR"
         members = {(m.name.upper(), m.kind): m for pou in reversed(lineage) for m in pou.members}
-        callers = {m: _caller(m, f"{name}.{m.name}", types) for m in members.values()}
+        callers = {m: _caller(m, f"{name}.{m.name}", types, lineage) for m in members.values()}
         try:
             machine = self._machine([scan, *callers.values()])
         except CheckError as error:  # leave out what cannot be called from outside, such as a PRIVATE method
@@ -66,10 +66,13 @@ class Code:
             machine = self._machine([scan, *callers.values()])
         return Instance(machine, name, round(cycle * literals.SECOND), list(callers))
 
-    def call(self, function: str, /, **inputs: object) -> Any:
-        """The result of a FUNCTION; with outputs or VAR_IN_OUTs, a dict of them and the result."""
+    def call(self, function: str, types: Mapping[str, str] | None = None, /, **inputs: object) -> Any:
+        """The result of a FUNCTION; with outputs or VAR_IN_OUTs, a dict of them and the result.
+
+        `types` says what to pass for a parameter that is an ARRAY[*] or an ANY.
+        """
         pou = self._find(function, "FUNCTION")
-        return _call(self._machine([_caller(pou, pou.name, {})]), pou, inputs, 0)
+        return _call(self._machine([_caller(pou, function, types or {}, [])]), pou, inputs, 0)
 
     def _machine(self, harness: list[str]) -> Machine:
         sources = [*self._sources, Source(_HARNESS, "\n".join(harness))]
@@ -167,8 +170,8 @@ def _entry(pou: syntax.Pou) -> str:
     return f"test_{pou.kind}_{pou.name}"
 
 
-def _caller(pou: syntax.Pou, callee: str, types: Mapping[str, str]) -> str:
-    return _program(_entry(pou), callee, list(_parameters(pou)), pou, types)
+def _caller(pou: syntax.Pou, callee: str, types: Mapping[str, str], lineage: list[syntax.Pou]) -> str:
+    return _program(_entry(pou), callee, list(_parameters(pou)), pou, types, [pou, *lineage])
 
 
 def _plain(type: syntax.Type) -> str:
@@ -181,12 +184,18 @@ def _program(
     parameters: list[syntax.Declaration],
     pou: syntax.Pou | None,
     types: Mapping[str, str],
+    around: list[syntax.Pou],
 ) -> str:
-    """A PROGRAM that makes one call, with a variable of its own for each parameter."""
-    declared = []
-    for d in parameters:
-        initial = f" := {printer.expression(d.initial)}" if isinstance(d.initial, syntax.Expression) else ""
-        declared.append(f"{d.name} : {types.get(d.name) or _plain(d.type)}{initial};")
+    """A PROGRAM that makes one call, with a variable of its own for each parameter.
+
+    It has copies of the constants of the units `around`, for the parameters' types and defaults to name.
+    """
+    declared = [_declaration(d, types.get(d.name)) for d in parameters]
+    taken, constants = {d.name.upper() for d in parameters}, []
+    for d in (d for unit in around for d in unit.variables if parameters or (pou and pou.result)):
+        if d.section == "VAR" and "CONSTANT" in d.qualifiers and d.name.upper() not in taken:
+            taken.add(d.name.upper())
+            constants.append(_declaration(d, None))
     arguments = (f"{d.name} {'=>' if d.section == 'VAR_OUTPUT' else ':='} {d.name}" for d in parameters)
     call = f"{callee}({', '.join(arguments)})"
     if pou and pou.kind in ("GET", "SET"):
@@ -194,7 +203,12 @@ def _program(
     if pou and pou.result:
         declared.append(f"test_result : {_plain(pou.result)};")
         call = f"test_result := {call}"
-    return f"PROGRAM {name} VAR {' '.join(declared)} END_VAR {call}; END_PROGRAM"
+    variables = f"VAR CONSTANT {' '.join(constants)} END_VAR VAR {' '.join(declared)} END_VAR"
+    return f"PROGRAM {name} {variables} {call}; END_PROGRAM"
+
+
+def _declaration(d: syntax.Declaration, type: str | None) -> str:
+    return f"{d.name} : {type or _plain(d.type)}{f' := {printer.initial(d.initial)}' if d.initial else ''};"
 
 
 def _call(machine: Machine, pou: syntax.Pou, inputs: Mapping[str, object], now: int) -> Any:

@@ -19,7 +19,7 @@ from plc import library
 from plc.compiler import conversion, executable, printer, typed, types
 from plc.compiler import syntax as s
 from plc.compiler.check.namespace import Named
-from plc.compiler.export_data import OURS, DataWriter, addition, formatted
+from plc.compiler.export_data import OURS, DataWriter, addition, attribute, formatted
 from plc.compiler.pipeline import check_sources, parse_sources
 from plc.compiler.readers.plcopen import NAMESPACES, POU_TYPES
 from plc.diagnostics import CheckError, Source
@@ -106,6 +106,8 @@ class _Writer:
             return
         element = SubElement(self._types, "dataType", name=declared.name)
         self._data.typed(element, "baseType", declared)
+        if s.QUALIFIED_ONLY in declared.qualifiers:
+            attribute(element, s.QUALIFIED_ONLY)
         if isinstance(type, s.StructType) and type.base:
             SubElement(
                 addition(element, "datatypeinheritance", "Inheritance"), "Extends"
@@ -175,10 +177,12 @@ class _Writer:
         if pou.base or pou.interfaces:
             bases = [pou.base] if pou.base else []
             _inheritance(addition(interface, "pouinheritance", "Inheritance"), bases, pou.interfaces)
-        if modifiers := sorted(pou.modifiers - {"PUBLIC", "OVERRIDE", "CLASS"}):
+        if modifiers := sorted(pou.modifiers - {"PUBLIC", "OVERRIDE", "CLASS", s.AFTER_INIT}):
             addition(
                 interface, "accessmodifiers", "AccessModifiers", **{m.title(): "true" for m in modifiers}
             )
+        if any(s.AFTER_INIT in each.modifiers for each in (pou, *pou.members)):
+            attribute(interface, s.AFTER_INIT)
         if plain := list(filter(_is_plain_action, pou.members)):
             actions = SubElement(element, "actions")
             for action in plain:

@@ -28,6 +28,10 @@ def addition(element: Element, kind: str, tag: str, **attributes: str) -> Elemen
     return SubElement(SubElement(holder, "data", name=name, handleUnknown="implementation"), tag, attributes)
 
 
+def attribute(element: Element, name: str) -> None:
+    SubElement(addition(element, "attributes", "Attributes"), "Attribute", Name=name, Value="")
+
+
 def formatted(element: Element, text: str) -> None:
     SubElement(element, "xhtml", xmlns="http://www.w3.org/1999/xhtml").text = text
 
@@ -40,9 +44,11 @@ class DataWriter:
     def sections(self, holder: Element, declarations: Iterable[s.Declaration], **attributes: str) -> None:
         written = (d for d in declarations if not _is_wire(d) or (d.at.source, d.name) in self._inferred)
         for (section, qualifiers), listed in itertools.groupby(written, lambda d: (d.section, d.qualifiers)):
-            flags = {attribute: "true" for attribute, word in QUALIFIERS.items() if word in qualifiers}
+            flags = {flag: "true" for flag, word in QUALIFIERS.items() if word in qualifiers}
             element = SubElement(holder, _TAGS.get(section, "localVars"), attributes | flags)
             self.variables(element, listed)
+            if s.QUALIFIED_ONLY in qualifiers:
+                attribute(element, s.QUALIFIED_ONLY)
             access = sorted(qualifiers & {"PUBLIC", "PRIVATE", "PROTECTED"})
             if section not in _TAGS or access:
                 addition(element, OURS, "Section").text = " ".join([section, *access])
@@ -76,7 +82,7 @@ class DataWriter:
                 SubElement(holder, node.name.upper())
             case s.NamedType() if node.name.upper() in ("STRING", "WSTRING"):
                 SubElement(holder, node.name.lower())
-            case s.NamedType():
+            case s.NamedType(each=None):
                 SubElement(holder, "derived", name=node.name)
             case s.StringType():
                 SubElement(holder, node.name.lower(), length=printer.expression(node.capacity))

@@ -126,6 +126,8 @@ class Lexer:
             terminal = "ADDRESS"
         elif kind in ("word", "symbol", "binder") and upper not in ("TRUE", "FALSE"):
             terminal = self._terminals.get(upper, "NAME")
+            if text == "(" and self.tokens and self.tokens[-1] == "[":
+                self._mark_instances()
             if upper in _UNSUPPORTED:
                 self._report.error(at, "unsupported", f"{upper} is not supported")
             elif len(text) > MAX_NAME:
@@ -140,6 +142,12 @@ class Lexer:
         token = Token.of(text, at, terminal, start + len(text))
         token.literal = value
         self.tokens.append(token)
+
+    def _mark_instances(self) -> None:
+        """In `ARRAY[1..2] OF Block[(1), (2)]` the last bracket opens neither a length nor a subscript."""
+        before = " ".join(self.tokens[-12:-1]).upper()
+        if re.search(r"\] OF (?!W?STRING$)\w+(?: \. \w+)*$", before):
+            self.tokens[-1].type = "_EACH"
 
 
 def words(text: str, most: int = MAX_TOKENS) -> list[str]:

@@ -14,22 +14,15 @@ from lark import __version__ as lark_version
 from lark.parsers.lalr_analysis import Shift
 
 from plc import cache
-from plc.compiler import syntax
-from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token, first_word
+from plc.compiler import pragmas, syntax
+from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token
 from plc.compiler.unit_builder import UnitBuilder
 from plc.diagnostics import CheckError, Location, Report, Source
 
 MAX_NESTING = 2_000  # the parser's stack; a level of IF takes four places on it, and a bracket one
 _OPENS_UNIT = {"PROGRAM", "FUNCTION_BLOCK", "FUNCTION", "TYPE", "VAR_GLOBAL"}
-_CLOSES_UNIT = {"END_PROGRAM", "END_FUNCTION_BLOCK", "END_FUNCTION", "END_CLASS", "END_INTERFACE"}
 _OPENS_LIST = {"SEMICOLON", "THEN", "ELSE", "DO", "REPEAT", "STRUCT", "END_VAR"}
 _DESCRIPTIONS = {"NAME": "a name", "LITERAL": "a value", "$END": "the end of the file"}
-_EXTERNAL = re.compile(r"external(?:\s+'([\w.-]+\.py)')?", re.IGNORECASE)
-_CONDITIONAL = re.compile(r"IF\s+(?:NOT\b|defined\b|has[a-z]+\b|\()", re.IGNORECASE)
-_MESSAGE = re.compile(r"(error|warning)\s*'(.*)'", re.IGNORECASE | re.DOTALL)
-_UNHEEDED = re.compile(  # attributes by which a vendor's PLC lays out or runs the code differently
-    r"attribute\s*'(pack_mode|call_after_init|call_after_global_init_slot)'", re.IGNORECASE
-)
 _TRAILING_COMMENTS = re.compile(r"(?:\s*(?://[^\n]*|\(\*(?:(?!\(\*|\*\)).)*+\*\)))?(?=[ \t]*\n)")
 
 
@@ -100,16 +93,7 @@ def parse(source: Source) -> syntax.Unit:
         _report_errors(tokens, report)
         report.finish()
     assert unit is not None
-    closes_if = any(text.upper() == "END_IF" for _, text in lexer.pragmas)
-    for at, text in lexer.pragmas:
-        if external := _EXTERNAL.fullmatch(text):
-            _pou_around(unit, tokens, at).external = external[1] or ""
-        elif _CONDITIONAL.match(text) or (closes_if and first_word(text) == "IF"):
-            report.error(at, "unsupported", "conditional compilation with {IF} is not supported")
-        elif message := _MESSAGE.fullmatch(text):
-            (report.error if message[1].lower() == "error" else report.warn)(at, "pragma", message[2])
-        elif unheeded := _UNHEEDED.match(text):
-            report.warn(at, "unsupported", f"the attribute '{unheeded[1]}' has no effect here")
+    pragmas.heed(lexer.pragmas, tokens, unit, report)
     unit.warnings += report.finish()
     return unit
 
@@ -238,12 +222,3 @@ _OPERATORS = (
     *("+", "-", "*", "/", "**", "<", ">", "<=", ">=", "=", "<>", "&"),
     *("MOD", "AND", "AND_THEN", "OR", "OR_ELSE", "XOR"),
 )
-
-
-def _pou_around(unit: syntax.Unit, tokens: list[Token], at: Location) -> syntax.Pou:
-    """The unit that a pragma stands in, or just before."""
-    ends = [token for token in tokens if token.type in _CLOSES_UNIT]
-    for pou, end in zip(unit.pous, ends, strict=True):
-        if (end.at.line, end.at.column) > (at.line, at.column):
-            return pou
-    raise CheckError.single(at, "syntax", "{external} belongs to a function or a block")

@@ -25,7 +25,7 @@ def _unit(source: Source) -> syntax.Unit:
     text, warnings = readers.translate(source)
     unit = parse(text)
     unit.warnings += warnings
-    lowering.lower(unit)
+    lowering.lower(unit, readers.is_codesys(source))
     return unit
 
 

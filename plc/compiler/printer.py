@@ -30,6 +30,8 @@ def expression(node: s.Expression) -> str:
             return f"{node.operator}{' ' * (node.operator == 'NOT')}{_operand(node.operand)}"
         case s.Binary():
             return f"{_operand(node.left)} {node.operator} {_operand(node.right)}"
+        case s.Assignment():
+            return f"({expression(node.target)} := {expression(node.value)})"
     assert isinstance(node, s.Call)
     return f"{expression(node.callee)}({arguments(node.arguments)})"
 
@@ -91,7 +93,21 @@ def type(node: s.Type) -> str:
             values = (f"{v.name} := {expression(v.value)}" if v.value else str(v.name) for v in node.values)
             return f"({', '.join(values)}) {node.base.name if node.base else ''}".rstrip()
     assert isinstance(node, s.NamedType)
+    if node.each:
+        return f"{node.name}[{', '.join(f'({arguments(each)})' for each in node.each)}]"
     return node.name if node.arguments is None else f"{node.name}({arguments(node.arguments)})"
+
+
+def initial(node: s.Initial | None) -> str:
+    match node:
+        case s.ArrayInitial():
+            listed = (
+                initial(v) if v and count == 1 else f"{count}({initial(v)})" for count, v in node.elements
+            )
+            return f"[{', '.join(listed)}]"
+        case s.StructInitial():
+            return f"({', '.join(f'{name.name} := {initial(value)}' for name, value in node.fields)})"
+    return expression(node) if node else ""
 
 
 def _range(node: s.Range) -> str:

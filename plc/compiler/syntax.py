@@ -8,6 +8,10 @@ from plc.diagnostics import Diagnostic, Location
 
 INFERRED = "__INFERRED"  # the type of a diagram's wire: that of the first value which it is given
 
+# The attributes that are heeded: among a method's modifiers, and among a declaration's qualifiers.
+AFTER_INIT = "call_after_init"
+QUALIFIED_ONLY = "qualified_only"
+
 
 @dataclass(eq=False, slots=True)
 class Node:
@@ -29,7 +33,7 @@ class Literal(Expression):
 
 @dataclass(eq=False, slots=True)
 class Name(Expression):
-    name: str
+    name: str  # after a dot, it means a global whatever else has that name
 
 
 @dataclass(eq=False, slots=True)
@@ -84,6 +88,14 @@ class Binary(Expression):
     operator: str
     left: Expression
     right: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Assignment(Expression):
+    """`(n := n + 1)`, whose value is the variable's afterwards."""
+
+    target: Expression
+    value: Expression
 
 
 @dataclass(eq=False, slots=True)
@@ -183,6 +195,7 @@ class Type(Node):
 class NamedType(Type):
     name: str
     arguments: list[Argument] | None = None  # for a block's FB_init
+    each: list[list[Argument]] | None = None  # the same, for each element of an array
 
 
 @dataclass(eq=False, slots=True)
@@ -232,7 +245,7 @@ class StructType(Type):
 
 @dataclass(eq=False, slots=True)
 class ArrayInitial(Node):
-    elements: list[tuple[int, Initial | None]]  # each with its repeat count
+    elements: list[tuple[int, Initial | None]]  # each with its repeat count; `N(0)` looks like a call
 
 
 @dataclass(eq=False, slots=True)

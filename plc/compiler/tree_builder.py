@@ -30,8 +30,16 @@ def statements(items: tuple[Any, ...]) -> list[s.Statement]:
 
 def _holds_call(node: object) -> bool:
     if isinstance(node, s.Expression):
-        return isinstance(node, s.Call) or any(_holds_call(getattr(node, f.name)) for f in fields(node))
+        return isinstance(node, s.Call | s.Assignment) or any(
+            _holds_call(getattr(node, f.name)) for f in fields(node)
+        )
     return isinstance(node, list) and any(map(_holds_call, node))
+
+
+def _refuse_calls(target: s.Expression) -> None:
+    if _holds_call(target):
+        message = "this is written and then read, so its call would run twice; make two statements"
+        raise CheckError.single(target.at, "unsupported", message)
 
 
 class TreeBuilder:
@@ -63,6 +71,12 @@ class TreeBuilder:
             case [_, *_] if name.upper() in ELEMENTARY:
                 return self.enum_type(arguments, name)
         return s.NamedType(name.at, str(name), arguments or [])
+
+    def instances_type(self, name: Token, *items: Any) -> s.Type:
+        return s.NamedType(name.at, str(name), each=list(items))
+
+    def group(self, arguments: list[s.Argument] | None) -> list[s.Argument]:
+        return arguments or []
 
     def subrange_type(self, name: Token, range: s.Range) -> s.Type:
         return s.SubrangeType(name.at, self.named_type(name), range)
@@ -115,9 +129,8 @@ class TreeBuilder:
 
     def assign(self, *chain: s.Expression) -> list[s.Statement]:
         """`a := b := c` is `b := c; a := b`."""
-        for middle in filter(_holds_call, chain[1:-1]):
-            message = "this is written and then read, so its call would run twice; make two statements"
-            raise CheckError.single(middle.at, "unsupported", message)
+        for middle in chain[1:-1]:
+            _refuse_calls(middle)
         return [s.Assign(chain[n].at, chain[n], chain[n + 1]) for n in reversed(range(len(chain) - 1))]
 
     def bind(self, target: s.Expression, operator: Token, value: s.Expression) -> s.Statement:
@@ -166,6 +179,10 @@ class TreeBuilder:
     def binary(self, left: s.Expression, operator: Token, right: s.Expression) -> s.Expression:
         return s.Binary(operator.at, "AND" if operator == "&" else operator.upper(), left, right)
 
+    def assignment(self, target: s.Expression, value: s.Expression) -> s.Expression:
+        _refuse_calls(target)
+        return s.Assignment(target.at, target, value)
+
     def unary(self, operator: Token, operand: s.Expression) -> s.Expression:
         return s.Unary(operator.at, operator.upper(), operand)
 
@@ -178,6 +195,9 @@ class TreeBuilder:
         return s.Name(name.at, str(name))
 
     operator = name
+
+    def global_name(self, name: Token) -> s.Name:
+        return s.Name(name.at, f".{name}")
 
     def select(self, base: s.Expression, name: Token) -> s.Expression:
         return s.Select(name.at, base, str(name))

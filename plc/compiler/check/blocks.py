@@ -124,6 +124,16 @@ class Blocks:
     def member_names(self, block: Record | None) -> list[str]:
         return [member.name for _, member in self._members.get(block, {}).values()] if block else []
 
+    def after_init(self, block: Record) -> list[Found]:
+        """The methods that are marked `call_after_init`, or that override one which is."""
+        marked: set[str] = set()
+        base: Record | None = block
+        while base in self._members:
+            assert base
+            marked |= {key for key, (_, m) in self._members[base].items() if syntax.AFTER_INIT in m.modifiers}
+            base = base.base
+        return [found for key, found in self._members.get(block, {}).items() if key in marked]
+
     def has_heirs(self, block: Record) -> bool:
         return self.pou(block) in self._heirs
 

@@ -10,7 +10,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, datatypes, indirection, operators, standard
+from plc.compiler.check import coercion, datatypes, generic, indirection, operators, standard
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.typed import Expression, Routine
 from plc.compiler.types import DataType, Kind, Record, Variable
@@ -18,6 +18,8 @@ from plc.diagnostics import Location, suggest
 
 if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope
+
+_PARAMETERS = ("VAR_INPUT", "VAR_IN_OUT", "VAR_OUTPUT")
 
 
 def check(node: syntax.Call, scope: Scope, wanted: DataType | None) -> Expression:
@@ -135,7 +137,8 @@ def call_member(
     routine, choices = scope.resolver.routine(member, _block(instance), block), None
     if _may_be_heir(instance, scope) and "PRIVATE" not in member.modifiers:
         choices = [blocks.override(record, routine, member) for record in blocks.concrete(lookup, node.at)]
-    return bind(node, scope, routine, instance, routine.frame, choices)
+    parameters = lookup if member.kind == "ACTION" and node.arguments else routine.frame  # those of its block
+    return bind(node, scope, routine, instance, parameters, choices)
 
 
 def _without(node: syntax.Call, names: set[str]) -> syntax.Call:
@@ -224,7 +227,8 @@ def bind(
     if record in scope.resolver.blocks.incomplete:
         raise AlreadyReported
     inputs = [v for v in variables if v.section in ("VAR_INPUT", "VAR_IN_OUT")]
-    known = [v.name for v in variables if v.section in ("VAR_INPUT", "VAR_IN_OUT", "VAR_OUTPUT")]
+    known = [v.name for v in variables if v.section in _PARAMETERS]
+    node = _with_outputs_named(node, record)
     given = _match(node, routine.name, [v.name for v in inputs], known)
     result = routine.result.type if routine.result else types.VOID
     if routine.result and result is types.VOID:
@@ -249,6 +253,8 @@ def bind(
             call.outputs.append(typed.Assign(argument.at, target, value))
         elif variable.by_reference:
             call.inputs += indirection.in_out(argument.value, variable, record, scope)
+        elif generic.is_generic(variable.type, scope):
+            call.inputs.append((variable, generic.described(argument.value, variable.type, scope)))
         else:
             call.inputs.append((variable, scope.value_as(argument.value, variable.type)))
     _require_inputs(node, call, inputs)
@@ -258,6 +264,22 @@ def bind(
         scope.routine.may_call.update(dict.fromkeys(choices))
     scope.written.append(None)
     return _gate(whole, call, scope, implicit)
+
+
+def _with_outputs_named(node: syntax.Call, record: Record) -> syntax.Call:
+    """A call that names no parameter may list them all, outputs too, in the order declared."""
+    if any(argument.name for argument in node.arguments):
+        return node
+    parameters = [
+        v for v in record.variables.values() if v.section in _PARAMETERS and v.name.upper() != "ENO"
+    ]
+    if len(parameters) != len(node.arguments) or all(v.section != "VAR_OUTPUT" for v in parameters):
+        return node
+    named = [
+        dataclasses.replace(argument, name=v.name, output=v.section == "VAR_OUTPUT")
+        for argument, v in zip(node.arguments, parameters, strict=True)
+    ]
+    return dataclasses.replace(node, arguments=named)
 
 
 def _require_inputs(node: syntax.Call, call: typed.Call, inputs: list[Variable]) -> None:

@@ -89,13 +89,19 @@ def vendor_hint(at: Location) -> str:
     return " in these files, and vendors' libraries are missing here" if readers.is_twincat(at.source) else ""
 
 
-def _numbered(node: syntax.Expression, earlier: dict[str, int], scope: Scope) -> int:
-    """One value of an enumeration may be another name for an earlier one."""
-    if isinstance(node, syntax.Name):
-        for name, number in earlier.items():
-            if name.upper() == node.name.upper():
-                return number
-    return scope.whole_number(node)
+def _numbered(node: syntax.Expression, earlier: dict[str, int], type: str) -> syntax.Expression:
+    """The value of an enumeration may be worked out from earlier ones, for which this puts their numbers."""
+    match node:
+        case syntax.Binary():
+            left, right = (_numbered(side, earlier, type) for side in (node.left, node.right))
+            return syntax.Binary(node.at, node.operator, left, right)
+        case syntax.Select(base=syntax.Name(name=prefix)) if prefix.upper() != type.upper():
+            return node
+        case syntax.Name(name=wanted) | syntax.Select(base=syntax.Name(), name=wanted):
+            for name, number in earlier.items():
+                if name.upper() == wanted.upper():
+                    return syntax.Literal(node.at, number)
+    return node
 
 
 def _bounds(node: syntax.Range, scope: Scope) -> tuple[int, int]:
@@ -125,7 +131,7 @@ def _enumeration(node: syntax.EnumType, scope: Scope, name: str) -> types.Enumer
     number = -1
     spellings: dict[str, syntax.Argument] = {}
     for value in node.values:
-        number = _numbered(value.value, numbers, scope) if value.value else number + 1
+        number = scope.whole_number(_numbered(value.value, numbers, name)) if value.value else number + 1
         if spellings.setdefault(str(value.name).upper(), value) is not value:
             raise Invalid(value.at, "duplicate-name", f"'{value.name}' is listed twice")
         if not base.holds(number):

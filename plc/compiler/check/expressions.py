@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from plc.compiler import conversion, syntax, typed, types, values
 from plc.compiler.check import calls, coercion, datatypes, folding, indirection, operators, parts
 from plc.compiler.check.errors import AlreadyReported, Invalid
-from plc.compiler.check.namespace import Namespace
+from plc.compiler.check.namespace import Namespace, needs_prefix
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import DataType, Enumeration, Kind, Record, Variable
 from plc.diagnostics import CheckError, Location, suggest
@@ -100,6 +100,8 @@ class Scope:
                 return self._literal(node)
             case syntax.Binary():
                 left, right = self.operands([node.left, node.right])
+                if node.operator in ("/", "MOD"):
+                    operators.warn_of_lost_sign([left, right], self.resolver.report)
                 return operators.binary(
                     operators.NAMES.get(node.operator, node.operator), left, right, node.at
                 )
@@ -121,8 +123,17 @@ class Scope:
                 return typed.Global(node.at, located.type, located)
             case syntax.TypedName():
                 return _enum_value(self._type(node.type_name, node.at), node.name, node.at)
+            case syntax.Assignment():
+                return self._assignment(node)
         assert isinstance(node, syntax.Dereference)
         return self._dereference(node)
+
+    def _assignment(self, node: syntax.Assignment) -> Expression:
+        target = self.target(node.target)
+        if not target.type.is_scalar:
+            raise Invalid(node.at, "unsupported", f"assign {target.type} in a statement of its own")
+        assignment = typed.Assign(node.at, target, self.value_as(node.value, target.type))
+        return typed.Assigning(node.at, target.type, assignment, target)
 
     def operands(self, nodes: list[syntax.Expression], wanted: DataType | None = None) -> list[Expression]:
         """Values that go together, so that one's enumeration can settle which the others mean."""
@@ -262,7 +273,8 @@ class Scope:
     def _enumerations_with(self, name: str) -> list[DataType]:
         for namespace in self.namespace.chain():
             if declared := namespace.enumerations.get(name.upper()):
-                return [self.resolver.declared_type(item).type for item in declared]
+                plain = [item for item in declared if not needs_prefix(item)]
+                return [self.resolver.declared_type(item).type for item in plain or declared]
         unnamed = {v.type: None for v in self._variables() if isinstance(v.type, Enumeration)}
         return [enumeration for enumeration in unnamed if enumeration.find(name) is not None]
 
@@ -282,12 +294,20 @@ class Scope:
     def _select(self, node: syntax.Select) -> Expression:
         base = self.qualified(node.base)
         if isinstance(base, syntax.Name) and (named := self._type_meant(base)):
+            constant = named.find(node.name) if isinstance(named, Record) else None
+            if constant and folding.is_fixed(constant):
+                return self._constant_of_block(constant, node.at)
             return _enum_value(named, node.name, node.at)
         holder = self._holder(base)
         bit = self.variable(syntax.Name(node.at, node.name)) if holder.type.is_integer else None
         if bit and bit.type.is_integer and (number := folding.evaluate(bit)) is not None:
             return parts.bits(holder, int(number), "X", node.at)
         return self.part(holder, self._lookup(holder, node), node)
+
+    def _constant_of_block(self, constant: Variable, at: Location) -> Expression:
+        if constant.type is types.VOID:
+            raise AlreadyReported
+        return Constant(at, constant.type, folding.require(typed.Local(at, constant.type, constant)))
 
     def _type_meant(self, node: syntax.Name) -> DataType | None:
         """Before a dot. `Mode.AUTO` beside a plain variable called `mode` still means the enumeration."""
@@ -297,6 +317,8 @@ class Scope:
         if place and place.type.kind in (Kind.STRUCT, Kind.BLOCK, Kind.POINTER):
             return None
         type = self.resolver.declared_type(declared).type
+        if type.kind is Kind.BLOCK and not place and type is not self.block:
+            self.resolver.fill(type, node.at)
         return type if isinstance(type, Enumeration) or not (place or self.is_property(node.name)) else None
 
     def holder(self, node: syntax.Select) -> tuple[Expression, Record]:
@@ -334,6 +356,8 @@ class Scope:
         variable = self.field(record, name, node.at)
         declared = self.resolver.variables.declared.get(variable)
         if declared and not isinstance(holder, typed.This):
+            if self.block and record.kind is Kind.BLOCK:
+                self.written.append(variable)  # it may be this instance's own FOR counter, by another way
             parts.require_visible(declared.declaration, declared.scope.block, self.block, node.at)
         return typed.Member(node.at, variable.type, holder, variable)
 

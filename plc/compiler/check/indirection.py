@@ -45,8 +45,13 @@ def call(node: syntax.Call, name: str, scope: Scope) -> Expression:
             raise Invalid(first.at, "type-mismatch", f"{name} needs a reference, found {reference.type}")
         return coercion.cast(reference, types.BOOL)
     if name.startswith("__QUERY"):
-        target = scope.target(arguments[1])
-        attempt = typed.Assign(at, target, narrowed(scope.value(first), target.type, scope))
+        target, value = scope.target(arguments[1]), scope.value(first)
+        pointed = target.type.target if isinstance(target.type, Pointer) else target.type
+        if name == "__QUERYPOINTER" and isinstance(value.type, types.Interface) and pointed.is_integer:
+            address = coercion.cast(value, Pointer(types.BYTE))  # for a PVOID, any instance will do
+            attempt = typed.Assign(at, target, coercion.coerce(address, target.type, scope.resolver.report))
+        else:
+            attempt = typed.Assign(at, target, narrowed(value, target.type, scope))
         return typed.Assigning(at, types.BOOL, attempt, coercion.cast(target, types.BOOL))
     place = scope.expression(first)
     if isinstance(place, Constant) and place.type.kind is Kind.STRING:

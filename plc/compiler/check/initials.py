@@ -15,6 +15,8 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.types import Array, DataType, Record, Reference
 
+_MAX_LATE_REPEATS = 1000  # each is a statement
+
 
 class Late(NamedTuple):
     """A part of a variable whose initial value is known only at run time."""
@@ -22,6 +24,7 @@ class Late(NamedTuple):
     offset: int
     type: DataType
     value: syntax.Expression
+    property: str = ""  # if it is for this property of the part, which is an instance
 
 
 def image(
@@ -64,8 +67,11 @@ def _names_enumeration(name: str, scope: Scope) -> bool:
 
 
 class _Image:
-    def __init__(self, default: bytes, scope: Scope, late: list[Late] | None) -> None:
+    def __init__(
+        self, default: bytes, scope: Scope, late: list[Late] | None, constructed: bool = False
+    ) -> None:
         self.data = bytearray(default)
+        self._constructed = constructed  # within an instance that has an FB_init, which these values follow
         self._scope = scope
         self._late = late
 
@@ -77,7 +83,7 @@ class _Image:
         elif self._late is None:
             self._constant(offset, node, type)
         else:
-            if not isinstance(type, Reference) and _may_be_constant(node, self._scope):
+            if not (self._constructed or isinstance(type, Reference)) and _may_be_constant(node, self._scope):
                 with contextlib.suppress(Invalid):  # a real error shows again when the assignment is checked
                     self._constant(offset, node, type)
                     return
@@ -94,30 +100,61 @@ class _Image:
     def _array(self, offset: int, node: syntax.ArrayInitial, type: DataType) -> None:
         if not isinstance(type, Array):
             raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of values")
-        by_rows = len(type.bounds) > 1 and isinstance(node.elements[0][1], syntax.ArrayInitial)
+        elements = [self._repeated(count, value) for count, value in node.elements]
+        by_rows = len(type.bounds) > 1 and isinstance(elements[0][1], syntax.ArrayInitial)
         element = type.row if by_rows else type.element
         room = type.bounds[0][1] - type.bounds[0][0] + 1 if by_rows else type.count
-        if (given := sum(count for count, _ in node.elements)) > room:
+        if (given := sum(count for count, _ in elements)) > room:
             raise Invalid(
                 node.at, "out-of-range", f"{given} values are given, but {type} has room for {room}"
             )
-        for count, value in node.elements:
+        for count, value in elements:
             if value is not None and count == 1:
                 self.fill(offset, value, element)
             elif value is not None and count:
-                first = bytes(self.data[offset : offset + element.size])
-                self.data[offset : offset + count * element.size] = (
-                    image(value, element, first, self._scope) * count
-                )
+                self._repeat(offset, value, element, count)
             offset += count * element.size
+
+    def _repeated(self, count: int, node: syntax.Initial | None) -> tuple[int, syntax.Initial | None]:
+        """`N(0)`, where N is a constant."""
+        match node:
+            case syntax.Call(callee=callee, arguments=[syntax.Argument(name=None, value=value)]) if (
+                count == 1
+            ):
+                name = self._scope.qualified(callee)
+                if isinstance(name, syntax.Name) and (
+                    self._scope.own_variable(name.name) or self._scope.namespace.variable(name.name, None)
+                ):
+                    if (count := self._scope.whole_number(name)) < 0:
+                        raise Invalid(name.at, "out-of-range", f"a value cannot be repeated {count} times")
+                    return count, value
+        return count, node
+
+    def _repeat(self, offset: int, node: syntax.Initial, type: DataType, count: int) -> None:
+        late: list[Late] | None = None if self._late is None or count > _MAX_LATE_REPEATS else []
+        one = _Image(bytes(self.data[offset : offset + type.size]), self._scope, late, self._constructed)
+        one.fill(0, node, type)
+        self.data[offset : offset + count * type.size] = one.data * count
+        if late and self._late is not None:
+            if len(late) * count > 10 * _MAX_LATE_REPEATS:
+                raise Invalid(node.at, "limit", "too many of these initial values are not constant")
+            starts = range(offset, offset + count * type.size, type.size)
+            self._late += (part._replace(offset=start + part.offset) for start in starts for part in late)
 
     def _record(self, offset: int, node: syntax.StructInitial, type: DataType) -> None:
         if not isinstance(type, Record):
             raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of fields")
-        seen = set()
+        seen, blocks, outer = set(), self._scope.resolver.blocks, self._constructed
+        self._constructed |= bool(blocks.member(type, "FB_init"))
         for name, value in node.fields:
+            if blocks.member(type, name.name, "SET"):
+                if self._late is None or not isinstance(value, syntax.Expression):
+                    raise Invalid(name.at, "bad-declaration", f"'{name.name}' cannot be given a value here")
+                self._late.append(Late(offset, type, value, name.name))
+                continue
             variable = self._scope.field(type, name.name, name.at)
             if variable in seen or variable.by_reference:
                 raise Invalid(name.at, "bad-declaration", f"'{name.name}' cannot be given a value here")
             seen.add(variable)
             self.fill(offset + variable.offset, value, variable.type)
+        self._constructed = outer

@@ -18,7 +18,7 @@ from plc.diagnostics import Location, Report
 Named = syntax.Declaration | syntax.Pou
 N = TypeVar("N", bound=Named)
 
-_STANDARD_LIBRARIES = ("STANDARD", "TC2_STANDARD")
+_STANDARD_LIBRARIES = ("STANDARD", "TC2_STANDARD", "TC2_SYSTEM")
 
 
 class Namespace:
@@ -36,7 +36,7 @@ class Namespace:
 
     def declare_units(self, units: Iterable[syntax.Unit], report: Report) -> None:
         items: list[Named] = [item for unit in units for item in unit.items]
-        for item in sorted(items, key=lambda item: bool(item.namespace)):
+        for item in sorted(items, key=lambda item: (bool(item.namespace), needs_prefix(item))):
             home = self.inner.setdefault(item.namespace.upper(), Namespace(self)) if item.namespace else self
             is_type = self._table(item) is self.types
             if is_type and item.name.upper() in {*types.ELEMENTARY, "STRING", "WSTRING"}:
@@ -44,7 +44,7 @@ class Namespace:
             elif declare(home._table(item), item, report):
                 self.items.append(item)
                 first = self._table(item).setdefault(item.name.upper(), item)
-                if first is not item and first.namespace:
+                if first is not item and first.namespace and needs_prefix(first) == needs_prefix(item):
                     self.rivals[first] = item
                 if (
                     is_type
@@ -96,6 +96,11 @@ class Namespace:
     def function(self, name: str, at: Location | None) -> syntax.Pou | None:
         found = self._find("functions", name, at)
         return found if isinstance(found, syntax.Pou) else None
+
+
+def needs_prefix(item: Named) -> bool:
+    """What is `qualified_only` gives way to anything else of the same plain name."""
+    return isinstance(item, syntax.Declaration) and syntax.QUALIFIED_ONLY in item.qualifiers
 
 
 def declare(table: dict[str, N], item: N, report: Report, key: str = "") -> bool:

@@ -15,7 +15,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.conversion import is_temporal
 from plc.compiler.typed import Constant, Expression, Operation
 from plc.compiler.types import ANY_INT, ANY_REAL, BOOL, LINT, LREAL, DataType, Kind
-from plc.diagnostics import Location
+from plc.diagnostics import Location, Report
 
 NAMES = {
     **{"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "**": "EXPT"},
@@ -23,6 +23,7 @@ NAMES = {
 }
 _SYMBOLS = {name: f"'{symbol}'" for symbol, name in NAMES.items()}
 COMPARISONS = ("EQ", "NE", "LT", "LE", "GT", "GE")
+_BOTH_SIGNS = DataType("a 128-bit integer", Kind.SIGNED, 16)  # holds any LINT and any ULINT
 
 
 def unary(operator: str, operand: Expression, at: Location) -> Expression:
@@ -111,9 +112,24 @@ def _compare(name: str, left: Expression, right: Expression, at: Location) -> Ex
     common = common_type([left, right], at, _SYMBOLS[name])
     if not (common.is_scalar or common.kind is Kind.STRING):
         raise Invalid(at, "type-mismatch", f"{_SYMBOLS[name]} cannot compare whole values of {common}")
-    if common.kind is Kind.POINTER:
+    if common is types.ULINT and any(map(_may_be_negative, (left, right))):
+        common = _BOTH_SIGNS
+    elif common.kind is Kind.POINTER:
         common = LINT  # where they point matters, and not how far they may move
     return Operation(at, BOOL, name, unify([left, right], common))
+
+
+def _may_be_negative(operand: Expression) -> bool:
+    return int(operand.value) < 0 if isinstance(operand, Constant) else operand.type.is_signed
+
+
+def warn_of_lost_sign(operands: list[Expression], report: Report) -> None:
+    """For an operation whose result depends on the sign, where no type holds all of its operands."""
+    if any(e.type in (types.ULINT, types.LWORD) for e in operands):
+        for operand in operands:
+            if written_type(operand).kind is Kind.SIGNED and _may_be_negative(operand):
+                message = "beside an unsigned 64-bit operand this counts as unsigned; convert one of them"
+                report.warn(operand.at, "narrowing", message)
 
 
 def reinterpret(expression: Expression, type: DataType) -> Expression:

@@ -77,6 +77,12 @@ def require_visible(
         raise Invalid(at, "unknown-name", f"'{declared.name}' is for the use of {owner} only")
 
 
+def _is_constant(place: typed.Local | typed.Global | typed.Member) -> bool:
+    """A VAR_INPUT CONSTANT is so only to its own block."""
+    is_foreign = isinstance(place, typed.Member) and not isinstance(place.base, typed.This)
+    return place.variable.constant and not (is_foreign and place.variable.section == "VAR_INPUT")
+
+
 def objection_to_writing(place: Expression, at: Location, writer: Record | None) -> str:
     """From outside an instance only its inputs are to be written, however deeply the instance is nested.
 
@@ -94,7 +100,7 @@ def objection_to_writing(place: Expression, at: Location, writer: Record | None)
                     raise Invalid(
                         at, "not-writable", f"'{place.variable.name}' is the caller's; make it a VAR_IN_OUT"
                     )
-        if isinstance(place, typed.Local | typed.Global | typed.Member) and place.variable.constant:
+        if isinstance(place, typed.Local | typed.Global | typed.Member) and _is_constant(place):
             raise Invalid(at, "not-writable", f"'{place.variable.name}' is a constant")
         if not isinstance(place, typed.Member | typed.Element | typed.Bit):
             return ""

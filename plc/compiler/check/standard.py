@@ -123,6 +123,8 @@ def _chain(use: Use) -> Expression:
 )
 def _pair(use: Use) -> Expression:
     name = use.name.partition("_")[0].removesuffix("TIME")
+    if name in ("DIV", "MOD"):
+        operators.warn_of_lost_sign(use.operands, use.report)
     return operators.binary(name, use.operands[0], use.operands[1], use.at)
 
 
@@ -162,6 +164,8 @@ def _byte_order(use: Use) -> Expression:
 
 def _chosen(use: Use, name: str, operands: list[Expression], *first: Expression) -> Expression:
     type, alike = use.alike(operands)
+    if name != "MUX":
+        operators.warn_of_lost_sign(operands, use.report)
     if name != "MUX" and type.kind is Kind.STRING:
         second_wins = operators.binary("GT" if name == "MIN" else "LT", alike[0], alike[1], use.at)
         return Operation(use.at, type, "MUX", [cast(second_wins, LINT), *alike])
@@ -252,6 +256,9 @@ def _date_and_time(use: Use) -> Expression:
 # Conversions
 
 
+_LONG_MOMENTS = ("LDATE", "LTOD", "LTIME_OF_DAY", "LDT", "LDATE_AND_TIME")  # as numbers, nanoseconds
+
+
 def _type_named(name: str) -> DataType | None:
     if name in ("STRING", "WSTRING"):
         return String(width=2 if name == "WSTRING" else 1)
@@ -283,6 +290,10 @@ def _conversion(name: str) -> Function | None:
             operand = Operation(use.at, types.ULINT, match[2], [cast(operand, types.ULINT)])
         elif match[2] == "TRUNC":
             operand = operators.real_function("TRUNC", [operand], use.at)
+        if match[1] in _LONG_MOMENTS and result.is_number:
+            operand = operators.reinterpret(operand, LINT)
+        elif match[3] in _LONG_MOMENTS and operand.type.is_number:
+            operand = operators.reinterpret(cast(operand, LINT), types.DT)
         if isinstance(result, String) and isinstance(operand.type, String):
             result = String(operand.type.capacity, result.width)
         if isinstance(operand, Operation) and operand.type is result:

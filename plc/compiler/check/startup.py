@@ -1,7 +1,7 @@
 """What happens before the first scan, or on each call for a local: FB_init, and initial values that vary.
 
 For each variable in the order declared: its own parts start, then its FB_init methods run from the base
-down, then it takes the initial values of its declaration.
+down, then it takes the initial values of its declaration, then its `call_after_init` methods run.
 
 Passes: `pump : Pump('north');` where Pump's FB_init has a third input, of STRING.
 Fails:  the same where it has none.
@@ -10,7 +10,8 @@ Fails:  the same where it has none.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import calls
@@ -55,32 +56,36 @@ class Startup:
             namespace, block = (scope.namespace, scope.block) if scope else (resolver.user, None)
             scope = Scope(resolver, namespace, block if routine.owner else None, None, routine)
         with recovering(resolver.report):
-            statements += self._instances(place, _arguments(declaration), scope)
-        for offset, type, node in late:
+            for part, arguments in _with_arguments(place, declaration, scope):
+                statements += _for_each(part, routine, partial(self._construct, arguments, scope))
+        for offset, type, node, property in late:
             with recovering(resolver.report):
-                value = scope.value_as(node, type)
-                statements.append(typed.Assign(node.at, typed.view(place, type, offset), value))
+                part = typed.view(place, type, offset)
+                if property and isinstance(type, Record):
+                    call = syntax.Call(node.at, node, [syntax.Argument(node.at, None, node)])
+                    setter = calls.call_member(call, scope, part, type, property, "SET")
+                    statements.append(typed.Perform(node.at, setter))
+                else:
+                    statements.append(typed.Assign(node.at, part, scope.value_as(node, type)))
+        with recovering(resolver.report):
+            statements += _for_each(place, routine, partial(self._finish, scope))
         return statements
 
-    def _instances(
-        self, place: Expression, arguments: list[syntax.Argument], scope: Scope
+    def _finish(self, scope: Scope, place: Expression, type: Record) -> Iterator[Statement]:
+        for block, method in self._resolver.blocks.after_init(type):
+            routine = self._resolver.routine(method, type, block)
+            call = syntax.Call(method.at, syntax.Name(method.at, method.name), [])
+            yield typed.Perform(place.at, calls.bind(call, scope, routine, place, routine.frame))
+
+    def _construct(
+        self, arguments: list[syntax.Argument], scope: Scope, place: Expression, type: Record
     ) -> Iterator[Statement]:
-        type, at, routine = place.type, place.at, scope.routine
+        at, routine = place.at, scope.routine
         assert routine
-        if isinstance(type, Array):
-            index = Variable("", types.DINT, "COUNTER", at)
-            counter, flat = typed.Local(at, index.type, index), Array([(1, type.count)], type.element)
-            element = typed.Element(at, type.element, typed.view(place, flat), [counter])
-            if body := list(self._instances(element, arguments, scope)):
-                index.name = f"start:{len(routine.frame.variables)}"
-                routine.frame.add(index)
-                one, last = (typed.Constant(at, index.type, number) for number in (1, type.count))
-                yield typed.For(at, counter, one, last, one, body, steady=True)
-            return
-        if isinstance(type, Record) and (parts := self.of_record(type, at)).body:
+        if (parts := self.of_record(type, at)).body:
             routine.calls[parts] = at
             yield typed.Perform(at, typed.Call(at, types.VOID, parts, place, parts.frame, [], []))
-        if isinstance(type, Record) and self._resolver.blocks.member(type, "FB_init"):
+        if self._resolver.blocks.member(type, "FB_init"):
             yield from self._constructors(place, type, arguments, scope)
         elif arguments:
             raise Invalid(arguments[0].at, "bad-call", f"{type} has no FB_init to take arguments")
@@ -113,8 +118,56 @@ class Startup:
         return statements
 
 
-def _arguments(declaration: syntax.Declaration | None) -> list[syntax.Argument]:
-    type = declaration.type if declaration else None
-    while isinstance(type, syntax.ArrayType):
-        type = type.element
-    return type.arguments or [] if isinstance(type, syntax.NamedType) else []
+def _for_each(
+    place: Expression, routine: Routine, action: Callable[[Expression, Record], Iterator[Statement]]
+) -> list[Statement]:
+    """What `action` gives for a record, or a loop of that for an array of records."""
+    type, at = place.type, place.at
+    if not isinstance(type, Array):
+        return list(action(place, type)) if isinstance(type, Record) else []
+    index = Variable("", types.DINT, "COUNTER", at)
+    counter, flat = typed.Local(at, index.type, index), Array([(1, type.count)], type.element)
+    element = typed.Element(at, type.element, typed.view(place, flat), [counter])
+    if not (body := _for_each(element, routine, action)):
+        return []
+    index.name = f"start:{len(routine.frame.variables)}"
+    routine.frame.add(index)
+    one, last = (typed.Constant(at, index.type, number) for number in (1, type.count))
+    return [typed.For(at, counter, one, last, one, body, steady=True)]
+
+
+def _innermost(node: syntax.Type, scope: Scope, element: types.DataType) -> syntax.Type:
+    """The text of an `element`'s type, beyond any arrays, and beyond any aliases of a block."""
+    while isinstance(node, syntax.ArrayType):
+        node = node.element
+    if (
+        isinstance(node, syntax.NamedType)
+        and element.kind is types.Kind.BLOCK
+        and not (node.arguments or node.each)
+    ):
+        alias = scope.namespace.type(node.name, None)
+        if isinstance(alias, syntax.Declaration):
+            return _innermost(alias.type, scope.resolver.scope(alias), element)
+    return node
+
+
+def _with_arguments(
+    place: Expression, declaration: syntax.Declaration | None, scope: Scope
+) -> list[tuple[Expression, list[syntax.Argument]]]:
+    """The variable and the arguments for its FB_init; or its elements, if each has its own."""
+    element = place.type
+    while isinstance(element, Array):
+        element = element.element
+    node = _innermost(declaration.type, scope, element) if declaration else None
+    if not isinstance(node, syntax.NamedType) or not (node.arguments or node.each) or element is types.VOID:
+        return [(place, [])]
+    if not isinstance(element, Record):
+        raise Invalid(node.at, "bad-call", f"{element} has no FB_init to take arguments")
+    if not node.each:
+        return [(place, node.arguments or [])]
+    count = place.type.size // element.size if element.size else len(node.each)
+    if count != len(node.each):
+        raise Invalid(
+            node.at, "bad-call", f"{count} instances need as many lists of arguments, not {len(node.each)}"
+        )
+    return [(typed.view(place, element, n * element.size), each) for n, each in enumerate(node.each)]

@@ -10,7 +10,7 @@ import dataclasses
 from typing import TYPE_CHECKING, NamedTuple
 
 from plc.compiler import syntax, types
-from plc.compiler.check import datatypes, initials
+from plc.compiler.check import datatypes, generic, initials
 from plc.compiler.check.datatypes import MAX_BYTES
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope, instance_name
@@ -194,6 +194,8 @@ class Variables:
             raise Invalid(declaration.at, "bad-type", "ARRAY[*] is for a VAR_IN_OUT, or a function's input")
         if section == "VAR_IN_OUT" and (isinstance(type, types.Reference) or declaration.address):
             raise Invalid(declaration.at, "bad-type", "a VAR_IN_OUT already refers to its caller's variable")
+        if section != "VAR_INPUT" and generic.is_generic(type, scope):
+            raise Invalid(declaration.type.at, "bad-type", f"{type} is only for a VAR_INPUT")
         while isinstance(type, types.Array):
             type = type.element
         if type.kind is Kind.BLOCK and section != "VAR_IN_OUT":

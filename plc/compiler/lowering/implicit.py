@@ -1,11 +1,13 @@
-"""What the standard declares unasked: the output ENO, and the detector behind an R_EDGE or F_EDGE input."""
+"""What the language does unasked: ENO, edge detectors, an enumeration's start, and actions' temporaries."""
 
 from __future__ import annotations
 
 import dataclasses
 import re
 
+from plc.compiler import printer
 from plc.compiler import syntax as s
+from plc.compiler.lexer import words
 from plc.compiler.lowering.build import path, perform, variable
 from plc.diagnostics import Report
 
@@ -20,6 +22,46 @@ def declare_eno(pou: s.Pou) -> None:
         pou.variables.append(dataclasses.replace(variable(pou.at, "ENO", "BOOL"), section="VAR_OUTPUT"))
         pou.body.insert(0, s.Assign(pou.at, path(pou.at, "ENO"), s.Literal(pou.at, True, "BOOL")))
         pou.text = f"ENO := TRUE;\n{pou.text}"
+
+
+def start_enumeration(declared: s.Declaration, from_codesys: bool) -> None:
+    """The standard starts one at its first value, and CODESYS at any 0. Where they differ, say which."""
+    if not isinstance(declared.type, s.EnumType) or declared.initial:
+        return
+    values, number = declared.type.values, None
+    for value in values:
+        match value.value:
+            case s.Literal(value=int(given)):
+                number = given
+            case s.Unary(operator="-", operand=s.Literal(value=int(given))):
+                number = -given
+            case None if value is values[0]:
+                return
+            case _:
+                number = None if value.value or number is None else number + 1
+        if number == 0:
+            if value is not values[0]:
+                first = value if from_codesys else values[0]
+                declared.initial = path(declared.at, declared.name, str(first.name))
+            return
+
+
+def share_temporaries(pou: s.Pou) -> None:
+    """A VAR_TEMP that an action or a condition names moves to the instance. Each call starts it anew."""
+    temporaries = [d for d in pou.variables if d.section == "VAR_TEMP"]
+    if not temporaries or pou.kind == "FUNCTION":
+        return
+    named = {word for m in pou.members if m.kind == "ACTION" or pou.steps for word in words(m.text)}
+    for declared in (
+        d for d in temporaries if d.name.upper() in named and not getattr(d.type, "is_reference", False)
+    ):
+        at, name = declared.at, declared.name
+        pou.variables.append(
+            dataclasses.replace(declared, section="VAR", qualifiers=frozenset(["NON_RETAIN"]))
+        )
+        declared.name = f"{name}_at_start"
+        pou.body.insert(0, restart := s.Assign(at, path(at, name), path(at, declared.name)))
+        pou.text = pou.text and "\n".join([*printer.lowered([restart]), pou.text])
 
 
 def detect_edges(pou: s.Pou, report: Report) -> None:

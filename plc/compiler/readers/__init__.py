@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from plc.compiler.readers.translation import Translation
 from plc.diagnostics import CheckError, Diagnostic, Source
 
 SOURCE_SUFFIXES = (".st", ".xml", ".plcproj", *twincat.SUFFIXES)
+_CODESYS = re.compile(r'<fileHeader\b[^>]*\bproductName="[^"]*(?:CODESYS|TwinCAT)', re.IGNORECASE)
 
 
 def read_sources(paths: Iterable[Path]) -> list[Source]:
@@ -33,6 +35,11 @@ def _identity(path: Path) -> Path:
 
 def is_twincat(source: Source) -> bool:
     return source.name.lower().endswith((".plcproj", *twincat.SUFFIXES))
+
+
+def is_codesys(source: Source) -> bool:
+    """Whether CODESYS wrote this file, or TwinCAT, which has the same compiler."""
+    return is_twincat(source) or bool(_CODESYS.search(source.text, 0, 2000))
 
 
 def translate(source: Source) -> tuple[Source, list[Diagnostic]]:

@@ -11,7 +11,7 @@ from plc.compiler.readers.flow import Flow
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import Translation
 from plc.compiler.readers.wiring import Wiring, position
-from plc.diagnostics import CheckError, recovering
+from plc.diagnostics import CheckError, Location, recovering
 
 _BRANCHES = (
     "selectionDivergence",
@@ -20,6 +20,16 @@ _BRANCHES = (
     "simultaneousConvergence",
 )
 _CHART = ("step", "transition", "jumpStep", "actionBlock", *_BRANCHES)
+# CODESYS names a step's exit, entry and main action in attributes, and runs them in this order.
+_STEP_ACTIONS = {
+    "a2621e18-7de3-4ea6-ae6d-89e9e0b7befd": "P0",
+    "a6b08bd8-b696-47e3-9cbf-7408b61c9ff8": "P1",
+    "700a583f-b4d4-43e4-8c14-629c7cd3bec8": "N",
+}
+
+
+def _attributes(step: Element) -> list[Element]:
+    return step.all("addData", "data", "attributes", "attribute")
 
 
 class Bodies(Protocol):
@@ -37,10 +47,14 @@ class ChartReader:
         self._wiring = Wiring(code)
         self._bodies = bodies
         self._out = out
+        self._step_actions: dict[Element, list[tuple[Location, str]]] = {}
+        # CODESYS runs an initial step's actions before it tests any transition.
+        self._held = [e for e in self._wiring.elements if e.flag("initialStep") and _attributes(e)]
 
     def write(self) -> None:
         out, wiring = self._out, self._wiring
         transitions = [element for element in wiring.elements if element.tag == "transition"]
+        self._write_step_actions()
         for element in wiring.elements:
             with recovering(out.report):
                 if element.tag in _CHART:
@@ -59,8 +73,18 @@ class ChartReader:
             with recovering(out.report):
                 self._transition(transition)
 
+    def _write_step_actions(self) -> None:
+        """Actions run in the order declared, so each of these is called from a new one."""
+        out = self._out
+        for guid, qualifier in _STEP_ACTIONS.items():
+            for step in self._wiring.elements:
+                for action in (a for a in _attributes(step) if a.get("guid") == guid and a.text):
+                    name = out.fresh("action")
+                    out.line(action.at, f"ACTION {name}: {action.text}(); END_ACTION")
+                    self._step_actions.setdefault(step, []).append((action.at, f"{name}({qualifier});"))
+
     def _step(self, step: Element) -> None:
-        out, associations = self._out, []
+        out, associations = self._out, self._step_actions.get(step, [])
         for block in (taker for taker in self._wiring.consumers[step] if taker.tag == "actionBlock"):
             if negated := next((e for e in (step, block) if e.flag("negated")), None):
                 raise negated.unsupported(f"a negated <{negated.tag}>")
@@ -86,11 +110,11 @@ class ChartReader:
             raise CheckError.single(transition.at, "bad-chart", "this transition has no condition")
         priority = f"(PRIORITY := {transition.get('priority')}) " if transition.get("priority") else ""
         test = f"{'NOT ' * condition.flag('negated')}{self._condition(condition)}"
-        self._out.line(
-            transition.at, f"TRANSITION {priority}FROM {sources} TO {targets} := {test}; END_TRANSITION"
-        )
+        test += "".join(f" AND NOT {step.name()}.entered" for step in self._held if step.name() in sources)
+        ends = f"FROM ({', '.join(sources)}) TO ({', '.join(targets)})"
+        self._out.line(transition.at, f"TRANSITION {priority}{ends} := {test}; END_TRANSITION")
 
-    def _steps(self, transition: Element, neighbours: Callable[[Element], list[Element]]) -> str:
+    def _steps(self, transition: Element, neighbours: Callable[[Element], list[Element]]) -> list[str]:
         """The steps on one side of a transition, beyond any branches."""
         names, reached = [], list(neighbours(transition))
         for element in reached:
@@ -100,13 +124,17 @@ class ChartReader:
                 names.append(element.name("name" if element.tag == "step" else "targetName"))
         if not names:
             raise CheckError.single(transition.at, "bad-chart", "a transition needs a step on each side")
-        return f"({', '.join(names)})"
+        return names
 
     def _condition(self, condition: Element) -> str:
         out, given = self._out, data.only_part(condition)
         if given.tag == "reference":
             name = given.required("name")
             return f"{name}()" if name.upper() in self._bodies.transitions else f"({name})"
+        match [wire.source for wire in self._wiring.into(condition)]:
+            case [source] if source.tag == "inVariable":  # CODESYS wires even a condition's name
+                if (name := source.need("expression").text).upper() in self._bodies.transitions:
+                    return f"{'NOT ' * source.flag('negated')}{name}()"
         name = given.get("name") if given.get("name").isidentifier() else out.fresh("condition")
         if given.tag == "inline":
             self._bodies.condition(name, given)

@@ -12,6 +12,7 @@ import re
 from plc.compiler.readers import plcopen_data as data
 from plc.compiler.readers.flow import Flow
 from plc.compiler.readers.markup import Element
+from plc.compiler.readers.translation import lines_of
 from plc.compiler.readers.wiring import Wire, Wiring
 from plc.diagnostics import CheckError
 
@@ -36,6 +37,18 @@ def _operand(element: Element) -> str:
     if not holder.text:
         raise _wrong(element, f"this {element.tag} names no variable")
     return holder.text
+
+
+def _assigned(pin: Element) -> str:
+    """CODESYS writes the variable that takes an output beside its pin, with no wire."""
+    text = "".join(written.text for written in pin.all("connectionPointOut", "expression"))
+    return "" if text == "???" else text
+
+
+def _written(element: Element) -> list[str]:
+    if element.tag in ("coil", "outVariable", "inOutVariable"):
+        return [_operand(element)]
+    return list(filter(None, map(_assigned, element.all("outputVariables", "variable"))))
 
 
 def _names(expression: str, variable: str) -> bool:
@@ -72,7 +85,7 @@ class Diagram:
         if element not in self._outputs:
             if element in self._running or self._is_numbered_later(element) or self._closes_loop(element):
                 return self._last_values(element)
-            data.additions(element, self._flow.out)
+            data.additions(element, self._flow.out, "STCode")
             self._running.add(element)
             self._outputs[element] = (
                 self._block(element) if element.tag == "block" else {"": self._simple(element)}
@@ -187,8 +200,8 @@ class Diagram:
         value = self._modified(element, text if re.fullmatch(r"[\w.#%]+", text) else f"({text})")
         takers = self._wiring.consumers[element]
         if len(takers) > 1 and not any(taker.all("inOutVariables", "variable") for taker in takers):
-            writers = (e for e in self._wiring.elements if e.tag in ("coil", "outVariable", "inOutVariable"))
-            if any(_names(text, _operand(writer)) for writer in writers):
+            written = (name for writer in self._wiring.elements for name in _written(writer))
+            if any(_names(text, name) for name in written):
                 return self._flow.keep(element.at, value)
         return value
 
@@ -247,11 +260,19 @@ class Diagram:
         )
         if has_eno and not by_order:
             arguments.append(f"ENO => {ran}")
-        if instance:
+        if code := block.find("addData", "data", "STCode"):
+            for place, line in [(at, f"IF {ran} THEN"), *lines_of(code), (at, "END_IF;")]:
+                flow.do(place, line)
+        elif instance:
+            if (kind := block.find("addData", "data", "CallType")) and kind.text in ("method", "action"):
+                raise block.unsupported(f"a box that calls an instance's {kind.text}")
             flow.do(at, f"{instance}({', '.join(arguments)});")
             outputs = self._instance_outputs(block) | outputs
         else:
             outputs |= self._call_function(block, arguments, ran)
+        for pin in filter(_assigned, block.all("outputVariables", "variable")):
+            name = pin.get("formalParameter").upper()
+            flow.do(pin.at, f"{_assigned(pin)} := {outputs[name]};", "TRUE" if name == "ENO" else ran)
         for pin in block.all("inOutVariables", "variable"):
             outputs[pin.get("formalParameter").upper()] = given.get(pin.get("formalParameter"), "")
         return outputs
@@ -270,6 +291,8 @@ class Diagram:
             for wire in self._wiring.all_into(taker)
             if wire.source is block and wire.pin.upper() != "ENO"
         ]
+        if any(map(_assigned, pins := _results(block))):
+            return not users and len(pins) == 1 and pins[0].get("edge") in ("", "none")
         if (
             len(users) != 1
             or len(_results(block)) != 1
@@ -296,7 +319,7 @@ class Diagram:
         pins = _results(block)
         names = [pin.get("formalParameter").upper() for pin in pins]
         has_result = bool(pins) and (
-            names[0] in ("", "OUT", function.upper()) or re.fullmatch(r"OUT\d", names[0])
+            names[0] in ("", "OUT", function.rpartition(".")[2].upper()) or re.fullmatch(r"OUT\d", names[0])
         )
         for pin in pins[bool(has_result) :]:
             wire = outputs[pin.name("formalParameter").upper()] = flow.temporary(pin.at)

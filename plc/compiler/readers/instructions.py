@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from plc.compiler.readers.flow import Flow
@@ -15,6 +16,8 @@ _OPERATORS = {
     **{"OR": "OR", "XOR": "XOR", "GT": ">", "GE": ">=", "EQ": "=", "NE": "<>", "LE": "<=", "LT": "<"},
 }
 _BLOCK_INPUTS = {"S1", "R1", "CLK", "CU", "CD", "PV", "IN", "PT"}
+# These operators are inputs too, where their operand is an instance of a standard block that has them.
+_SHARED_INPUTS = {"S": "RS", "R": r"SR|CTUD?(_\w*INT)?", "LD": r"CTU?D(_\w*INT)?"}
 _COMMENT = re.compile(r"('[^'\n]*')|\(\*.*?(?:\*\)|\Z)|//[^\n]*", re.DOTALL)
 _LINE = re.compile(r"\s*(?:(\w+)\s*:(?!=))?\s*(?:(\w+|&N?|\))\s*(.*))?", re.ASCII)
 _LITERAL = re.compile(r"[-+]?[\d._]+|\w+#[\w.]+|TRUE|FALSE", re.IGNORECASE)
@@ -27,9 +30,12 @@ class _Instruction(NamedTuple):
     operand: str
 
 
-def write_instructions(code: Element, flow: Flow, result: str) -> None:
-    """With `result`, as in a transition's condition, the last value of the accumulator is assigned to it."""
-    _Accumulator(flow, _instructions(code)).run(result)
+def write_instructions(code: Element, flow: Flow, result: str, types: Mapping[str, str]) -> None:
+    """With `result`, as in a transition's condition, the last value of the accumulator is assigned to it.
+
+    `types` has the type of each instance, in upper case.
+    """
+    _Accumulator(flow, _instructions(code), types).run(result)
 
 
 def _instructions(code: Element) -> list[_Instruction]:
@@ -50,8 +56,9 @@ def _instructions(code: Element) -> list[_Instruction]:
 
 
 class _Accumulator:
-    def __init__(self, flow: Flow, instructions: list[_Instruction]) -> None:
+    def __init__(self, flow: Flow, instructions: list[_Instruction], types: Mapping[str, str]) -> None:
         self._flow = flow
+        self._types = types
         self._instructions = instructions
         self._value = ""
         self._kept = ""
@@ -99,14 +106,14 @@ class _Accumulator:
     def _execute(self, at: Location, operator: str, operand: str) -> None:
         flow, negated = self._flow, operator in ("LDN", "STN", "ANDN", "&N", "ORN", "XORN")
         operator, sign = (operator[:-1], "NOT ") if negated else (operator, "")
-        if operator == "LD":
+        if not negated and self._is_input(operator, operand):
+            flow.do(at, f"{operand}({operator} := {self._settled(at)});")
+        elif operator == "LD":
             self._value = f"({sign}{operand})" if sign else operand
         elif operator == "ST":
             flow.do(at, f"{operand} := {sign}{self._settled(at)};")
         elif operator in ("S", "R"):
             flow.do(at, f"{operand} := {'TRUE' if operator == 'S' else 'FALSE'};", self._settled(at))
-        elif operator in _BLOCK_INPUTS:
-            flow.do(at, f"{operand}({operator} := {self._settled(at)});")
         elif operator in _OPERATORS:
             self._combine(f"({self._loaded(at)} {_OPERATORS[operator]} {sign}(", operand)
         elif operator == ")":
@@ -119,6 +126,11 @@ class _Accumulator:
         else:
             self._value = f"{operator}({', '.join(filter(None, [self._loaded(at), operand]))})"
             self._settled(at)
+
+    def _is_input(self, operator: str, operand: str) -> bool:
+        if blocks := _SHARED_INPUTS.get(operator):
+            return bool(re.fullmatch(blocks, self._types.get(operand.upper(), "")))
+        return operator in _BLOCK_INPUTS
 
     def _combine(self, opening: str, operand: str) -> None:
         if operand.startswith("("):

@@ -27,6 +27,7 @@ class PlcopenReader:
     def __init__(self, out: Translation) -> None:
         self._out = out
         self.transitions: set[str] = set()
+        self._types: dict[str, str] = {}  # of the variables of the unit that is being read, in upper case
 
     def project(self, root: Element) -> None:
         if root.namespace not in NAMESPACES:
@@ -58,6 +59,7 @@ class PlcopenReader:
             data.write_section(element, self._out)
             return
         with self._out.block(element.at, f"NAMESPACE {element.name()}", "END_NAMESPACE"):
+            data.write_attributes(element, self._out)
             data.write_section(element, self._out)
 
     def _schedule(self, element: Element) -> None:
@@ -78,30 +80,39 @@ class PlcopenReader:
 
     def _data_type(self, element: Element) -> None:
         out, name = self._out, element.name()
-        inheritance = data.additions(element, out, "Inheritance")
+        added = data.additions(element, out, "Inheritance", "InputAssignments")
+        data.write_attributes(element, out)
         with out.block(element.at, "TYPE", "END_TYPE"):
             fields = element if element.tag == "union" else data.only_part(element.need("baseType"))
             if fields.tag in ("struct", "union"):
                 if initial := element.find("initialValue"):
                     raise initial.unsupported("an initial value for a whole structure type")
                 keyword = fields.tag.upper()
-                with out.block(element.at, f"{name}{_ancestry(inheritance)} : {keyword}", f"END_{keyword}"):
+                with out.block(element.at, f"{name}{_ancestry(added)} : {keyword}", f"END_{keyword}"):
                     data.write_variables(fields, out)
             else:
                 type = data.type_text(element.need("baseType"))
-                out.line(element.at, f"{name} : {type}{data.initial_text(element, type)};")
+                start = data.initial_text(element, type)
+                out.line(element.at, f"{name} : {type}{data.arguments_text(added)}{start};")
 
     def _pou(self, element: Element) -> None:
         if element.get("pouType") not in POU_TYPES:
             raise element.unsupported(f"the pouType '{element.get('pouType')}'")
         self.transitions = {named.get("name").upper() for named in element.all("transitions", "transition")}
+        self._types = {
+            variable.get("name").upper(): type.get("name").upper()
+            for interface in element.all("interface")
+            for section in interface.children
+            for variable in section.all("variable")
+            for type in variable.all("type", "derived")
+        }
         self._unit(element, POU_TYPES[element.get("pouType")])
 
     def _unit(self, element: Element, keyword: str) -> None:
         """A unit, a method, a property or one of its accessors."""
         out = self._out
         interface = element.find("interface") or Element("interface", "", {}, element.at)
-        understood = ("Inheritance", "AccessModifiers", "External", "Method", "Property")
+        understood = ("Inheritance", "AccessModifiers", "External", "Method", "Property", "SFCSettings")
         added = [a for holder in (interface, element) for a in data.additions(holder, out, *understood)]
         added += [
             *element.all("Inheritance"),
@@ -113,6 +124,7 @@ class PlcopenReader:
         if keyword not in ("GET", "SET"):
             header.append(element.name() + _ancestry(added))
             header += [f": {data.type_text(result)}" for result in interface.all("returnType")]
+        data.write_attributes(element, out)
         with out.block(element.at, " ".join(header), f"END_{keyword}"):
             for section in data.parts(interface):
                 if section.tag != "returnType":
@@ -129,6 +141,9 @@ class PlcopenReader:
             self._unit(part, part.tag.removesuffix("Accessor").upper())
         elif part.tag == "External":
             out.line(part.at, f"{{external '{part.required('file')}'}}")
+        elif part.tag == "SFCSettings":
+            for flag in (flag for flags in part.all("Flags") for flag in flags.children if flag.flag("Use")):
+                out.report.error(flag.at, "unsupported", f"the flag SFC{flag.tag} is not supported")
         elif part.tag == "actions":
             for action in part.all("action"):
                 self.action(action.name(), action.need("body"))
@@ -166,7 +181,7 @@ class PlcopenReader:
         if code.tag == "ST":
             out.copy(code)
         elif code.tag == "IL":
-            write_instructions(code, flow, result)
+            write_instructions(code, flow, result, self._types)
         elif code.tag in ("LD", "FBD"):
             Diagram(Wiring(code), flow).write()
         elif code.tag == "SFC":

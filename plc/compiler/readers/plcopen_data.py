@@ -28,7 +28,7 @@ QUALIFIERS = {
 # Additions that serve only an editor, or that say again what the standard elements say.
 _DESCRIPTIVE = {
     *("objectid", "projectstructure", "projectinformation", "attributes", "interfaceasplaintext"),
-    *("enumvaluedocumentation", "mixedattrsvarlist", "tasksettings", "libraries", "fbdcalltype"),
+    *("enumvaluedocumentation", "tasksettings", "libraries", "fbdcalltype", "element"),
     *("inputparamtypes", "outputparamtypes", "fbdelementtype", "implementationattributes", "device"),
 }
 
@@ -49,6 +49,14 @@ def additions(element: Element, out: Translation, *understood: str) -> list[Elem
     return found
 
 
+def write_attributes(element: Element, out: Translation) -> None:
+    """As the pragmas that stood before it."""
+    for holder in (element, *element.all("interface")):
+        for attribute in holder.all("addData", "data", "Attributes", "Attribute"):
+            if re.fullmatch(r"[\w-]+", name := attribute.get("Name")):
+                out.line(attribute.at, f"{{attribute '{name}'}}")
+
+
 def parts(element: Element) -> list[Element]:
     return [child for child in element.children if child.tag not in ANNOTATIONS]
 
@@ -62,7 +70,7 @@ def only_part(element: Element) -> Element:
 def type_text(holder: Element) -> str:
     """The type inside a <type>, <baseType> or <returnType>."""
     type = only_part(holder)
-    if type.tag in ELEMENTARY:
+    if type.tag in ELEMENTARY or type.tag.partition("_")[0] == "ANY":
         return type.tag
     if type.tag in ("string", "wstring"):
         return type.tag.upper() + (f"({type.get('length')})" if type.get("length") else "")
@@ -97,6 +105,12 @@ def initial_text(declared: Element, type: str) -> str:
     return f" := {value}" if value else ""
 
 
+def arguments_text(added: list[Element]) -> str:
+    """`(arguments)` if these additions have any for FB_init."""
+    values = [given.need("Value").text for addition in added for given in addition.all("InputAssignment")]
+    return f"({', '.join(values)})" if values else ""
+
+
 def _value(holder: Element, scalar: str) -> str:
     if not parts(holder):
         return ""
@@ -129,15 +143,19 @@ def write_variables(holder: Element, out: Translation) -> None:
         type = type_text(variable.need("type"))
         address = f" AT {variable.get('address')}" if variable.get("address") else ""
         initial = initial_text(variable, type)
-        for given in additions(variable, out, "InputAssignments"):
-            type += f"({', '.join(a.need('Value').text for a in given.all('InputAssignment'))})"
+        type += arguments_text(additions(variable, out, "InputAssignments"))
         out.line(variable.at, f"{variable.name()}{address} : {type}{initial};")
 
 
 def write_section(element: Element, out: Translation) -> None:
     if element.tag not in SECTIONS:
         raise element.unsupported()
-    keyword = next((special.text for special in additions(element, out, "Section")), SECTIONS[element.tag])
+    added = {addition.tag: addition for addition in additions(element, out, "Section", "MixedAttrsVarList")}
+    if mixed := added.get("MixedAttrsVarList"):  # only here does CODESYS say which are constant or retained
+        for section in parts(mixed):
+            write_section(section, out)
+        return
+    keyword = added["Section"].text if "Section" in added else SECTIONS[element.tag]
     qualifiers = [word for attribute, word in QUALIFIERS.items() if element.flag(attribute)]
     with out.block(element.at, " ".join([keyword, *qualifiers]), "END_VAR"):
         write_variables(element, out)

@@ -19,11 +19,17 @@ from plc.compiler.pipeline import assemble
 from plc.diagnostics import InputError, Source, decode
 from plc.runtime.machine import Machine, ProgramFault
 from tests.plc.compiler import samples
+from tests.plc.compiler.harness import program
+from tests.plc.compiler.test_codesys_xml import gated_sum, gated_text, logging_chart
+from tests.plc.compiler.test_vendor_code import CASES
 
 HERE = Path(__file__).parent
 TEXTS = [Source(path.name, path.read_text(encoding="utf-8")) for path in sorted(HERE.glob("*/*.st"))]
+DIALECT = [Source("p.st", program(*parts)) for *parts, _ in CASES.values()]
+DIALECT += [gated_sum(), gated_text(), logging_chart()]
 EXPORTED = [Source("p.xml", export.plcopen("p", [source])["p.xml"]) for source in TEXTS]
-SEEDS = [[source] for source in (*TEXTS, *TEXTS, *EXPORTED, *samples.PLCOPEN * 2)] + [samples.TWINCAT] * 6
+SEEDS = [[source] for source in (*TEXTS * 2, *DIALECT, *EXPORTED, *samples.PLCOPEN * 2)]
+SEEDS += [samples.TWINCAT] * 6
 
 _TOKEN = re.compile(r"'[^'\n]*'|[\w#%]+|:=|=>|\.\.|\S")
 ODD = [
@@ -157,11 +163,11 @@ def damaged(seed):
 def attempt(seed):
     """How far the input got. What checks becomes valid LLVM IR, and one in ten of those is run."""
     try:
-        program = check_sources(damaged(seed))
+        checked = check_sources(damaged(seed))
         if seed % 10:
-            native.verified(generate(program, coverage=False)[0])
+            native.verified(generate(checked, coverage=False)[0])
             return "checked"
-        machine = Machine(assemble(program, coverage=False), watchdog=10**6)
+        machine = Machine(assemble(checked, coverage=False), watchdog=10**6)
         for name in machine.program.programs:
             machine.run(name, 0, scans=3, cycle=10**7)
     except InputError as error:

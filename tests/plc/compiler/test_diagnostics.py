@@ -58,7 +58,7 @@ UNITS = [
     (block("A", "VAR a : ARRAY[►3..1] OF INT; END_VAR"), "bad-type", "empty"),
     (block("A", "VAR ►a : ARRAY[*] OF INT; END_VAR"), "bad-type", "VAR_IN_OUT"),
     (block("A", "VAR a : ARRAY[►1..100000, 1..100000] OF LREAL; END_VAR"), "limit", "256 MiB"),
-    (block("A", "VAR_INPUT a : ►ANY_NUM; END_VAR"), "unsupported", "ANY_NUM"),
+    (block("A", "VAR_INPUT a : ►ANY_MAGNITUDE; END_VAR"), "unsupported", "ANY_MAGNITUDE"),
     (block("A", "VAR t : TON(►5); END_VAR"), "bad-call", "no FB_init"),
     (SHAPE + block("►A IMPLEMENTS I"), "bad-declaration", "must implement I.m"),
     (SHAPE + block("A IMPLEMENTS I", "METHOD ►m : DINT END_METHOD"), "bad-declaration", "same parameters"),
