@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import enum
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -38,6 +40,7 @@ def check(
     from plc import compiler
     from plc.compiler.readers import twincat
 
+    atexit.register(gc.freeze)  # or Python would walk the trees before it exits
     first = Path(targets[0])
     if len(targets) == 1 and first.is_dir() and not (first / "project.yaml").exists():
         targets = [str(path) for path in twincat.files_in(first)] or targets

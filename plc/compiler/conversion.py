@@ -12,18 +12,22 @@ from plc.compiler.values import Raw
 
 _INTEGER = re.compile(r"[-+]?(?:2#[01][01_]*|8#[0-7][0-7_]*|16#[\da-fA-F][\da-fA-F_]*|\d[\d_]*)", re.ASCII)
 _REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_TICKS = {"TIME": 10**6, "TOD": 10**6, "DATE": 10**9, "DT": 10**9}
+_TEMPORAL = (Kind.DURATION, Kind.MOMENT)
 
 
 def tick(type: DataType) -> int:
     """The nanoseconds in one unit of a time or date, when it is converted to or from a number."""
-    return {"TIME": 10**6, "TOD": 10**6, "DATE": 10**9, "DT": 10**9}.get(type.name, 1)
+    return _TICKS.get(type.name, 1)
 
 
 def is_temporal(type: DataType) -> bool:
-    return type.kind in (Kind.DURATION, Kind.MOMENT)
+    return type.kind in _TEMPORAL
 
 
 def convert(value: Raw, source: DataType, target: DataType) -> Raw:
+    if type(value) is int and source.is_integer and target.is_integer:
+        return target.wrap(value)
     if source.kind is Kind.POINTER and target.kind is not Kind.POINTER:
         value, source = pointers.offset_of(int(value)), types.LINT
     elif target.kind is Kind.POINTER and source.is_integer:

@@ -22,15 +22,15 @@ _UNSUPPORTED = {"VAR_ACCESS", "VAR_CONFIG", "VAR_GENERIC", "__TRY", "__NEW", "__
 _NUMBER = r"\d[\d_]*(?:\#\w*|(?:\.\d[\d_]*)?(?:[eE][-+]?\d+)?)"
 _STRING = r"""'(?:\$.|[^'$\n])*'|"(?:\$.|[^"$\n])*" """
 _TOKEN = re.compile(
-    rf"""[ \t\f\v\xa0\x1a\ufeff]*(?:
-      (?P<binder>(?i:REF|S|R)=(?!>))
+    rf"""[ \t\f\v\xa0\x1a\ufeff]*+(?:
+      (?P<symbol>[-+&^,;)\[\]]|:=?|\((?!\*)|/(?![*/])|=>?|\?=|<[=>]?|>=?|\*\*?|\.\.?)
+    | (?P<binder>(?:[SsRr]|[Rr][Ee][Ff])=(?!>))
     | (?P<word>[A-Za-z_]\w*+(?!\#))
     | (?P<newline>\n)
     | (?P<comment>\(\*|/\*)
     | (?P<ignored>//[^\n]*|\Z)
     | (?P<address>%[A-Za-z]{{1,2}}(?:\*|\d+(?:\.\d+)*))
     | (?P<bit>(?<=[\w\])^]\.)\d+)
-    | (?P<symbol>:=|=>|\?=|<=|>=|<>|\*\*|\.\.|[-+*/<>=&^.,:;()\[\]])
     | (?P<number>{_NUMBER})
     | (?P<temporal>(?i:T|LT|L?TIME)\#[-+]?(?:\w|\.(?=\d))*
         | (?i:L?D|L?DATE|L?TOD|L?TIME_OF_DAY|L?DT|L?DATE_AND_TIME)\#(?:\d|[-:.](?=\d))+)
@@ -72,18 +72,28 @@ class Lexer:
         self._source = source
         self._terminals = terminals
         self._report = report
+        self._known: dict[str, str] = {}  # the terminal of each valid word and symbol so far
         self._scan(most)
         if len(self.tokens) == MAX_TOKENS:
             report.error(self.tokens[-1].at, "limit", f"a file has at most {MAX_TOKENS:,} words and symbols")
 
     def _scan(self, most: int) -> None:
-        text, position, line, line_start = self._source.text, 0, 1, 0
-        while position < len(text) and len(self.tokens) < most and self._report.errors < MAX_ERRORS:
+        source, tokens, known = self._source, self.tokens, self._known
+        text, position, line, line_start = source.text, 0, 1, 0
+        while position < len(text) and len(tokens) < most:
             match = _TOKEN.match(text, position)
             assert match and match.lastgroup
-            kind, position = match.lastgroup, match.end()
-            start = match.start(kind)
-            at = Location(self._source, line, start - line_start + 1)
+            kind = match.lastgroup
+            start, position = match.span(kind)
+            at = tuple.__new__(Location, (source, line, start - line_start + 1))  # skips a slow constructor
+            if terminal := known.get(word := text[start:position]):
+                if word == "(" and tokens[-1] == "[":
+                    self._mark_instances()
+                tokens.append(token := Token(word))
+                token.at, token.type, token.end, token.literal = at, terminal, position, None
+                continue
+            if self._report.errors >= MAX_ERRORS:
+                break
             if kind == "comment":
                 position = self._skip_comment(match[kind], position, at)
             elif kind == "pragma":
@@ -132,6 +142,8 @@ class Lexer:
                 self._report.error(at, "unsupported", f"{upper} is not supported")
             elif len(text) > MAX_NAME:
                 self._report.error(at, "limit", f"a name has at most {MAX_NAME} characters")
+            elif kind != "binder":
+                self._known[text] = terminal
         else:
             try:
                 value = _literal(kind, text, at)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import io
 import re
+import sys
 from collections.abc import Callable
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from lark import Lark, Tree
 from lark import __version__ as lark_version
@@ -33,18 +35,25 @@ def _tables() -> bytes:
     return saved.getvalue()
 
 
-class _Reduction(NamedTuple):
-    length: int
-    symbol: str
-    shape: (
-        Callable[[list[Any]], Any] | None
-    )  # lark's filtering of the children; None if one only passes through
+Shape = Callable[[list[Any]], Any]
+# The rule's length and symbol; what picks its children from the stack, or None if one only passes through;
+# and the builder's method that takes them, if any. A plain tuple unpacks much faster than a named one.
+Reduction = tuple[int, str, Shape | None, str]
 
 
-def _reduction(rule: Any, shape: Callable[[list[Any]], Any]) -> _Reduction:
-    only = rule.expansion[0] if len(rule.expansion) == 1 else None
-    passes = only and rule.options.expand1 and not (rule.alias or only.is_term or only.name.startswith("_"))
-    return _Reduction(len(rule.expansion), str(rule.origin.name), None if passes else shape)
+def _reduction(rule: Any, shape: Shape) -> Reduction:
+    """`shape` is lark's own, which serves any rule but is slow."""
+    parts, options, symbol = rule.expansion, rule.options, sys.intern(str(rule.origin.name))
+    length, name = len(parts), str(rule.alias or symbol)
+    if name[0] == "_" or options.empty_indices or any(not p.is_term and p.name[0] == "_" for p in parts):
+        return length, symbol, shape, ""
+    dropped = [part.is_term and part.filter_out and not options.keep_all_tokens for part in parts]
+    kept = [number - length for number in range(length) if not dropped[number]]
+    if options.expand1 and not rule.alias and len(kept) == 1:
+        return length, symbol, None if length == 1 else shape, ""
+    if len(kept) == 1:
+        return length, symbol, itemgetter(slice(kept[0], kept[0] + 1 or None)), name
+    return length, symbol, itemgetter(*kept) if kept else itemgetter(slice(0)), name
 
 
 class _Grammar:
@@ -55,14 +64,24 @@ class _Grammar:
         # For each state and symbol: the next state, or what to reduce.
         self.table: dict[int, dict[str, Any]] = {
             state: {
-                str(name): to if action is Shift else reductions[to] for name, (action, to) in row.items()
+                sys.intern(str(name)): to if action is Shift else reductions[to]
+                for name, (action, to) in row.items()
             }
             for state, row in parser.parser.parse_table.states.items()
         }
         self.start = parser.parser.parse_table.start_states["start"]
         self.end = parser.parser.parse_table.end_states["start"]
-        self.terminals = {terminal.pattern.value: terminal.name for terminal in lark.terminals}
+        self.terminals = {each.pattern.value: sys.intern(str(each.name)) for each in lark.terminals}
         self.spellings = {name: f"'{text}'" for text, name in self.terminals.items()} | _DESCRIPTIONS
+
+    def passed_on(self, below: int, state: int, terminal: str) -> int:
+        """The top state after an operand has passed, unchanged, through each level of precedence."""
+        while type(move := self.table[state].get(terminal)) is tuple:
+            _, symbol, shape, _ = move
+            if shape:
+                break
+            state = self.table[below][symbol]
+        return state
 
     def advance(self, states: list[int], terminal: str) -> list[int] | None:
         """The stack of states after `terminal`, or None if it cannot come next."""
@@ -71,8 +90,9 @@ class _Grammar:
             move = self.table[states[-1]][terminal]
             if isinstance(move, int):
                 return [*states, move]
-            del states[len(states) - move.length :]
-            states.append(self.table[states[-1]][move.symbol])
+            length, symbol, _, _ = move
+            del states[len(states) - length :]
+            states.append(self.table[states[-1]][symbol])
             if terminal == "$END" and states[-1] == self.end:
                 return states
         return None
@@ -119,26 +139,33 @@ def _terminal(tokens: list[Token], number: int, states: list[int]) -> str:
 def _build(source: Source, tokens: list[Token]) -> syntax.Unit | None:
     grammar, builder = _grammar(), UnitBuilder()
     table, states = grammar.table, [grammar.start]
+    passed_on, method = (
+        functools.cache(grammar.passed_on),
+        functools.cache(functools.partial(getattr, builder)),
+    )
     values: list[Any] = []
     firsts: list[int] = []  # the number of each value's first token
     for number, token in enumerate(tokens):
         terminal = _terminal(tokens, number, states) if token.type in SOFT_KEYWORDS else token.type
-        while type(move := table[states[-1]].get(terminal)) is _Reduction:
-            length, symbol, shape = move
-            if shape is None:  # as an operand does through each level of precedence
-                states[-1] = table[states[-2]][symbol]
+        while type(move := table[states[-1]].get(terminal)) is tuple:
+            length, symbol, shape, name = move
+            if shape is None:
+                states[-1] = passed_on(states[-2], states[-1], terminal)
                 continue
             keep = len(values) - length
-            value = shape(values[keep:])
-            if type(value) is Tree and value.data[0] != "_":
-                value = getattr(builder, str(value.data))(*value.children)
-                if symbol == "code":
-                    value.text = _text_between(source, tokens[firsts[keep] - 1], tokens[number - 1])
+            if name:
+                value = method(name)(*shape(values))
+            elif type(value := shape(values[keep:])) is Tree and value.data[0] != "_":
+                value = method(str(value.data))(*value.children)
+            if symbol == "code":
+                value.text = _text_between(source, tokens[firsts[keep] - 1], tokens[number - 1])
             if not length:
                 firsts.append(number)
-            del values[keep:], states[keep + 1 :], firsts[keep + 1 :]
-            states.append(table[states[-1]][symbol])
-            values.append(value)
+                states.append(0)
+                values.append(None)
+            elif length > 1:
+                del values[keep + 1 :], states[keep + 2 :], firsts[keep + 1 :]
+            states[-1], values[-1] = table[states[-2]][symbol], value
             if symbol == "start" and terminal == "$END":
                 assert isinstance(value, syntax.Unit)
                 return value

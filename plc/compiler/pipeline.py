@@ -18,6 +18,7 @@ from plc.compiler.parser import parse
 from plc.diagnostics import CheckError, Report, Source, recovering
 
 _RECURSION_LIMIT = 20_000  # allows an expression of some thousands of terms
+_LARGE = 500_000  # objects
 
 
 @functools.lru_cache(maxsize=256)
@@ -107,4 +108,7 @@ def _large_trees(sources: Sequence[Source]) -> Iterator[None]:
     finally:
         sys.setrecursionlimit(usual)
         if collecting:
+            if gc.get_count()[0] > _LARGE and not gc.get_freeze_count():
+                gc.freeze()  # with the next line, moves the trees to the oldest generation without a walk
+                gc.unfreeze()
             gc.enable()

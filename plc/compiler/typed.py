@@ -225,11 +225,9 @@ class Loop(Statement):
 
 def variable_of(expression: Expression) -> Variable | None:
     """The variable that a plain name stands for."""
-    if isinstance(expression, Local | Global):
-        return expression.variable
-    if isinstance(expression, Member) and isinstance(expression.base, This):
-        return expression.variable
-    return None
+    if isinstance(expression, Member):
+        return expression.variable if isinstance(expression.base, This) else None
+    return expression.variable if isinstance(expression, (Local, Global)) else None
 
 
 def root_variable(place: Expression) -> Variable | None:

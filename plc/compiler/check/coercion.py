@@ -17,7 +17,7 @@ from plc.diagnostics import Location, Report
 
 def is_bare(expression: Expression) -> bool:
     """Whether this is a number that has no type of its own yet."""
-    return expression.type in (ANY_INT, ANY_REAL)
+    return expression.type is ANY_INT or expression.type is ANY_REAL
 
 
 def written_type(expression: Expression) -> DataType:
@@ -161,7 +161,9 @@ def _hint(source: DataType, target: DataType) -> str:
 
 def common_type(operands: Sequence[Expression], at: Location, what: str) -> DataType:
     """The type in which `operands` can all be compared or combined."""
-    ordered = sorted(operands, key=lambda e: (is_bare(e), isinstance(e, Constant)))
+    ordered = operands
+    if len(operands) != 2 or isinstance(operands[0], Constant) or is_bare(operands[0]):
+        ordered = sorted(operands, key=lambda e: (is_bare(e), isinstance(e, Constant)))
     common = _plain(settle(ordered[0]).type)
     for operand in ordered[1:]:
         joined = _join(common, operand)

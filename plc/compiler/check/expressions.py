@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 _MAX_PREFIXES = 4
+_BARE = {bool: types.BOOL, int: types.ANY_INT, float: types.ANY_REAL}
 
 
 def instance_name(block: Record | None, member: syntax.Pou, name: str) -> str:
@@ -46,7 +47,7 @@ class Scope:
         if expression.type is types.VOID:
             raise Invalid(node.at, "bad-call", "this call gives no value")
         variable = typed.variable_of(expression)
-        if variable and (known := folding.evaluate(expression)) is not None:
+        if variable and variable.constant and (known := folding.evaluate(expression)) is not None:
             return Constant(node.at, expression.type, known)
         return expression
 
@@ -93,11 +94,11 @@ class Scope:
         return typed.Pointee(expression.at, expression.type.target, expression)
 
     def unfollowed(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
+        if type(node) is syntax.Literal:
+            return self._literal(node)
         match node := self.qualified(node):
             case syntax.Name():
                 return self._name(node, wanted)
-            case syntax.Literal():
-                return self._literal(node)
             case syntax.Binary():
                 left, right = self.operands([node.left, node.right])
                 if node.operator in ("/", "MOD"):
@@ -137,11 +138,18 @@ class Scope:
 
     def operands(self, nodes: list[syntax.Expression], wanted: DataType | None = None) -> list[Expression]:
         """Values that go together, so that one's enumeration can settle which the others mean."""
-        checked: dict[int, Expression] = {}
-        for number in sorted(range(len(nodes)), key=lambda n: self._is_enum_value(nodes[n])):
-            checked[number] = self.value(nodes[number], wanted)
-            wanted = checked[number].type if checked[number].type.kind is Kind.ENUM else wanted
-        return [checked[number] for number in range(len(nodes))]
+        checked: list[Expression] = []
+        waiting = []
+        for number, node in enumerate(nodes):
+            if self._is_enum_value(node):
+                waiting.append((number, node))
+            else:
+                checked.append(value := self.value(node, wanted))
+                wanted = value.type if isinstance(value.type, Enumeration) else wanted
+        for number, node in waiting:
+            checked.insert(number, value := self.value(node, wanted))
+            wanted = value.type if isinstance(value.type, Enumeration) else wanted
+        return checked
 
     def _is_enum_value(self, node: syntax.Expression) -> bool:
         return isinstance(node, syntax.Name) and self.variable(node) is None
@@ -161,7 +169,7 @@ class Scope:
             if str(node.type_name).upper() in ("STRING", "WSTRING"):
                 return Constant(node.at, bare, value)
         else:
-            bare = {bool: types.BOOL, int: types.ANY_INT, float: types.ANY_REAL}[type(value)]
+            bare = _BARE[type(value)]
         if node.type_name is None:
             return Constant(node.at, bare, value)
         named = self._type(node.type_name, node.at)
@@ -199,7 +207,8 @@ class Scope:
             return typed.Global(at, found.type, found)
         if block is None:
             return None
-        kept = block.find(instance_name(block, self.pou, name)) if self.pou else None
+        is_member = self.pou and self.pou.kind not in ("FUNCTION_BLOCK", "PROGRAM")
+        kept = block.find(instance_name(block, self.pou, name)) if self.pou and is_member else None
         if found := kept or block.variables.get(key):
             return typed.Member(at, found.type, self.this(at), found)
         return typed.Global(at, found.type, found) if (found := block.statics.get(key)) else None

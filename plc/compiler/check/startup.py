@@ -48,10 +48,10 @@ class Startup:
         """The statements that start one variable, as a part of `routine`."""
         variable, resolver = place.variable, self._resolver
         statements: list[Statement] = []
-        if variable.by_reference:
+        declaration, scope, late = resolver.variables.declared.get(variable) or (None, None, [])
+        if variable.by_reference or (variable.type.is_scalar and not late and _is_bare(declaration)):
             return []
         place = dataclasses.replace(place, at=variable.at)
-        declaration, scope, late = resolver.variables.declared.get(variable) or (None, None, [])
         if scope is None or scope.routine is not routine:
             namespace, block = (scope.namespace, scope.block) if scope else (resolver.user, None)
             scope = Scope(resolver, namespace, block if routine.owner else None, None, routine)
@@ -116,6 +116,12 @@ class Startup:
             statements.insert(0, typed.Perform(at, calls.bind(call, scope, routine, place, routine.frame)))
             block = found[0].base
         return statements
+
+
+def _is_bare(declaration: syntax.Declaration | None) -> bool:
+    """Whether its type is only a name, with no arguments."""
+    type = declaration.type if declaration else None
+    return isinstance(type, syntax.NamedType) and not (type.arguments or type.each)
 
 
 def _for_each(

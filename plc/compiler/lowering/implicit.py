@@ -16,7 +16,7 @@ _SETS_ENO = re.compile(r"(?<![.\w])ENO\s*:=|=>\s*ENO\b", re.IGNORECASE)
 
 def declare_eno(pou: s.Pou) -> None:
     """A unit that writes ENO has it as an output, which starts each call TRUE."""
-    if pou.kind == "ACTION" or not _SETS_ENO.search(pou.text):
+    if pou.kind == "ACTION" or "ENO" not in pou.text.upper() or not _SETS_ENO.search(pou.text):
         return
     if all(declaration.name.upper() != "ENO" for declaration in pou.variables):
         pou.variables.append(dataclasses.replace(variable(pou.at, "ENO", "BOOL"), section="VAR_OUTPUT"))
