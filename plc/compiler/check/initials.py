@@ -15,7 +15,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.types import Array, DataType, Record, Reference
 
-_MAX_LATE_REPEATS = 1000  # each is a statement
+_MAX_LATE_VALUES = 10_000  # in one `n(value)`; each is a statement
 
 
 class Late(NamedTuple):
@@ -131,13 +131,14 @@ class _Image:
         return count, node
 
     def _repeat(self, offset: int, node: syntax.Initial, type: DataType, count: int) -> None:
-        late: list[Late] | None = None if self._late is None or count > _MAX_LATE_REPEATS else []
+        late: list[Late] | None = None if self._late is None else []
         one = _Image(bytes(self.data[offset : offset + type.size]), self._scope, late, self._constructed)
         one.fill(0, node, type)
         self.data[offset : offset + count * type.size] = one.data * count
         if late and self._late is not None:
-            if len(late) * count > 10 * _MAX_LATE_REPEATS:
-                raise Invalid(node.at, "limit", "too many of these initial values are not constant")
+            if len(late) * count > _MAX_LATE_VALUES:
+                message = f"at most {_MAX_LATE_VALUES:,} repeated values may vary, or follow an FB_init"
+                raise Invalid(node.at, "limit", message)
             starts = range(offset, offset + count * type.size, type.size)
             self._late += (part._replace(offset=start + part.offset) for start in starts for part in late)
 

@@ -147,6 +147,7 @@ def test_it_runs_and_runs_alike_when_it_is_read_back(name):
     ("variables", "body", "message"),
     [
         ("p : ARRAY[1..3] OF Pump[(1), (2)];", "", "3 instances need as many"),
+        ("p : ARRAY[1..20000] OF Pump(1) := [20000((gain := 3))];", "", "at most 10,000"),
         ("p : ARRAY[1..1] OF INT[(1)];", "", "INT has no FB_init"),
         ("x : ANY;", "", "only for a VAR_INPUT"),
         ("s : STRING;", "Half(s);", "expected ANY_NUM, found STRING"),
