@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Callable
@@ -28,6 +29,19 @@ _SETTINGS = {
 _NOT_EMULATED = {"LA", "LR", "M", "BAUD", "SAVE"}
 
 
+@functools.lru_cache(maxsize=1024)
+def _requests(data: bytes, node: int) -> tuple[list[tuple[str, int | None]], bytes]:
+    """The commands to this node with their arguments, and the start of the next line."""
+    *lines, rest = data.split(b"\r")
+    requests: list[tuple[str, int | None]] = []
+    for line in filter(None, (line.decode("latin-1").replace(" ", "").strip().upper() for line in lines)):
+        if not (request := _REQUEST.fullmatch(line)):
+            requests.append(("", None))
+        elif not request[1] or int(request[1][:4]) == node:
+            requests.append((request[2], int(request[3]) if request[3] else None))
+    return requests, rest[-64:]
+
+
 class FaulhaberSpec(DeviceSpec):
     motor: Name
     node: int = 0
@@ -49,7 +63,7 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
             "GTYP": lambda: "MCBL 3006",
             "VER": lambda: "Version twin",
         }
-        self._plain_queries = {f"{name}\r".encode(): query for name, query in self._queries.items()}
+        self._node = self.spec.node
         super().assemble()
 
     def lose_power(self) -> None:
@@ -66,26 +80,15 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
             self._obey("DI", None)
 
     def answer(self, received: bytearray) -> bytes:
-        if query := self._plain_queries.get(bytes(received)):
-            received.clear()
-            return f"{query()}\r\n".encode()
-        *lines, rest = received.split(b"\r")
-        received[:] = rest[-64:]
-        replies = (self._reply(line.decode("latin-1").replace(" ", "").strip().upper()) for line in lines)
-        return b"".join([f"{reply}\r\n".encode() for reply in replies if reply])
-
-    def _reply(self, line: str) -> str:
-        if line in self._queries:
-            return str(self._queries[line]())
-        request = _REQUEST.fullmatch(line)
-        if not line or (request and request[1] and int(request[1][:4]) != self.spec.node):
-            return ""
-        if request and request[2] in self._queries and not request[3]:
-            return self._reply(request[2])
-        result = (
-            self._obey(request[2], int(request[3]) if request[3] else None) if request else "Unknown command"
-        )
-        return result if self._settings["ANSW"] >= 2 else ""
+        requests, received[:] = _requests(bytes(received), self._node)
+        replies = ""
+        for command, argument in requests:
+            if argument is None and (query := self._queries.get(command)):
+                replies += f"{query()}\r\n"
+            else:
+                result = self._obey(command, argument)
+                replies += f"{result}\r\n" if self._settings["ANSW"] >= 2 else ""
+        return replies.encode()
 
     def _obey(self, command: str, argument: int | None) -> str:
         if command in _SETTINGS:
