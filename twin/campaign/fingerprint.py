@@ -10,6 +10,7 @@ from pathlib import Path
 import plc
 import twin
 from plc import variants
+from plc.fieldbus import LinkPlan
 from plc.project import Project
 from twin.campaign.schema import FILE
 from twin.plant.plant import PLANT_FILE
@@ -26,7 +27,14 @@ def fingerprint(project: Project) -> str:
     files = (
         path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*")) if path.name != FILE
     )
-    return hashlib.sha256(repr([texts, _digest(files), _code()]).encode()).hexdigest()[:12]
+    content = [texts, project.tasks, [*map(_wiring, project.links)], _digest(files), _code()]
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
+
+
+def _wiring(link: LinkPlan) -> list[object]:
+    """As it was read, since a profile or the project.yaml of a base may lie in any folder."""
+    devices = [(device.path, device.unit, device.profile) for device in link.devices]
+    return [link.name, link.protocol, link.address, link.cycle, devices]
 
 
 @functools.cache

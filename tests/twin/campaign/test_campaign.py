@@ -12,13 +12,14 @@ from unittest import mock
 import distributed
 import pytest
 
-from plc import variants
+from plc import project, variants
 from plc.diagnostics import InputError
 from tests.scenario_support import copy, prepared, rotator, scenario
 from tests.support import command
 from twin.campaign import Campaign, plan, pools, summary
 from twin.campaign.cases import Outcome
 from twin.campaign.draws import Draws
+from twin.campaign.fingerprint import fingerprint
 from twin.campaign.schema import CampaignFile
 
 SMALL = """\
@@ -152,6 +153,19 @@ def test_outcomes_are_not_reused_once_the_plant_has_changed(tmp_path):
     assert Campaign(before.plan, tmp_path).folder != before.folder
     with pytest.raises(InputError, match="its files have changed"):
         before.run(pools.local(1))
+
+
+def test_outcomes_are_not_reused_once_a_profile_in_another_folder_has_changed(tmp_path):
+    def fingerprint_in(place, inverted):
+        folder = copy("rotator_bg", tmp_path / place)
+        (folder / "profiles").mkdir()
+        profile = (folder / "io.yaml").rename(folder / "profiles/io.yaml")
+        profile.write_text(profile.read_text().replace("inverted: true", f"inverted: {inverted}", 1))
+        text = (folder / "project.yaml").read_text()
+        (folder / "project.yaml").write_text(text.replace("io.yaml", "profiles/io.yaml"))
+        return fingerprint(project.load(folder))
+
+    assert fingerprint_in("here", "true") == fingerprint_in("there", "true") != fingerprint_in("new", "false")
 
 
 def test_a_run_that_never_ends_is_a_hang_and_the_rest_go_on(tmp_path):
