@@ -40,7 +40,8 @@ def demo(
     """Start the twin and the controller on loopback, and drive a short tour over OPC UA."""
     from twin.cli.tour import drive_tour
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
+        signal.signal(number, signal.default_int_handler)
     print(f"Compiling {project} and starting its twin...", flush=True)
     loaded = projects.load(project)
     with contextlib.suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="nasmyth-") as scratch:

@@ -1,6 +1,7 @@
 """The demo, through real pseudo-terminals and sockets, from the checkout and as it is installed."""
 
 import re
+import signal
 import subprocess
 import sys
 
@@ -25,6 +26,21 @@ def assert_changed_focus(run):
 
 def test_the_demo_homes_m3_and_changes_focus(tmp_path):
     assert_changed_focus(command("twin", *options(), cwd=tmp_path, timeout=600))
+
+
+def test_a_demo_in_the_background_of_a_script_ends_on_sigint():
+    with subprocess.Popen(
+        [sys.executable, "-m", "twin", *options(), "--stay"],
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
+    ) as demo:
+        try:
+            assert any(line.startswith("Serving") for line in demo.stdout)
+            demo.send_signal(signal.SIGINT)
+            assert demo.wait(60) == 0
+        finally:
+            demo.terminate()
 
 
 @pytest.mark.thorough
