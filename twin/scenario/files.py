@@ -24,7 +24,10 @@ def is_scenario(path: Path) -> bool:
 
 def find(project: Path, wanted: Sequence[str] = ()) -> list[Path]:
     """The files that names, paths or folders stand for, or else all of a project's. Raises `InputError`."""
-    own = {path.stem: path for path in _inside(project / FOLDER)}
+    own = {
+        path.relative_to(project / FOLDER).with_suffix("").as_posix(): path
+        for path in _inside(project / FOLDER, "**/*")
+    }
     found = [] if wanted else _inside(project / FOLDER)
     for name in wanted:
         if Path(name).is_file() and (Path(name).suffix or name not in own):
@@ -35,6 +38,8 @@ def find(project: Path, wanted: Sequence[str] = ()) -> list[Path]:
             found += _inside(Path(name))
         elif (project / FOLDER / name).is_file():
             found.append(project / FOLDER / name)
+        elif (project / FOLDER / name).is_dir():
+            found += _inside(project / FOLDER / name)
         else:
             raise UnknownName("scenario", name, own)
     if not found:
@@ -47,5 +52,5 @@ def load(path: Path) -> ScenarioFile:
     return ScenarioFile(path.stem, yamlfile.validate(variants.read(path)[0], Scenario))
 
 
-def _inside(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob("*") if is_scenario(path) and path.is_file())
+def _inside(folder: Path, pattern: str = "*") -> list[Path]:
+    return sorted(path for path in folder.glob(pattern) if is_scenario(path) and path.is_file())

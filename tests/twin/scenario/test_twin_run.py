@@ -149,6 +149,17 @@ def test_scenarios_are_found_by_name_file_or_folder(tmp_path):
         find(tmp_path, ["c"])
 
 
+def test_a_scenario_in_a_folder_of_its_own_is_found_only_by_name(tmp_path):
+    usual, hour = tmp_path / "scenarios/usual.yaml", tmp_path / "scenarios/long/hour.yaml"
+    hour.parent.mkdir(parents=True)
+    usual.touch()
+    hour.touch()
+    assert find(tmp_path) == [usual]
+    assert find(tmp_path, ["long/hour", "long/hour.yaml", "long"]) == [hour]
+    with pytest.raises(InputError, match="long/hour"):
+        find(tmp_path, ["hour"])
+
+
 def test_a_scenario_may_extend_another(tmp_path):
     (tmp_path / "a.yaml").write_text(scenario("run: 1", top="constants: {x: 1, y: 2}"))
     (tmp_path / "b.yaml").write_text("format: 1\nextends: a.yaml\nconstants: {y: 3}")
