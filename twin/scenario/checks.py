@@ -78,6 +78,9 @@ class Check:
         if self.subject.name == "alarms" and isinstance(written.other_than, str):
             alarm = self._names.alarm(written.other_than)
             add((lambda active: alarm not in active, lambda: f"{alarm} not among them"))
+        elif self.subject.name == "damage" and isinstance(written.other_than, str):
+            contains, describe = self._containing(written.other_than)
+            add((lambda harm: not contains(harm), lambda: f"no {describe()}"))
         elif written.other_than is not None:
             other = self._comparable(written.other_than)
             add((lambda x: bool(x != other() and x == x), lambda: f"not {shown(other())}"))
@@ -114,6 +117,8 @@ class Check:
         if self.subject.name == "alarms":
             alarms = sorted(map(self._names.alarm, written if isinstance(written, list) else [written]))
             return lambda: alarms
+        if self.subject.name == "damage" and not isinstance(written, list):
+            raise InputError("damage is a list: write [] for none, or {contains: TEXT}")
         read = self._names.value_for(place, written, self.subject.unit)
         if formula.is_formula(written):
             return read

@@ -16,7 +16,7 @@ from twin.scenario.checks import Check, Mismatch, shown
 from twin.scenario.formula import Reader, has_formula
 from twin.scenario.names import Names, Subject, blaming
 from twin.scenario.result import Failure, StepRecord
-from twin.scenario.schema import Expectations, Step
+from twin.scenario.schema import Expectation, Expectations, Step
 
 Action = Callable[[], object]
 
@@ -56,7 +56,9 @@ class Player:
         """Raises `CheckError`."""
         checks = [Check(self.names, subject, each, lasting) for subject, each in written.items()]
         self.subjects |= {check.subject.name: check.subject for check in checks}
-        self._damage_foreseen |= any(name == "damage" and each.value != [] for name, each in written.items())
+        self._damage_foreseen |= any(
+            name == "damage" and _asks_for_some(each) for name, each in written.items()
+        )
         return checks
 
     def bind(self, steps: Sequence[Step], label: str = "step") -> list[BoundStep]:
@@ -269,6 +271,10 @@ class Player:
         self.advance(timeout, lambda: not arena[busy])
         if not access.has_ended(method, ticket, arena):
             raise Failure("hang", [Mismatch(method, f"ended in {timeout:g} s", "it is still running")])
+
+
+def _asks_for_some(expectation: Expectation) -> bool:
+    return bool(expectation.value) or expectation.contains is not None or expectation.other_than == []
 
 
 def _require(found: Iterable[Mismatch | None]) -> None:

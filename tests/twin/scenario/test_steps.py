@@ -262,3 +262,16 @@ def test_the_manuals_examples_pass():
     whole, ramp = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
     assert prepared(whole, project.load("m3")).execute().explanation() == ""
     assert prepared(scenario("do: initialize") + ramp).execute().explanation() == ""
+
+
+@pytest.mark.parametrize(("text", "kind"), [("stop", "expectation"), ("coupling", "damage")])
+def test_ruling_out_one_damage_excuses_none(text, kind):
+    last = f"{{run: 2, throughout: {{damage: {{not: {text}}}}}}}"
+    steps = scenario("do: initialize", "{call: move, with: {position: 11}}", last)
+    steps = steps.replace("plant: {", "plant: {angle.stops.high: 10.05, ")
+    assert prepared(steps).execute().failure.kind == kind
+
+
+def test_damage_is_not_compared_with_a_word():
+    with pytest.raises(CheckError, match=r"write \[\] for none"):
+        prepared(scenario("expect: {damage: none}"))
