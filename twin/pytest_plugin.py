@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     from twin.bench import Bench
     from twin.scenario.session import Observer, Session
 
+_MARKER_ARGUMENTS = ("project", "seed", "trace")
+
 _SESSION: pytest.StashKey[Session] = pytest.StashKey()
 _OBSERVER: pytest.StashKey[Observer] = pytest.StashKey()
+_UNSAVED: pytest.StashKey[str] = pytest.StashKey()  # why the coverage could not be written
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -74,17 +77,19 @@ class ScenarioItem(pytest.Item):
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     """A new `twin.Bench`: of the project in the `bench` marker, or else of the one that the test lies in."""
-    from plc.diagnostics import InputError
+    from plc.diagnostics import InputError, UnknownName
 
     options: dict[str, Any] = {}
     for marker in reversed(list(request.node.iter_markers("bench"))):
-        options |= dict(zip(("project", "seed"), marker.args, strict=False)) | dict(marker.kwargs)
+        options |= dict(zip(_MARKER_ARGUMENTS, marker.args, strict=False)) | dict(marker.kwargs)
     project = options.pop("project", None) or next(filter(_is_project, request.path.parents), None)
     project = project or request.config.getini("twin_project")
     if not project:
         pytest.fail('this test lies in no project; name one: @pytest.mark.bench("m3")', pytrace=False)
     beside = request.config.rootpath / project
     try:
+        for name in sorted(options.keys() - set(_MARKER_ARGUMENTS)):
+            raise UnknownName("argument of the bench marker", name, _MARKER_ARGUMENTS)
         observer = _session(request.config).observe(beside if _is_project(beside) else project, **options)
     except InputError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
@@ -105,13 +110,18 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestR
 def pytest_sessionfinish(session: pytest.Session) -> None:
     """Under xdist, each worker hands its counts to the controlling process."""
     if path := session.config.getoption("twin_coverage"):
+        from plc.diagnostics import InputError
         from twin.scenario import output
 
         coverage = _session(session.config).coverage
         if hasattr(session.config, "workeroutput"):
             session.config.workeroutput["twin_coverage"] = coverage.counts()
-        else:
+            return
+        try:
             output.save(path, coverage.lcov().encode())
+        except InputError as error:
+            session.config.stash[_UNSAVED] = str(error)
+            session.exitstatus = session.exitstatus or pytest.ExitCode.USAGE_ERROR
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -124,3 +134,5 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter, config: p
     if config.getoption("twin_coverage"):
         terminalreporter.section("coverage of the ST")
         terminalreporter.write_line(_session(config).coverage.table())
+        if _UNSAVED in config.stash:
+            terminalreporter.write_line(config.stash[_UNSAVED], red=True)

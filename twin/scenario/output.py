@@ -20,7 +20,7 @@ def save(path: Path, data: bytes) -> Path:
 
 
 def save_plot(folder: Path | None, name: str, picture: bytes) -> Path:
-    """With no folder, it goes among the temporary files."""
+    """With no folder, it goes among the temporary files. Raises `InputError`."""
     stem = re.sub(r"[^\w-]+", "_", name)[-100:]
     if folder:
         return save(folder / f"{stem}.png", picture)

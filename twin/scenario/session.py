@@ -49,20 +49,20 @@ class Session:
         result = run.execute()
         if result.failure is None:
             return ""
-        picture = output.save_plot(self._plots, f"{result.project}-{result.name}", plot.of_result(result))
+        picture = self._keep(f"{result.project}-{result.name}", plot.of_result(result))
         return f"{result.explanation()}\n  plot: {picture}"
 
-    def observe(self, project: str | Path, seed: int = 0, trace: Sequence[str] = ()) -> Observer:
+    def observe(self, project: str | Path, seed: int = 0, trace: str | Sequence[str] = ()) -> Observer:
         """Make a bench. Raises `InputError`."""
         bench = Bench(self._project(project), seed if self._seed is None else self._seed)
         self._cover(bench)
-        return Observer(bench, trace)
+        return Observer(bench, [trace] if isinstance(trace, str) else trace)
 
     def describe(self, observer: Observer, test: str) -> str:
         """How a bench stands, for a test that has failed."""
         bench = observer.bench
         observer.sampler.sample()
-        picture = output.save_plot(self._plots, test, plot.png(observer.sampler.trace, test))
+        picture = self._keep(test, plot.png(observer.sampler.trace, test))
         return "\n".join(
             [
                 f"{bench.project.name} at {bench.now:.2f} s, seed {bench.plant.seed}",
@@ -71,6 +71,13 @@ class Session:
                 f"  plot: {picture}",
             ]
         )
+
+    def _keep(self, name: str, picture: bytes) -> str:
+        """Gives where it is, or why it is not: that must not take the place of the test's own failure."""
+        try:
+            return str(output.save_plot(self._plots, name, picture))
+        except InputError as error:
+            return str(error)
 
     def _project(self, project: str | Path) -> projects.Project:
         folder = projects.locate(project).resolve()
