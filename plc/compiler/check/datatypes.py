@@ -40,8 +40,8 @@ def resolve(node: syntax.Type, scope: Scope, name: str = "", *, by_value: bool =
                 scope.resolver.fill(resolved.type, node.at)
             return resolved
         case syntax.StringType():
-            capacity = scope.whole_number(node.capacity)
-            if not 1 <= capacity <= (most := types.String.MAX_CAPACITY):
+            capacity, most = scope.whole_number(node.capacity), types.String.MAX_CAPACITY
+            if not 1 <= capacity <= most:
                 raise Invalid(node.capacity.at, "bad-type", f"a string holds 1 to {most:,} characters")
             return Resolved(types.String(capacity, 2 if node.name == "WSTRING" else 1))
         case syntax.SubrangeType():

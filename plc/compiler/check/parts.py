@@ -57,7 +57,8 @@ def bits(whole: Expression, number: int, size: str, at: Location) -> Expression:
         raise Invalid(
             at, "type-mismatch", f"{whole.type} has no numbered {'bits' if width == 1 else f'{type}s'}"
         )
-    if not 0 <= number < (count := whole.type.bits // width):
+    count = whole.type.bits // width
+    if not 0 <= number < count:
         raise Invalid(
             at, "out-of-range", f"{whole.type} has {'bits' if width == 1 else f'{type}s'} 0 to {count - 1}"
         )

@@ -56,6 +56,12 @@ UNITS = [
         "F → G → F",
     ),
     (block("A", "VAR a : ARRAY[►3..1] OF INT; END_VAR"), "bad-type", "empty"),
+    (block("A", "VAR s : STRING(►0); END_VAR"), "bad-type", "holds 1 to"),
+    (
+        block("A", "VAR CONSTANT N : INT := -1; END_VAR VAR w : WORD; END_VAR w.►N := TRUE;"),
+        "out-of-range",
+        "bits 0 to 15",
+    ),
     (block("A", "VAR ►a : ARRAY[*] OF INT; END_VAR"), "bad-type", "VAR_IN_OUT"),
     (block("A", "VAR a : ARRAY[►1..100000, 1..100000] OF LREAL; END_VAR"), "limit", "256 MiB"),
     (block("A", "VAR_INPUT a : ►ANY_MAGNITUDE; END_VAR"), "unsupported", "ANY_MAGNITUDE"),
