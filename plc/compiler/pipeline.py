@@ -18,6 +18,7 @@ from plc.compiler.parser import parse
 from plc.diagnostics import CheckError, Report, Source, recovering
 
 _RECURSION_LIMIT = 20_000  # allows an expression of some thousands of terms
+_WORTH_CACHING = 200_000  # characters of IR
 _LARGE = 500_000  # objects
 
 
@@ -78,7 +79,7 @@ def assemble(program: typed.Program, coverage: bool) -> Executable:
         message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
         raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)
     return Executable(
-        native.assemble(ir),
+        _machine_code(ir),
         program.globals,
         list(program.entries),
         module.sites,
@@ -88,6 +89,13 @@ def assemble(program: typed.Program, coverage: bool) -> Executable:
         program.tasks,
         list(module.probes.values()),
     )
+
+
+def _machine_code(ir: str) -> bytes:
+    """This takes the longest, and stays the same when only comments, descriptions or folders change."""
+    if len(ir) < _WORTH_CACHING:
+        return native.assemble(ir)
+    return cache.cached([*native.processor(), ir], lambda: native.assemble(ir), code=("compiler/native.py",))
 
 
 def _origins(source: Source) -> str:

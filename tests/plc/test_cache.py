@@ -1,9 +1,9 @@
 import pytest
 
 from plc import cache
-from plc.compiler import compile_sources, pipeline
+from plc.compiler import compile_sources, native, pipeline
 from plc.diagnostics import Source
-from plc.runtime.machine import Machine
+from plc.runtime.machine import Machine, ProgramFault
 
 
 @pytest.fixture(autouse=True)
@@ -24,6 +24,15 @@ def test_the_same_text_is_not_compiled_again_and_another_is(monkeypatch):
     assert (result(1), result(2)) == (1, 2)
     monkeypatch.delattr(pipeline, "check_sources")
     assert (result(1), result(2)) == (1, 2)
+
+
+def test_a_changed_comment_keeps_the_machine_code_and_moves_the_faults(monkeypatch):
+    monkeypatch.setattr(pipeline, "_WORTH_CACHING", 0)
+    text = "PROGRAM P VAR n : INT; END_VAR n := 1 / n; END_PROGRAM"
+    compile_sources([Source("p.st", text)])
+    monkeypatch.delattr(native, "assemble")
+    with pytest.raises(ProgramFault, match=r"^q\.st:2:"):
+        Machine(compile_sources([Source("q.st", f"// a comment\n{text}")])).run("P", 0)
 
 
 def test_a_damaged_entry_is_made_again(folder):

@@ -13,6 +13,7 @@ from plc.compiler.codegen.statements import Statements
 
 # LLVM's time grows faster than a function does, so one of several thousand statements is left as it is.
 _MOST_OPTIMISED = 50_000  # instructions
+_MOST_INLINED = 170  # LLVM would optimise a longer body again in each caller, for little gain
 _SUPPORT = f"""
 @host = global ptr null
 
@@ -52,7 +53,7 @@ def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
         module.frames[routine] = module.reserve(routine.frame.size)
         module.symbols[routine] = f'@"{routine.name}.{number}"'
     for routine in routines:
-        _define_routine(module, routine, program.may_recurse)
+        _define_routine(module, routine, program.may_recurse, routine in program.entries.values())
     _define_entry(module, "start", program.start, 0)
     for number, (name, routine) in enumerate(program.entries.items()):
         _define_entry(module, f"entry.{number}", routine, program.globals.variables[name.upper()].offset)
@@ -67,7 +68,7 @@ def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
     return "\n".join(parts), module
 
 
-def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool) -> None:
+def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, is_entry: bool) -> None:
     f, frame = Function(module), module.frames[routine]
     running = f.arena(module.reserve(1)) if may_recurse and (routine.calls or routine.may_call) else None
     if running:
@@ -95,7 +96,8 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool) -
         module.blocks.append(routine.owner)
         f.do(f"call void @blame(ptr %arena, ptr %this, i64 {len(module.blocks) - 1})")
     module.costs[routine] = f.cost
-    _finish(f, f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)")
+    signature = f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)"
+    _finish(f, signature, _MOST_OPTIMISED if is_entry else _MOST_INLINED)
 
 
 def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) -> None:
@@ -132,9 +134,10 @@ def _define_entry(module: Module, symbol: str, routine: typed.Routine, instance:
     _finish(f, f"i32 @{symbol}(ptr %arena, i64 %start, i64 %cycle, i64 %count, i64 %budget)")
 
 
-def _finish(f: Function, signature: str) -> None:
+def _finish(f: Function, signature: str, most_inlined: int = _MOST_OPTIMISED) -> None:
     f.do("ret i32 1")
-    attributes = "nounwind" if len(f.lines) <= _MOST_OPTIMISED else "nounwind noinline optnone"
+    attributes = "nounwind noinline" if len(f.lines) > most_inlined else "nounwind"
+    attributes += " optnone" * (len(f.lines) > _MOST_OPTIMISED)
     f.module.definitions.append(
         "\n".join([f"define {signature} {attributes} {{", "entry:", *f.slots, *f.lines, "}"])
     )
