@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -146,6 +147,7 @@ def plan_link(root: str, name: str, spec: LinkSpec, folder: Path) -> LinkPlan:
         message = f"unknown protocol '{spec.protocol}'; there are {', '.join(PROTOCOLS)}"
         raise CheckError.single(spec.protocol.at, "unknown-name", message)
     devices: list[DevicePlan] = []
+    load = functools.cache(load_profile)
     for part, device in spec.devices.items():
         path, units = f"{root}.{part}", protocol.units
         if units is None:
@@ -162,6 +164,6 @@ def plan_link(root: str, name: str, spec: LinkSpec, folder: Path) -> LinkPlan:
         if any(other.unit == device.unit for other in devices):
             message = f"two devices on this link are unit {device.unit}"
             raise CheckError.single(part.at, "duplicate-name", message)
-        profile = load_profile(device.profile, folder)
+        profile = load(device.profile, folder)
         devices.append(DevicePlan(path, part.at, device.unit, profile, profile.inputs, profile.outputs))
     return LinkPlan(f"{root}.{name}", str(spec.protocol), spec, devices).at_address(spec)

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from plc.compiler.types import Array, Kind, Record, String
+from plc.compiler.types import Array, DataType, Kind, Record, String
 from plc.runtime.memory import BadValue, Memory, Place, apply
 from plc.runtime.requests import Access, Request
 
@@ -23,7 +23,7 @@ class Retained:
 
     def __init__(self, access: Access, root: Place) -> None:
         self._access = access
-        self._places = list(_retained(root))
+        self._places = list(_retained(root, set()))
         self._asked = access.place("plc.saves_asked")
         self._spans = _merged(place.span for place in [*self._places, self._asked])
         self._foreign: dict[str, Any] = {}  # stored by another program, and kept for it
@@ -68,17 +68,24 @@ class Retained:
         return b"".join([memory[span] for span in self._spans])
 
 
-def _retained(place: Place) -> Iterator[Place]:
-    """A pointer means nothing to another run, and a constant is the program's, so neither is retained."""
+def _retained(place: Place, barren: set[DataType]) -> Iterator[Place]:
+    """A pointer means nothing to another run, and a constant is the program's, so neither is retained.
+
+    `barren` collects the types that retain nothing of their own, so that each is searched only once.
+    """
     if not isinstance(place.type, Record | Array):
         if place.retained and place.type.kind is not Kind.POINTER:
             yield place
-    elif place.retained or not (isinstance(place.type, Array) and place.type.element.is_scalar):
+    elif place.retained or not (
+        place.type in barren or (isinstance(place.type, Array) and place.type.element.is_scalar)
+    ):
         children = [child for child in place.children() if not _is_constant(place, child)]
         if isinstance(place.type, Record) and place.type.is_union:  # its largest member holds the others
             children = sorted(children, key=lambda child: child.type.size)[-1:]
-        for child in children:
-            yield from _retained(child)
+        found = [inner for child in children for inner in _retained(child, barren)]
+        if not (found or place.retained):
+            barren.add(place.type)
+        yield from found
 
 
 def _is_constant(parent: Place, child: Place) -> bool:

@@ -22,7 +22,11 @@ def test_no_run_fails(name, whole, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "fault"),
-    [("azimuth/chain", "angle:jam"), ("azimuth/rack", "angle:jam"), ("observatory", "io:silent")],
+    [
+        ("azimuth/chain", "angle:jam"),
+        ("azimuth/rack", "angle:jam"),
+        pytest.param("observatory", "io:silent", marks=pytest.mark.thorough),
+    ],
 )
 def test_the_variants_and_the_observatory_have_campaigns(name, fault, tmp_path):
     loaded = project.load(name)
