@@ -63,7 +63,7 @@ def campaign(
     found = summary.summarize(loaded.name, runs, file.unsurvivable, work.failures)
     document = json.dumps(found, indent=1)
     path = output.save(work.folder / "results.json", document.encode())
-    resumed = f" ({work.resumed} runs were resumed from the journal)" if work.resumed else ""
+    resumed = f" ({work.resumed} resumed from the journal)" if work.resumed else ""
     print(document if as_json else "\n".join([*summary.lines(found), f"Results: {path}{resumed}"]))
     if found["failed"]:
         raise typer.Exit(BAD_INPUT)

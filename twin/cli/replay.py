@@ -13,6 +13,7 @@ import typer
 
 from plc.cli import common
 from plc.cli.common import JsonOption
+from plc.diagnostics import InputError
 
 if TYPE_CHECKING:
     from plc.runtime.recording.file import Manifest
@@ -46,6 +47,8 @@ def replay(
     from twin.scenario import output
     from twin.scenario import plot as plots
 
+    if plot and plot.suffix.lower() not in ("", ".png"):
+        raise InputError(f"{plot}: a plot is a PNG file; name it so")
     recorded = file.read(recording)
     manifest, changed = recorded.manifest, projects.load(against) if against else None
     watch = show or [f"{root}.state" for root in manifest.roots] + (manifest.outputs if plot or trace else [])

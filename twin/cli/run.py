@@ -42,6 +42,8 @@ def run(
     loaded = projects.load(project, coverage=coverage is not None)
     paths = find(loaded.folder, scenarios or [])
     runs = _prepare(loaded, paths, seed)
+    for path in filter(None, (junit, html, coverage)):
+        output.require_writable(path)
     results, covered = [], Coverage()
     while runs:
         if coverage:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tempfile
 from pathlib import Path
@@ -9,14 +10,24 @@ from pathlib import Path
 from plc.diagnostics import InputError
 
 
-def save(path: Path, data: bytes) -> Path:
+def save(path: Path, data: bytes, mode: str = "wb") -> Path:
     """Raises `InputError`."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(data)
+        with path.open(mode) as file:
+            file.write(data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return path
+
+
+def require_writable(path: Path) -> None:
+    """To try before a long run. Any file there stays as it is. Raises `InputError`."""
+    is_new = not os.path.lexists(path)
+    if is_new or not path.is_fifo():
+        save(path, b"", "ab")
+    if is_new:
+        path.unlink()
 
 
 def save_plot(folder: Path | None, name: str, picture: bytes) -> Path:

@@ -173,6 +173,7 @@ def test_twin_replay_plots_and_traces_any_variable(m3_fault, tmp_path):
     assert told["identical"] and told["final"]["m3.state"] == "FAULT"
     assert (len(rows), float(rows[-1]["m3.tilt_drive.position"])) == (told["scans"], position)
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    assert "is a PNG" in command("twin", "replay", path, "--plot", "p.pdf", cwd=tmp_path).stderr
 
 
 def test_a_changed_program_of_another_layout_gets_the_same_inputs(m3_fault):

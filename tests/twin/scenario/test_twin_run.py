@@ -53,6 +53,14 @@ def test_it_goes_on_after_a_failure_and_ends_with_the_worst_status(ran):
     assert "plot: out/p-bad.png" in done.stdout
 
 
+def test_a_report_that_cannot_be_written_is_found_before_any_run(ran):
+    (project,) = ran[1].parent.glob("*/project.yaml")
+    before = (ran[1] / "j.xml").read_bytes()
+    done = command("twin", "run", project.parent, "--junit", "j.xml", "--html", "j.xml/r.html", cwd=ran[1])
+    assert (done.returncode, done.stdout, "cannot be written" in done.stderr) == (1, "", True)
+    assert (ran[1] / "j.xml").read_bytes() == before
+
+
 def test_junit(ran):
     (suite,) = etree.parse(ran[1] / "j.xml").getroot()
     assert [suite.get(key) for key in ("name", "tests", "failures", "errors")] == [
