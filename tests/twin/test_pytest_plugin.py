@@ -94,7 +94,7 @@ def test_coverage_is_gathered_from_the_workers(ran):
 
 
 def test_a_plot_that_cannot_be_written_hides_no_failure(ran):
-    done = users_pytest(ran[2], "lamp/test_own.py::test_wrong lamp/scenarios/bad.yaml --twin-plots j.xml")
+    done = users_pytest(ran[2], "lamp/test_own.py::test_wrong lamp/scenarios/bad.yaml --twin-plots j.xml -rN")
     assert (done.returncode, done.stdout.count("cannot be written")) == (pytest.ExitCode.TESTS_FAILED, 2)
     assert "expected: READY" in done.stdout
 
