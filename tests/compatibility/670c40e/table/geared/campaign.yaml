@@ -1,0 +1,3 @@
+format: 1
+extends: ../campaign.yaml
+draws: 1

@@ -1,0 +1,3 @@
+format: 1
+like: table
+title: Geared turntable

@@ -1,0 +1,3 @@
+format: 1
+components:
+  Site: {description: Holds the turntable, extends: Mechanism}

@@ -1,0 +1,5 @@
+format: 1
+name: site
+description: Includes the turntable
+type: Site
+include: [..]
