@@ -1,1 +1,5 @@
 """The controller: compiler, model, runtime, field bus and services."""
+
+from plc.aliases import Aliases, names
+
+Aliases(names.MODULES, names.ATTRIBUTES).install()

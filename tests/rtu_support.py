@@ -4,9 +4,9 @@ import struct
 
 from pymodbus.framer import FramerRTU
 
-from plc import yamlfile
-from plc.diagnostics import Source
 from plc.fieldbus import LinkSpec, plan_link
+from plc.files import yamlfile
+from plc.files.diagnostics import Source
 from twin.devices.modbus import ILLEGAL_ADDRESS, ModbusDevice, ModbusSpec, Refusal
 from twin.plant import Plant
 

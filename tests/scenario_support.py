@@ -3,8 +3,9 @@
 import functools
 import shutil
 
-from plc import project, yamlfile
-from plc.diagnostics import Source
+from plc import project
+from plc.files import yamlfile
+from plc.files.diagnostics import Source
 from tests.support import ROOT
 from twin.scenario import Run, ScenarioFile
 from twin.scenario.schema import Scenario

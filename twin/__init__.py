@@ -8,11 +8,16 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
+from plc.aliases import Aliases
+from twin.aliases import names
+
 if TYPE_CHECKING:
     from plc.runtime.requests import Failed, Rejected
     from twin.bench import Bench
 
 __all__ = ["Bench", "Failed", "Rejected"]
+
+Aliases(names.MODULES, names.ATTRIBUTES).install()
 
 _HOMES = {"Bench": "twin.bench", "Failed": "plc.runtime.requests", "Rejected": "plc.runtime.requests"}
 

@@ -7,9 +7,9 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
 
-from plc import yamlfile
-from plc.diagnostics import CheckError, UnknownName, suggest
-from plc.yamlfile import Entry, Name, Placed, Table, Text, Untouched
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, UnknownName, suggest
+from plc.files.yamlfile import Entry, Name, Placed, Table, Text, Untouched
 from twin.clock import Clock
 
 Signal = Callable[[], float]

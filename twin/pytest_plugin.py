@@ -77,7 +77,7 @@ class ScenarioItem(pytest.Item):
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     """A new `twin.Bench`: of the project in the `bench` marker, or else of the one that the test lies in."""
-    from plc.diagnostics import InputError, UnknownName
+    from plc.files.diagnostics import InputError, UnknownName
 
     options: dict[str, Any] = {}
     for marker in reversed(list(request.node.iter_markers("bench"))):
@@ -110,7 +110,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestR
 def pytest_sessionfinish(session: pytest.Session) -> None:
     """Under xdist, each worker hands its counts to the controlling process."""
     if path := session.config.getoption("twin_coverage"):
-        from plc.diagnostics import InputError
+        from plc.files.diagnostics import InputError
         from twin.scenario import output
 
         coverage = _session(session.config).coverage

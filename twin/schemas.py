@@ -9,9 +9,9 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from plc.fieldbus.profile import Profile
+from plc.files.yamlfile import Document
 from plc.model import Model
 from plc.project.schema import ProjectFile, SiteFile
-from plc.yamlfile import Document
 from twin.campaign.schema import CampaignFile
 from twin.part import KINDS, GroupSpec
 from twin.plant.plant import register_kinds

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import pydantic
 
-from plc.diagnostics import CheckError
-from plc.yamlfile import Text
+from plc.files.diagnostics import CheckError
+from plc.files.yamlfile import Text
 
 if TYPE_CHECKING:
     import pint

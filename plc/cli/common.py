@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 BAD_INPUT, PROGRAM_FAULT = 1, 3
 

@@ -14,7 +14,7 @@ import typer
 
 from plc.cli import common
 from plc.cli.common import JsonOption, ProjectArgument
-from plc.diagnostics import Diagnostic, InputError
+from plc.files.diagnostics import Diagnostic, InputError
 
 app = typer.Typer()
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from plc.compiler.types import DataType, Record, Variable
-from plc.diagnostics import Diagnostic, Location
+from plc.files.diagnostics import Diagnostic, Location
 
 # The header: 64-bit words. Offset 0 is left empty, so that it can mean null.
 NOW, BUDGET, FAULT_SITE, FAULT_VALUE, FAULT_INSTANCE, FAULT_BLOCK, FAULT_CALL = range(8, 64, 8)

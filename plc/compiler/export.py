@@ -22,7 +22,7 @@ from plc.compiler.check.namespace import Named
 from plc.compiler.export_data import OURS, DataWriter, addition, attribute, formatted
 from plc.compiler.pipeline import check_sources, parse_sources
 from plc.compiler.readers.plcopen import NAMESPACES, POU_TYPES
-from plc.diagnostics import CheckError, Source
+from plc.files.diagnostics import CheckError, Source
 
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from plc.compiler import literals, syntax
-from plc.diagnostics import Location, Report, Source
+from plc.files.diagnostics import Location, Report, Source
 
 MAX_ERRORS = 25  # of syntax, in one file
 MAX_NAME = 255

@@ -15,11 +15,11 @@ from lark import Lark, Tree
 from lark import __version__ as lark_version
 from lark.parsers.lalr_analysis import Shift
 
-from plc import cache
 from plc.compiler import pragmas, syntax
 from plc.compiler.lexer import MAX_ERRORS, SOFT_KEYWORDS, Lexer, Token
 from plc.compiler.unit_builder import UnitBuilder
-from plc.diagnostics import CheckError, Location, Report, Source
+from plc.files.diagnostics import CheckError, Location, Report, Source
+from plc.host import cache
 
 MAX_NESTING = 2_000  # the parser's stack; a level of IF takes four places on it, and a bracket one
 _OPENS_UNIT = {"PROGRAM", "FUNCTION_BLOCK", "FUNCTION", "TYPE", "VAR_GLOBAL"}

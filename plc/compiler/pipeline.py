@@ -8,14 +8,15 @@ import gc
 import sys
 from collections.abc import Iterator, Sequence
 
-from plc import cache, library
+from plc import library
 from plc.compiler import lowering, native, readers, syntax, typed
 from plc.compiler.check import check
 from plc.compiler.check.datatypes import MAX_BYTES
 from plc.compiler.codegen import generate
 from plc.compiler.executable import Executable
 from plc.compiler.parser import parse
-from plc.diagnostics import CheckError, Report, Source, recovering
+from plc.files.diagnostics import CheckError, Report, Source, recovering
+from plc.host import cache
 
 _RECURSION_LIMIT = 20_000  # allows an expression of some thousands of terms
 _WORTH_CACHING = 200_000  # characters of IR
@@ -70,11 +71,11 @@ def compile_sources(
     everything = (*sources, *extra_library, *library.sources())
     texts = [part for s in everything for part in (s.name, s.text, _origins(s))]
     options = [*native.processor(), str(coverage), str(len(sources))]
-    return cache.cached([*options, *texts], compile_afresh, code=("compiler", "diagnostics.py"))
+    return cache.cached([*options, *texts], compile_afresh, code=("compiler", "files/diagnostics.py"))
 
 
-def assemble(program: typed.Program, coverage: bool) -> Executable:
-    ir, module = generate(program, coverage)
+def assemble(program: typed.Program, coverage: bool, linked: str = "") -> Executable:
+    ir, module = generate(program, coverage, linked)
     if module.arena_size > 2 * MAX_BYTES:
         message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
         raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)

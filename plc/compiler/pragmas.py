@@ -7,7 +7,7 @@ import re
 
 from plc.compiler import syntax
 from plc.compiler.lexer import Token, first_word
-from plc.diagnostics import CheckError, Location, Report
+from plc.files.diagnostics import CheckError, Location, Report
 
 _CLOSES_UNIT = {"END_PROGRAM", "END_FUNCTION_BLOCK", "END_FUNCTION", "END_CLASS", "END_INTERFACE"}
 _EXTERNAL = re.compile(r"external(?:\s+'([\w.-]+\.py)')?", re.IGNORECASE)

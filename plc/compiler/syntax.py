@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from plc.diagnostics import Diagnostic, Location
+from plc.files.diagnostics import Diagnostic, Location
 
 INFERRED = "__INFERRED"  # the type of a diagram's wire: that of the first value which it is given
 

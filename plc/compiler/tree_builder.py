@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from plc.compiler import syntax as s
 from plc.compiler.lexer import Token
 from plc.compiler.types import ELEMENTARY
-from plc.diagnostics import CheckError, Location
+from plc.files.diagnostics import CheckError, Location
 
 
 class _Labels(NamedTuple):

@@ -9,7 +9,7 @@ from plc.compiler import syntax
 from plc.compiler.executable import Task
 from plc.compiler.types import DataType, Record, Variable
 from plc.compiler.values import Raw
-from plc.diagnostics import Diagnostic, Location
+from plc.files.diagnostics import Diagnostic, Location
 
 
 @dataclass(eq=False)

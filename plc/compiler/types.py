@@ -9,7 +9,7 @@ import struct
 import zlib
 from dataclasses import dataclass, field
 
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 
 class Kind(enum.Enum):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from plc.compiler import syntax as s
 from plc.compiler.lexer import Token
 from plc.compiler.tree_builder import TreeBuilder, named, statements
-from plc.diagnostics import CheckError, suggest
+from plc.files.diagnostics import CheckError, suggest
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 
 from plc import unrolled, wire
 from plc.fieldbus.profile import Register
-from plc.yamlfile import Text
+from plc.files.yamlfile import Text
 
 MAX_BLOCK = 120  # registers in one request
 

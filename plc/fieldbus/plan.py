@@ -11,13 +11,13 @@ from typing import Literal, Self
 
 import pydantic
 
-from plc.diagnostics import CheckError, Location, suggest
 from plc.fieldbus import cryotel, faulhaber, rtu
 from plc.fieldbus.driver import Driver
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
 from plc.fieldbus.profile import Profile, load_profile
-from plc.yamlfile import Entry, Placed
+from plc.files.diagnostics import CheckError, Location, suggest
+from plc.files.yamlfile import Entry, Placed
 
 
 class Address(Entry):

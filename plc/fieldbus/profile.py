@@ -9,9 +9,9 @@ from typing import Annotated, Literal, Self
 
 import pydantic
 
-from plc import yamlfile
-from plc.diagnostics import CheckError, Source, suggest
-from plc.yamlfile import Document, Entry, Name, Placed, Text
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, Source, suggest
+from plc.files.yamlfile import Document, Entry, Name, Placed, Text
 
 SHIPPED = Path(__file__).parent / "profiles"
 

@@ -16,10 +16,10 @@ from typing import Any
 
 import serial
 
-from plc.diagnostics import InputError
 from plc.fieldbus.driver import MILLISECOND
 from plc.fieldbus.link import Link
 from plc.fieldbus.plan import Address, LinkPlan
+from plc.files.diagnostics import InputError
 
 FIRST_RETRY = 100 * MILLISECOND
 LONGEST_RETRY = 2000 * MILLISECOND

@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 
 FOLDER = Path(__file__).parent
 STANDARD = ("standard.st", "counters.st", "calendar.st", "memory.st")  # what any vendor's PLC has too

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from plc import cache
 from plc.compiler import parse_sources, syntax
-from plc.diagnostics import Report, Source
+from plc.files.diagnostics import Report, Source
+from plc.host import cache
 from plc.model import schema
 
 

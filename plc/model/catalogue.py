@@ -8,11 +8,12 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from plc import library, yamlfile
+from plc import library
 from plc.compiler.types import ELEMENTARY
-from plc.diagnostics import Report, suggest
+from plc.files import yamlfile
+from plc.files.diagnostics import Report, suggest
+from plc.files.yamlfile import Text
 from plc.model import schema
-from plc.yamlfile import Text
 
 
 @functools.cache

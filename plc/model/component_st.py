@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from plc.files.yamlfile import Text
 from plc.model import data_st, machine_st, schema
 from plc.model.catalogue import Catalogue
 from plc.model.writer import Writer, duration, quote
-from plc.yamlfile import Text
 
 
 class ComponentWriter:

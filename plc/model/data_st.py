@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
-from plc.diagnostics import CheckError, Location, suggest
+from plc.files.diagnostics import CheckError, Location, suggest
+from plc.files.yamlfile import Table, Text
 from plc.model import schema
 from plc.model.catalogue import Catalogue
 from plc.model.writer import Writer, duration, quote
-from plc.yamlfile import Table, Text
 
 Fields = Mapping[Text, schema.Field]
 

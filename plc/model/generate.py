@@ -6,12 +6,12 @@ import functools
 from collections.abc import Collection, Iterable, Sequence
 
 from plc import library
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
+from plc.files.yamlfile import Table, Text
 from plc.model import data_st, interlocks, schema
 from plc.model.catalogue import Catalogue, library_models
 from plc.model.component_st import ComponentWriter
 from plc.model.writer import Writer
-from plc.yamlfile import Table, Text
 
 _HEADING = "Generated from the model. Do not edit."
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from plc.files.yamlfile import Text
 from plc.model import schema
 from plc.model.catalogue import Catalogue
-from plc.yamlfile import Text
 
 _COMPONENT = {
     "health": "Summed up from its parts and alarms",

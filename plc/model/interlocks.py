@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from plc.diagnostics import Report, suggest
+from plc.files.diagnostics import Report, suggest
 from plc.model import schema
 from plc.model.catalogue import Catalogue
 from plc.model.writer import Writer, quote

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from plc.files.yamlfile import Text
 from plc.model import schema
 from plc.model.writer import Writer, duration
-from plc.yamlfile import Text
 
 
 def state_type(component: str, machine: str) -> str:

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import pydantic
 
-from plc.yamlfile import Document, Entry, Name, Placed, Text, Untouched
+from plc.files.yamlfile import Document, Entry, Name, Placed, Text, Untouched
 
 Role = Literal["operator", "engineer"]
 

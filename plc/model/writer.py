@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 
-from plc.diagnostics import Location, Origin, Source
-from plc.yamlfile import Text
+from plc.files.diagnostics import Location, Origin, Source
+from plc.files.yamlfile import Text
 
 
 class Writer:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 
 SHIPPED = Path(__file__).parents[2] / "programs"
 PROJECT_FILE = "project.yaml"

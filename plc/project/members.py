@@ -6,12 +6,12 @@ import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from plc import variants, yamlfile
 from plc.compiler import SOURCE_SUFFIXES, read_sources
-from plc.diagnostics import CheckError, InputError, Source
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import CheckError, InputError, Source
+from plc.files.yamlfile import Text
 from plc.project.folders import PROJECT_FILE, locate
 from plc.project.schema import ProjectFile
-from plc.yamlfile import Text
 
 
 @dataclasses.dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from plc.compiler import check_sources
-from plc.diagnostics import CheckError, InputError, Source
+from plc.files.diagnostics import CheckError, InputError, Source
 from plc.model.generate import library_st
 from plc.project.folders import PROJECT_FILE, locate
 from plc.project.members import Member

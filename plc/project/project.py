@@ -6,17 +6,17 @@ import dataclasses
 import math
 from pathlib import Path
 
-from plc import variants, yamlfile
 from plc.compiler import compile_sources
 from plc.compiler.executable import Executable
-from plc.diagnostics import CheckError, Source, suggest
 from plc.fieldbus import LinkPlan, plan_link
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import CheckError, Source, suggest
+from plc.files.yamlfile import Text
 from plc.model import Catalogue, Interface, Model, generate, interlocks
 from plc.model.behaviour import written_behaviours
 from plc.project.members import Member, members, read_once
 from plc.project.schema import ProjectFile, SiteFile, TourStep
 from plc.project.tasks import Task, plan_tasks, tick_of
-from plc.yamlfile import Text
 
 
 @dataclasses.dataclass(frozen=True)

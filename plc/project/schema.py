@@ -5,7 +5,7 @@ from __future__ import annotations
 import pydantic
 
 from plc.fieldbus.plan import Address, LinkSpec
-from plc.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
 
 
 class TaskSpec(Entry):

@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 
 from plc.compiler.executable import Executable
-from plc.diagnostics import CheckError, Location, suggest
+from plc.files.diagnostics import CheckError, Location, suggest
 from plc.model.generate import main_program
 from plc.project.members import Member
 from plc.project.schema import TaskSpec

@@ -8,7 +8,7 @@ from typing import Any
 from plc.compiler import literals, values
 from plc.compiler.executable import Executable
 from plc.compiler.types import REAL, Array, Kind, Record
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 from plc.runtime.machine import Machine
 from plc.runtime.memory import Place
 

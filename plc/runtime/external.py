@@ -19,7 +19,7 @@ from typing import Any
 from plc.compiler import executable, pointers
 from plc.compiler.executable import ExternalSite
 from plc.compiler.types import Array, OpenArray, Record, String, bound_names
-from plc.diagnostics import CheckError, suggest
+from plc.files.diagnostics import CheckError, suggest
 from plc.runtime.memory import Place
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from plc import unrolled
 from plc.compiler import values
 from plc.compiler.types import DataType, Kind
-from plc.diagnostics import InputError
 from plc.fieldbus import Driver
+from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.memory import Memory, Place
 

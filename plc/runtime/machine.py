@@ -8,7 +8,7 @@ from ctypes import c_int32, c_int64, c_void_p
 
 from plc.compiler import conversion, executable, native, values
 from plc.compiler.executable import CallSite, Executable, ExternalSite, FaultSite, Site, TextSite
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 from plc.runtime import external
 from plc.runtime.memory import Place, apply
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from plc.compiler import conversion, executable, literals, pointers, values
 from plc.compiler.types import Array, DataType, Enumeration, Kind, Record, String, Variable
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 
 Memory = bytes | bytearray | memoryview
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from plc.compiler import executable, pointers, values
 from plc.compiler.types import Array, DataType, Enumeration, Kind, Pointer, Record
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.executor import Changes
 from plc.runtime.memory import Memory, Place
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from plc.fieldbus import Driver
 from plc.fieldbus.transport import Transports
-from plc.hostclock import Clock
+from plc.host.clock import Clock
 from plc.project import Project
 from plc.runtime.controller import Controller
 from plc.runtime.machine import ProgramFault

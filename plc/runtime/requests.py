@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from plc.compiler.types import Array, Kind, Record
-from plc.diagnostics import UnknownName, suggest
+from plc.files.diagnostics import UnknownName, suggest
 from plc.project import Project
 from plc.runtime.memory import BadValue, Memory, Place
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.recording.file import SUFFIX
 from plc.runtime.retain import Retained, Unreadable
 

@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services.users import write_private
 
 LIFETIME = datetime.timedelta(days=5 * 365)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Sequence
 
-from plc.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName
 from plc.services.users import Caller
 
 LAPSE = 600.0  # seconds without a command, after which control is free again

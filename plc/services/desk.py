@@ -13,7 +13,7 @@ import time
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from plc.diagnostics import InputError, UnknownName, suggest
+from plc.files.diagnostics import InputError, UnknownName, suggest
 from plc.runtime.requests import Access, Answer, Rejected, Request
 from plc.services import limits
 from plc.services.audit import Audit

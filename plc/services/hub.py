@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from plc.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName
 from plc.runtime.realtime.channels import Gateway
 from plc.runtime.requests import Answer, Request
 from plc.services import extensions

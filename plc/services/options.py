@@ -6,8 +6,8 @@ import dataclasses
 import socket
 from pathlib import Path
 
-from plc import yamlfile
-from plc.diagnostics import InputError, Source
+from plc.files import yamlfile
+from plc.files.diagnostics import InputError, Source
 from plc.project.schema import SiteFile
 from plc.services.limits import is_loopback
 

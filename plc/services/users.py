@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple
 
 import pydantic
 
-from plc.diagnostics import InputError, Source, UnknownName
+from plc.files.diagnostics import InputError, Source, UnknownName
 from plc.services import limits
 
 Role = Literal["viewer", "operator", "engineer"]

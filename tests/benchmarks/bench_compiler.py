@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from plc.compiler import check_sources, compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 from tests.plc.compiler import matiec
 

@@ -18,7 +18,7 @@ import numpy as np
 from asyncua import Client, Server, ua
 from asyncua.ua.ua_binary import Primitives, nodeid_from_binary, struct_from_binary
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services.opcua.client import connect
 from plc.services.opcua.login import Login, open_client
 from tests.services_support import PASSWORD, Inbox, node, secure

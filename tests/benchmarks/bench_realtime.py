@@ -19,7 +19,7 @@ from pathlib import Path
 
 import yaml
 
-from plc import priority
+from plc.host import priority
 from plc.runtime.realtime.channels import MILLISECOND, Channels, Gateway
 from plc.runtime.realtime.handover import SCAN_PRIORITY
 from plc.runtime.realtime.scan import Program, Scan

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plc.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName
 from plc.testing import Code
 
 CODE = Code(

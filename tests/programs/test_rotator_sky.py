@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 from tests.rotator_support import BUDGET, Rotator
 from twin import Rejected

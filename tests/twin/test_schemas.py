@@ -3,8 +3,8 @@ import json
 import jsonschema
 import pytest
 
-from plc import yamlfile
-from plc.diagnostics import Source
+from plc.files import yamlfile
+from plc.files.diagnostics import Source
 from tests.support import ROOT, command
 
 PATTERNS = {

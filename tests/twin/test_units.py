@@ -5,8 +5,8 @@ import sys
 import pydantic
 import pytest
 
-from plc import yamlfile
-from plc.diagnostics import CheckError, Source
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, Source
 from twin import units
 
 INCH, POUND = 0.0254, 4.4482216152605  # NIST SP 811

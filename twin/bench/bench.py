@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from plc import project as projects
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.controller import Controller
 from plc.runtime.requests import Answer, Rejected, Request
 from twin.bench.rig import Rig

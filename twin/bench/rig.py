@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from plc.diagnostics import UnknownName
 from plc.fieldbus import Link
+from plc.files.diagnostics import UnknownName
 from plc.project import Project
 from plc.runtime.controller import Controller, io_offset
 from plc.runtime.retain import Retained

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from plc import project as projects
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.campaign import worker
 from twin.campaign.cases import GOOD, Batch, Case, Outcome
 from twin.campaign.fingerprint import fingerprint

@@ -9,7 +9,7 @@ import json
 import re
 from typing import Any
 
-from plc import yamlfile
+from plc.files import yamlfile
 
 GOOD = ("passed", "tolerated", "recovered")
 

@@ -7,8 +7,8 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from plc.diagnostics import CheckError
-from plc.yamlfile import Table
+from plc.files.diagnostics import CheckError
+from plc.files.yamlfile import Table
 from twin import units
 from twin.campaign.schema import Tolerance, matches
 from twin.scenario import figures

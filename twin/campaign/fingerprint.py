@@ -9,8 +9,8 @@ from pathlib import Path
 
 import plc
 import twin
-from plc import variants
 from plc.fieldbus import LinkPlan
+from plc.files import variants
 from plc.project import Project
 from twin.campaign.schema import FILE
 from twin.plant.plant import PLANT_FILE

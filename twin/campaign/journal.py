@@ -7,7 +7,7 @@ import dataclasses
 import json
 from pathlib import Path
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.campaign.cases import Outcome
 
 FORMAT = 1

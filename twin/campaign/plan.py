@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from plc import variants, yamlfile
-from plc.diagnostics import CheckError, InputError, UnknownName
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import CheckError, InputError, UnknownName
+from plc.files.yamlfile import Table
 from plc.project import Project
-from plc.yamlfile import Table
 from twin import scenario as scenarios
 from twin.campaign.cases import Case, Outcome
 from twin.campaign.draws import Draws

@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.campaign import worker
 from twin.campaign.cases import Batch, Outcome
 

@@ -9,7 +9,7 @@ from typing import Annotated, Self
 import pydantic
 from pydantic import Field
 
-from plc.yamlfile import Document, Entry, Placed
+from plc.files.yamlfile import Document, Entry, Placed
 from twin.scenario.result import Kind
 from twin.scenario.schema import Handling, Step
 from twin.units import Fraction

@@ -17,8 +17,8 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from plc import project as projects
-from plc import yamlfile
-from plc.diagnostics import InputError, Source
+from plc.files import yamlfile
+from plc.files.diagnostics import InputError, Source
 from twin.campaign.cases import Batch, Case, Outcome
 from twin.campaign.fingerprint import fingerprint
 from twin.campaign.phases import Survey

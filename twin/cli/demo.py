@@ -15,7 +15,7 @@ import typer
 
 from plc import project as projects
 from plc.cli import common
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.requests import Failed, Rejected
 from plc.services.options import HTTP_PORT
 from twin.cli.serve import SeedOption

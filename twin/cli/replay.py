@@ -13,7 +13,7 @@ import typer
 
 from plc.cli import common
 from plc.cli.common import JsonOption
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 if TYPE_CHECKING:
     from plc.runtime.recording.file import Manifest

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from plc.cli.common import BAD_INPUT, JsonOption, ProjectArgument, as_json
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 app = typer.Typer()
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plc.cli.common import BAD_INPUT, PROGRAM_FAULT, ProjectArgument
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 if TYPE_CHECKING:
     from plc.project import Project

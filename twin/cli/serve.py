@@ -12,8 +12,8 @@ import yaml
 
 from plc import project as projects
 from plc.cli.common import ProjectArgument
-from plc.diagnostics import InputError
-from plc.priority import run_first
+from plc.files.diagnostics import InputError
+from plc.host.priority import run_first
 from plc.runtime.state_folder import default_folder
 from twin.plant import Plant
 from twin.serve import PlantServer

@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from plc import yamlfile
-from plc.diagnostics import InputError, Source
+from plc.files import yamlfile
+from plc.files.diagnostics import InputError, Source
 from plc.project.schema import SiteFile
 from twin.serve import ControlClient
 

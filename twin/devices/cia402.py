@@ -9,8 +9,8 @@ from typing import Annotated, Any, Self
 import pydantic
 import transitions
 
-from plc.diagnostics import suggest
-from plc.yamlfile import Name
+from plc.files.diagnostics import suggest
+from plc.files.yamlfile import Name
 from twin.devices.modbus import ILLEGAL_VALUE, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.registers import RegisterMap, Slot, WordOrder, overlap
 from twin.devices.watchdog import Watchdog

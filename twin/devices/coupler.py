@@ -6,8 +6,8 @@ from typing import Any
 
 import pydantic
 
+from plc.files.yamlfile import Entry, Placed
 from plc.wire import swapped
-from plc.yamlfile import Entry, Placed
 from twin.devices.modbus import DEVICE_FAILURE, ILLEGAL_ADDRESS, ModbusDevice, ModbusSpec, Refusal
 from twin.devices.relay import Actuator
 from twin.devices.watchdog import Watchdog

@@ -12,7 +12,7 @@ from typing import Self
 
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.devices.device import Device, DeviceSpec
 from twin.mechanics.thermal import ThermalNode
 from twin.part import Signal

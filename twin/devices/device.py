@@ -9,7 +9,7 @@ from typing import ClassVar, TypeVar
 import pydantic
 import transitions
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.devices.relay import Relay
 from twin.part import Part, Spec
 from twin.units import Seconds

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.devices.device import Device, DeviceSpec
 from twin.mechanics.motor import Motor
 from twin.units import RPM

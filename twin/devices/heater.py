@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.devices.relay import Actuator
 from twin.mechanics.instruments import FULL_SCALE
 from twin.mechanics.thermal import ThermalNode

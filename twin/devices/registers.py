@@ -11,8 +11,8 @@ from typing import Literal
 import pydantic
 
 from plc import unrolled
+from plc.files.yamlfile import Entry
 from plc.wire import swapped
-from plc.yamlfile import Entry
 from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Refusal
 
 _CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "int64": "q", "float32": "f"}

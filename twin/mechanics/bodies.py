@@ -8,7 +8,7 @@ from typing import ClassVar, Self, TypeVar
 
 import pydantic
 
-from plc.yamlfile import Entry, Name, Placed
+from plc.files.yamlfile import Entry, Name, Placed
 from twin.mechanics import kernel
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec

@@ -7,7 +7,7 @@ from typing import Any
 
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.mechanics.bodies import Body
 from twin.mechanics.motor import Motor
 from twin.part import Part, Signal, Spec

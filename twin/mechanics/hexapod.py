@@ -14,8 +14,8 @@ from typing import Annotated
 import numpy as np
 import pydantic
 
-from plc.diagnostics import CheckError
-from plc.yamlfile import Entry, Name, Placed
+from plc.files.diagnostics import CheckError
+from plc.files.yamlfile import Entry, Name, Placed
 from twin.mechanics import statics
 from twin.mechanics.bodies import Body, BodySpec
 from twin.mechanics.motor import Motor

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import pydantic
 
-from plc.yamlfile import Name, Placed
+from plc.files.yamlfile import Name, Placed
 from twin.mechanics.sensors import Sensor
 from twin.mechanics.thermal import ThermalNode
 from twin.part import S, Spec

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.mechanics.bodies import Slide
 from twin.part import Part, Signal, Spec
 from twin.units import DEGREE, MILLIMETRE, Degrees, Millimetres

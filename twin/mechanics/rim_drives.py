@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.mechanics.bodies import Body, Rotor
 from twin.mechanics.system import System
 from twin.mechanics.transmissions import Gearhead, add_losses, damping_of

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 import pydantic
 
-from plc.yamlfile import Name
+from plc.files.yamlfile import Name
 from twin.mechanics.bodies import Body, Rotor
 from twin.part import Part, S, Signal, Spec
 from twin.units import Arcseconds, BodyPosition, Millimetres, Positive, check_suits

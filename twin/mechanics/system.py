@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.mechanics import kernel
 from twin.part import Scope, Shared
 

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import pydantic
 
-from plc.diagnostics import CheckError
-from plc.yamlfile import Placed, Text
+from plc.files.diagnostics import CheckError
+from plc.files.yamlfile import Placed, Text
 from twin.part import Part, Scope, Shared, Signal, Spec
 from twin.units import Area, Conductance, HeatCapacity, Power, Temperature, measured_in
 

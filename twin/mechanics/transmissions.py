@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import pydantic
 
-from plc.yamlfile import Entry, Name
+from plc.files.yamlfile import Entry, Name
 from twin.mechanics.bodies import Body, Rotor, Slide
 from twin.mechanics.system import Record, System
 from twin.part import Part, Signal, Spec

@@ -8,7 +8,7 @@ from typing import Any
 
 import pydantic
 
-from plc.yamlfile import Name, Placed
+from plc.files.yamlfile import Name, Placed
 from twin.mechanics.bodies import Body
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec

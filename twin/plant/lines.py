@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pydantic
 
-from plc.yamlfile import Entry, Placed
+from plc.files.yamlfile import Entry, Placed
 from twin.devices.device import Device
 from twin.devices.modbus import ModbusDevice
 from twin.part import Scope

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from plc import variants, yamlfile
-from plc.diagnostics import CheckError, InputError, UnknownName, suggest
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import CheckError, InputError, UnknownName, suggest
 from twin import devices, mechanics
 from twin.clock import Clock
 from twin.part import Condition, Part, Scope, Signal

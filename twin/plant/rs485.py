@@ -8,7 +8,7 @@ import random
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from twin.devices.modbus import BROADCAST, ModbusDevice
 from twin.part import Scope
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pydantic
 
-from plc.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
 from twin.plant.lines import LineSpec
 from twin.units import Seconds
 

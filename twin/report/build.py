@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from plc import project as projects
-from plc import variants, yamlfile
-from plc.diagnostics import UnknownName
-from plc.yamlfile import Text
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import UnknownName
+from plc.files.yamlfile import Text
 from twin import units
 from twin.plant import Plant
 from twin.report import sizing  # noqa: F401  (it registers the kinds)

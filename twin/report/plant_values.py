@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from plc.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName
 from twin.part import Part
 from twin.report.quantities import Quantity
 from twin.units import Measure, OfBody, unit

@@ -8,8 +8,8 @@ from typing import Self
 
 import pydantic
 
-from plc.diagnostics import CheckError, InputError, Location, UnknownName
-from plc.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.files.diagnostics import CheckError, InputError, Location, UnknownName
+from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
 from twin.units import Seconds
 
 REPORT_FILE = "report.yaml"

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from plc import variants
-from plc.diagnostics import CheckError, Location, UnknownName
-from plc.yamlfile import Row, Table, Text
+from plc.files import variants
+from plc.files.diagnostics import CheckError, Location, UnknownName
+from plc.files.yamlfile import Row, Table, Text
 from twin import units
 from twin.part import Part
 from twin.plant import Plant

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from plc.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName
+from plc.files.yamlfile import Text
 from plc.runtime.machine import ProgramFault
 from plc.runtime.requests import Failed, Rejected
-from plc.yamlfile import Text
 from twin import units
 from twin.bench import Bench
 from twin.report.calculation import Array, Curves, Plot

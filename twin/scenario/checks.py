@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from plc.diagnostics import InputError
-from plc.yamlfile import Text
+from plc.files.diagnostics import InputError
+from plc.files.yamlfile import Text
 from twin.scenario import formula
 from twin.scenario.formula import Reader
 from twin.scenario.names import Names, blaming

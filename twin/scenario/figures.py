@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from plc.diagnostics import CheckError, UnknownName
-from plc.yamlfile import Row, Table, Text
+from plc.files.diagnostics import CheckError, UnknownName
+from plc.files.yamlfile import Row, Table, Text
 
 SECTIONS = ("lines", "conditions")  # a path that starts with neither lies among the parts
 

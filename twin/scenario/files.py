@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from plc import variants, yamlfile
-from plc.diagnostics import InputError, UnknownName
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import InputError, UnknownName
 from twin.scenario.schema import Scenario
 
 FOLDER = "scenarios"

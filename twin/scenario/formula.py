@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 
 Reader = Callable[[], Any]
 

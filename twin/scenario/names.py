@@ -8,9 +8,9 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-from plc import variants
 from plc.compiler.types import Kind
-from plc.diagnostics import CheckError, InputError, Location, UnknownName
+from plc.files import variants
+from plc.files.diagnostics import CheckError, InputError, Location, UnknownName
 from plc.runtime.memory import Place
 from plc.runtime.requests import Rejected
 from twin import units

@@ -7,7 +7,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 
 def save(path: Path, data: bytes, mode: str = "wb") -> Path:

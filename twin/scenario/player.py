@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from plc.diagnostics import InputError, Location
+from plc.files.diagnostics import InputError, Location
+from plc.files.yamlfile import Text
 from plc.runtime.requests import Failed, Rejected
-from plc.yamlfile import Text
 from twin.bench import Bench
 from twin.scenario.checks import Check, Mismatch, shown
 from twin.scenario.formula import Reader, has_formula

@@ -8,7 +8,7 @@ import hashlib
 import time
 from collections.abc import Callable
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.machine import ProgramFault
 from twin.bench import Bench

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import pydantic
 from pydantic import Field
 
-from plc.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
 from twin.units import Seconds
 
 LONGEST = 1e7  # seconds

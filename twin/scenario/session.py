@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from plc import project as projects
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.bench import Bench
 from twin.scenario import output, plot
 from twin.scenario.coverage import Coverage

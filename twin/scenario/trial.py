@@ -6,7 +6,7 @@ import contextlib
 import fnmatch
 from collections.abc import Iterator
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.scenario.checks import Mismatch, shown
 from twin.scenario.names import blaming
 from twin.scenario.player import Player

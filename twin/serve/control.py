@@ -11,7 +11,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.plant import Plant
 
 MAX_LINE = 4096

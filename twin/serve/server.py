@@ -12,7 +12,7 @@ import tty
 from collections.abc import Callable
 from typing import Any
 
-from plc.hostclock import PausingClock, share_processor
+from plc.host.clock import PausingClock, share_processor
 from twin.plant import Line, Plant
 from twin.serve.control import ControlSession
 

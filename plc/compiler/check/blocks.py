@@ -17,7 +17,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.namespace import Named, declare
 from plc.compiler.typed import Routine
 from plc.compiler.types import DataType, Record
-from plc.diagnostics import Location, recovering
+from plc.files.diagnostics import Location, recovering
 
 if TYPE_CHECKING:
     from plc.compiler.check.declarations import Resolver

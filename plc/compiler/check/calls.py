@@ -14,7 +14,7 @@ from plc.compiler.check import coercion, datatypes, generic, indirection, operat
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.typed import Expression, Routine
 from plc.compiler.types import DataType, Kind, Record, Variable
-from plc.diagnostics import Location, suggest
+from plc.files.diagnostics import Location, suggest
 
 if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope

@@ -12,7 +12,7 @@ from plc.compiler import conversion, typed, types
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import ANY_INT, ANY_REAL, DataType, Interface, Kind, String, Subrange
-from plc.diagnostics import Location, Report
+from plc.files.diagnostics import Location, Report
 
 
 def is_bare(expression: Expression) -> bool:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from plc.compiler import readers, syntax, types, values
 from plc.compiler.check.errors import Invalid
 from plc.compiler.types import DataType, Record
-from plc.diagnostics import Location, suggest
+from plc.files.diagnostics import Location, suggest
 
 if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope

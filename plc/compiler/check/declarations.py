@@ -19,7 +19,7 @@ from plc.compiler.check.expressions import Scope
 from plc.compiler.check.namespace import Named, Namespace
 from plc.compiler.check.variables import Variables
 from plc.compiler.types import DataType, Kind, Record, Variable
-from plc.diagnostics import Location, Report, recovering
+from plc.files.diagnostics import Location, Report, recovering
 
 
 class Resolver:

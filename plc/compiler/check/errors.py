@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from plc.diagnostics import CheckError, Diagnostic, Location
+from plc.files.diagnostics import CheckError, Diagnostic, Location
 
 
 class Invalid(CheckError):

@@ -15,7 +15,7 @@ from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.namespace import Namespace, needs_prefix
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import DataType, Enumeration, Kind, Record, Variable
-from plc.diagnostics import CheckError, Location, suggest
+from plc.files.diagnostics import CheckError, Location, suggest
 
 if TYPE_CHECKING:
     from plc.compiler.check.declarations import Resolver

@@ -13,7 +13,7 @@ from plc.compiler.check import coercion, datatypes
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression, Operation
 from plc.compiler.types import LINT, Array, DataType, Kind, OpenArray, Pointer, Record, Variable
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope

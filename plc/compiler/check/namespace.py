@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from plc.compiler import syntax, types
 from plc.compiler.check.errors import Invalid
-from plc.diagnostics import Location, Report
+from plc.files.diagnostics import Location, Report
 
 Named = syntax.Declaration | syntax.Pou
 N = TypeVar("N", bound=Named)

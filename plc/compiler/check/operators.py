@@ -15,7 +15,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.conversion import is_temporal
 from plc.compiler.typed import Constant, Expression, Operation
 from plc.compiler.types import ANY_INT, ANY_REAL, BOOL, LINT, LREAL, DataType, Kind
-from plc.diagnostics import Location, Report
+from plc.files.diagnostics import Location, Report
 
 NAMES = {
     **{"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "**": "EXPT"},

@@ -13,7 +13,7 @@ from plc.compiler.check import coercion, folding, indirection
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Expression
 from plc.compiler.types import Array, Kind, OpenArray, Record
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 if TYPE_CHECKING:
     from plc.compiler.check.expressions import Scope

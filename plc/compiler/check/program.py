@@ -18,7 +18,7 @@ from plc.compiler.check.startup import Startup
 from plc.compiler.check.statements import Statements
 from plc.compiler.typed import Routine
 from plc.compiler.types import Record
-from plc.diagnostics import Report, Source, recovering
+from plc.files.diagnostics import Report, Source, recovering
 
 
 def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], whole: bool = False) -> typed.Program:

@@ -17,7 +17,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.executable import Task
 from plc.compiler.lowering.build import path, perform, variable, when
-from plc.diagnostics import Report, recovering, suggest
+from plc.files.diagnostics import Report, recovering, suggest
 
 _LAST = 2**16  # the priority of programs that have no task
 

@@ -19,7 +19,7 @@ from plc.compiler.check.coercion import cast, coerce, common_type, is_bare, sett
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression, Operation
 from plc.compiler.types import BOOL, LINT, DataType, Kind, String
-from plc.diagnostics import Location, Report
+from plc.files.diagnostics import Location, Report
 
 
 @dataclass

@@ -20,7 +20,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.typed import Expression, Routine, Statement
 from plc.compiler.types import Array, Record, Variable
-from plc.diagnostics import Location, recovering
+from plc.files.diagnostics import Location, recovering
 
 _FLAGS = {"BINITRETAINS": True, "BINCOPYCODE": False}  # the first two inputs of FB_init
 

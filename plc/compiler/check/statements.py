@@ -13,7 +13,7 @@ from plc.compiler.check import calls, coercion, folding, indirection
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.expressions import Scope
 from plc.compiler.types import DataType, Kind
-from plc.diagnostics import recovering
+from plc.files.diagnostics import recovering
 
 
 class Statements:

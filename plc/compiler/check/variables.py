@@ -16,7 +16,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.expressions import Scope, instance_name
 from plc.compiler.check.parts import SIZES
 from plc.compiler.types import DataType, Kind, Record, Variable
-from plc.diagnostics import Location, recovering
+from plc.files.diagnostics import Location, recovering
 
 if TYPE_CHECKING:
     from plc.compiler.check.declarations import Resolver

@@ -10,7 +10,7 @@ from plc.compiler.executable import CallSite, FaultSite, Site
 from plc.compiler.typed import Routine
 from plc.compiler.types import DataType, Kind, Record
 from plc.compiler.values import Raw
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 
 class Text(NamedTuple):
@@ -36,6 +36,7 @@ def ir_constant(type: DataType, value: Raw) -> str:
 class Module:
     def __init__(self, globals: Record, coverage: bool) -> None:
         self.coverage = coverage
+        self.linked = ""  # IR that defines the {external} functions, if Python does not
         self.probes: dict[tuple[Location, int | None], executable.Probe] = {}
         self.sites: list[Site] = []
         self.blocks: list[Record] = []

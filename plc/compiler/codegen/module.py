@@ -7,7 +7,7 @@ from string import Template
 
 from plc.compiler import executable, typed, types, values
 from plc.compiler.codegen import calls
-from plc.compiler.codegen.emitter import Function, Module, ir_constant
+from plc.compiler.codegen.emitter import Function, Module, ir_constant, ir_type
 from plc.compiler.codegen.expressions import Expressions
 from plc.compiler.codegen.statements import Statements
 
@@ -45,9 +45,13 @@ done:
 """
 
 
-def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
-    """Return the IR, and the module that knows its sites and the size of its arena."""
+def generate(program: typed.Program, coverage: bool, linked: str = "") -> tuple[str, Module]:
+    """Return the IR, and the module that knows its sites and the size of its arena.
+
+    With `linked`, the {external} functions are not in Python: that IR defines them, by their own names.
+    """
     module = Module(program.globals, coverage)
+    module.linked = linked
     routines = program.checked if coverage else program.routines
     for number, routine in enumerate(routines):
         module.frames[routine] = module.reserve(routine.frame.size)
@@ -60,6 +64,7 @@ def generate(program: typed.Program, coverage: bool) -> tuple[str, Module]:
     loops = Template(Path(__file__).with_name("strings.ll").read_text(encoding="utf-8"))
     parts = [
         _SUPPORT,
+        linked,
         f"@arena_size = private constant i64 {module.arena_size}",
         *(loops.substitute(width=width, character=f"i{width * 8}") for width in (1, 2)),
         *module.declarations.values(),
@@ -77,7 +82,9 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, i
         f.store(types.BOOL, running, "true")
     expressions = Expressions(f, frame)
     _open_frame(expressions, routine, frame)
-    if routine.external is not None:
+    if routine.external is not None and module.linked:
+        _call_linked(f, routine, frame)
+    elif routine.external is not None:
         variables = routine.owner or routine.frame
         site = executable.ExternalSite(routine.at, routine.name, variables, routine.result, routine.external)
         f.call_host(site, f.offset_of("%this") if routine.owner else frame)
@@ -98,6 +105,17 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, i
     module.costs[routine] = f.cost
     signature = f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)"
     _finish(f, signature, _MOST_OPTIMISED if is_entry else _MOST_INLINED)
+
+
+def _call_linked(f: Function, routine: typed.Routine, frame: int) -> None:
+    """It is given the arena and the function's inputs, which are scalars."""
+    inputs = [v for v in routine.frame.variables.values() if v.section == "VAR_INPUT"]
+    given = "".join(f", {ir_type(v.type)} {f.load(v.type, f.arena(frame + v.offset))}" for v in inputs)
+    if result := routine.result:
+        value = f.let(f"call {ir_type(result.type)} @{routine.name}(ptr %arena{given})")
+        f.store(result.type, f.arena(frame + result.offset), value)
+    else:
+        f.do(f"call void @{routine.name}(ptr %arena{given})")
 
 
 def _open_frame(expressions: Expressions, routine: typed.Routine, frame: int) -> None:

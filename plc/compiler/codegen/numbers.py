@@ -7,7 +7,7 @@ from plc.compiler.codegen import pointers
 from plc.compiler.codegen.emitter import Function, ir_constant, ir_type
 from plc.compiler.typed import Operation
 from plc.compiler.types import DataType, Kind, Subrange
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 COMPARISONS = {"EQ": "eq", "NE": "ne", "LT": "lt", "LE": "le", "GT": "gt", "GE": "ge"}
 _INTRINSICS = {"SQRT": "sqrt", "ABS": "fabs", "TRUNC": "trunc"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from plc.compiler import executable
 from plc.compiler.codegen.emitter import Function
 from plc.compiler.pointers import MAX_EXTENT, STRAY
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 
 def offset_of(f: Function, pointer: str) -> str:

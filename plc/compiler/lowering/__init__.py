@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from plc.compiler import syntax
 from plc.compiler.lowering import chart, implicit
-from plc.diagnostics import Report
+from plc.files.diagnostics import Report
 
 
 def lower(unit: syntax.Unit, from_codesys: bool) -> None:

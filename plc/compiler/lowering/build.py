@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 
 from plc.compiler import syntax as s
-from plc.diagnostics import Location
+from plc.files.diagnostics import Location
 
 
 def path(at: Location, first: str, *rest: str) -> s.Expression:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from plc.compiler import printer
 from plc.compiler import syntax as s
 from plc.compiler.lowering.build import every, path, perform, variable, when
-from plc.diagnostics import Report, suggest
+from plc.files.diagnostics import Report, suggest
 
 # Each qualifier: the method of SFC_ACTION, the step's flag that drives it, and how its time is compared.
 _QUALIFIERS = {

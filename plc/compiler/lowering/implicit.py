@@ -9,7 +9,7 @@ from plc.compiler import printer
 from plc.compiler import syntax as s
 from plc.compiler.lexer import words
 from plc.compiler.lowering.build import path, perform, variable
-from plc.diagnostics import Report
+from plc.files.diagnostics import Report
 
 _SETS_ENO = re.compile(r"(?<![.\w])ENO\s*:=|=>\s*ENO\b", re.IGNORECASE)
 

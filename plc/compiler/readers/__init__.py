@@ -10,7 +10,7 @@ from pathlib import Path
 from plc.compiler.readers import markup, twincat
 from plc.compiler.readers.plcopen import PlcopenReader
 from plc.compiler.readers.translation import Translation
-from plc.diagnostics import CheckError, Diagnostic, Source
+from plc.files.diagnostics import CheckError, Diagnostic, Source
 
 SOURCE_SUFFIXES = (".st", ".xml", ".plcproj", *twincat.SUFFIXES)
 _CODESYS = re.compile(r'<fileHeader\b[^>]*\bproductName="[^"]*(?:CODESYS|TwinCAT)', re.IGNORECASE)

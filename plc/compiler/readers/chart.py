@@ -11,7 +11,7 @@ from plc.compiler.readers.flow import Flow
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import Translation
 from plc.compiler.readers.wiring import Wiring, position
-from plc.diagnostics import CheckError, Location, recovering
+from plc.files.diagnostics import CheckError, Location, recovering
 
 _BRANCHES = (
     "selectionDivergence",

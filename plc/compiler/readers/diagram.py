@@ -14,7 +14,7 @@ from plc.compiler.readers.flow import Flow
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import lines_of
 from plc.compiler.readers.wiring import Wire, Wiring
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 
 PASSIVE = ("inVariable", "contact", "connector", "continuation", "leftPowerRail", "rightPowerRail")
 _DETECTORS = {"rising": "R_TRIG", "falling": "F_TRIG"}

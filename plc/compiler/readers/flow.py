@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from plc.compiler.readers.translation import Translation
 from plc.compiler.syntax import INFERRED
-from plc.diagnostics import CheckError, Location, suggest
+from plc.files.diagnostics import CheckError, Location, suggest
 
 
 class Flow:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from plc.compiler.readers.flow import Flow
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import lines_of
-from plc.diagnostics import CheckError, Location
+from plc.files.diagnostics import CheckError, Location
 
 _OPERATORS = {
     **{"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "MOD": "MOD", "AND": "AND", "&": "AND"},

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from plc.diagnostics import CheckError, Location, Source
+from plc.files.diagnostics import CheckError, Location, Source
 
 MAX_DEPTH = 200
 

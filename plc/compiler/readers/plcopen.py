@@ -14,7 +14,7 @@ from plc.compiler.readers.instructions import write_instructions
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import Translation
 from plc.compiler.readers.wiring import Wiring
-from plc.diagnostics import recovering
+from plc.files.diagnostics import recovering
 
 NAMESPACES = ("http://www.plcopen.org/xml/tc6_0200", "http://www.plcopen.org/xml/tc6_0201")
 POU_TYPES = {"program": "PROGRAM", "functionBlock": "FUNCTION_BLOCK", "function": "FUNCTION"}

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Iterator
 
 from plc.compiler.readers.markup import Element
-from plc.diagnostics import Location, Origin, Report, Source, recovering
+from plc.files.diagnostics import Location, Origin, Report, Source, recovering
 
 
 def lines_of(element: Element) -> list[tuple[Location, str]]:

@@ -9,7 +9,7 @@ from plc.compiler.lexer import first_word
 from plc.compiler.readers import markup
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.translation import Translation
-from plc.diagnostics import CheckError, Report, Source, recovering
+from plc.files.diagnostics import CheckError, Report, Source, recovering
 
 SUFFIXES = (".tcpou", ".tcdut", ".tcgvl", ".tcio", ".tctto")
 _NOT_CODE = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from plc.compiler.readers import plcopen_data as data
 from plc.compiler.readers.markup import Element
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 
 _PINS = ("inputVariables", "inOutVariables", "variable", "condition")
 

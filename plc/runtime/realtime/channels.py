@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from plc.compiler import executable
-from plc.hostclock import Clock
+from plc.host.clock import Clock
 from plc.project import Project
 from plc.runtime.image import ProcessImage
 from plc.runtime.migration import Spans

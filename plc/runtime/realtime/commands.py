@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Generator
 from typing import Any
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.migration import Migration
 from plc.runtime.realtime import compatibility

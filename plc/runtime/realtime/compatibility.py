@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import pydantic
 
 from plc.compiler.types import Array, DataType, Enumeration
-from plc.diagnostics import InputError, Location
+from plc.files.diagnostics import InputError, Location
 from plc.project import Project
 from plc.runtime.migration import Migration
 from plc.runtime.recording.recorder import device_places

@@ -7,8 +7,9 @@ import os
 import signal
 from collections.abc import Callable, Generator
 
-from plc import hostclock, priority
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
+from plc.host import clock as hostclock
+from plc.host import priority
 from plc.project import Project
 from plc.runtime.executor import Changes
 from plc.runtime.migration import Migration

@@ -11,8 +11,8 @@ import fcntl
 import gc
 from collections.abc import Callable
 
-from plc import priority
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
+from plc.host import priority
 from plc.runtime.executor import NEVER, Changes
 from plc.runtime.machine import ProgramFault
 from plc.runtime.memory import apply

@@ -6,8 +6,8 @@ import dataclasses
 from pathlib import Path
 
 from plc import project as projects
-from plc import yamlfile
-from plc.diagnostics import Source
+from plc.files import yamlfile
+from plc.files.diagnostics import Source
 from plc.project.schema import SiteFile
 from plc.runtime.realtime.processes import aside
 

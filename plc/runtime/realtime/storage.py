@@ -6,7 +6,7 @@ import logging
 import time
 from pathlib import Path
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.executor import Changes
 from plc.runtime.memory import Place

@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from plc.diagnostics import InputError
 from plc.fieldbus.transport import check_not_in_use
+from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.realtime import systemd, wall_clock
 from plc.runtime.realtime.channels import Gateway, Report

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from plc.hostclock import Clock
+from plc.host.clock import Clock
 from plc.project import Task
 from plc.runtime.realtime.shared import words
 

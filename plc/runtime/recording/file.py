@@ -17,7 +17,7 @@ import pydantic
 
 from plc.compiler.executable import Executable, ExternalSite, implementation_file
 from plc.compiler.types import Array, DataType, Record
-from plc.diagnostics import InputError, Source
+from plc.files.diagnostics import InputError, Source
 from plc.project import Project
 from plc.runtime.recording.frames import Frame, read_frames
 from plc.runtime.recording.recorder import Recorder, device_places

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from plc.compiler import compile_sources
 from plc.compiler.executable import implementation_file
-from plc.diagnostics import InputError, Source
+from plc.files.diagnostics import InputError, Source
 from plc.model import generate
 from plc.project import Project, Task
 from plc.runtime.executor import Changes, Executor

@@ -19,7 +19,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket
 
 from plc.compiler.types import Array
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 from plc.services import limits
 from plc.services.desk import Refusal, Why
 from plc.services.extensions import Page

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from plc.compiler.types import Array, DataType, Enumeration, Kind
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services.hmi import screens
 from plc.services.hub import Hub
 from plc.services.live import Point

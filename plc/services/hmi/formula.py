@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from plc.compiler.types import DataType, Enumeration, Kind
-from plc.diagnostics import CheckError, suggest
-from plc.yamlfile import Text
+from plc.files.diagnostics import CheckError, suggest
+from plc.files.yamlfile import Text
 
 Tree = Any  # a constant, ["variable", path], or [operator, operand, ...]
 Resolve = Callable[[Text], tuple[str, DataType]]  # gives a variable's whole path; raises `CheckError`

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 import pydantic
 
-from plc.yamlfile import Document, Entry, Name, Placed, Text, Untouched
+from plc.files.yamlfile import Document, Entry, Name, Placed, Text, Untouched
 
 Formula = Placed  # a number, or an expression over variables
 SHAPES = {"line": 4, "rect": 4, "circle": 3, "arc": 5, "path": 0, "polygon": 0}  # with how many numbers

@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from plc import yamlfile
 from plc.compiler.types import Array, DataType, Kind
-from plc.diagnostics import CheckError, InputError, Report, Source, suggest
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, InputError, Report, Source, suggest
+from plc.files.yamlfile import Text
 from plc.project import Project
 from plc.runtime.requests import Access
 from plc.services.hmi import formula
 from plc.services.hmi.schema import SHAPES, Button, Element, Screen, Value
-from plc.yamlfile import Text
 
 FOLDER = "hmi_config"
 

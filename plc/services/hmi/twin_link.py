@@ -7,7 +7,7 @@ import json
 import time
 from typing import Any
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 PATIENCE = 2.0  # seconds
 REFRESH = 0.5  # seconds for which one look at the plant serves all pages

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from asyncua import Client, Node, ua
 
-from plc.diagnostics import InputError, UnknownName, suggest
+from plc.files.diagnostics import InputError, UnknownName, suggest
 from plc.runtime.requests import Failed, Rejected, call_has_ended
 from plc.services import limits
 from plc.services.opcua import NAMESPACE

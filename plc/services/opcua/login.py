@@ -12,7 +12,7 @@ from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services import certificates
 from plc.services.limits import is_loopback
 

@@ -15,7 +15,7 @@ from typing import Any
 from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData, NodeManagementService
 
-from plc import cache
+from plc.host import cache
 from plc.services.hub import PERIOD
 from plc.services.opcua.nodes import SUBTYPE, TYPE_DEFINITION, Id, Node, NodeSet, Reference
 

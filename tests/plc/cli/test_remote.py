@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from plc.cli.common import application
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services import users
 from plc.services.certificates import Keys
 from plc.services.options import Options

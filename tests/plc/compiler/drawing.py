@@ -2,7 +2,7 @@
 
 from xml.sax.saxutils import escape, quoteattr
 
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 
 VENDOR = "http://www.3s-software.com/plcopenxml/"
 

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 from plc.compiler import check_sources, export, native
 from plc.compiler.codegen import generate
 from plc.compiler.pipeline import assemble
-from plc.diagnostics import InputError, Source, decode
+from plc.files.diagnostics import InputError, Source, decode
 from plc.runtime.machine import Machine, ProgramFault
 from tests.plc.compiler import samples
 from tests.plc.compiler.harness import program

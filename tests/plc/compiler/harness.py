@@ -3,7 +3,7 @@
 import pytest
 
 from plc.compiler import check_sources, compile_sources
-from plc.diagnostics import CheckError, Source
+from plc.files.diagnostics import CheckError, Source
 from plc.runtime.evaluation import Evaluation
 
 CYCLE = 10_000_000

@@ -1,5 +1,5 @@
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.coverage import coverage
 from plc.runtime.machine import Machine
 

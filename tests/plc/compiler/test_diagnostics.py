@@ -5,7 +5,7 @@ import re
 import pytest
 
 from plc.compiler import check_sources
-from plc.diagnostics import MAX_FILE_BYTES, InputError, Source
+from plc.files.diagnostics import MAX_FILE_BYTES, InputError, Source
 from tests.plc.compiler import fuzz
 from tests.plc.compiler.harness import errors, program, sources
 from tests.support import ROOT

@@ -8,7 +8,7 @@ from lxml import etree
 
 from plc import project as projects
 from plc.compiler import check_sources, export, read_sources
-from plc.diagnostics import CheckError, Source
+from plc.files.diagnostics import CheckError, Source
 from tests.plc.compiler import samples
 from tests.plc.compiler.harness import program, run, sources
 from tests.support import ROOT, command, shared

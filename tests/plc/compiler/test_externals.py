@@ -2,7 +2,7 @@
 
 import pytest
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from plc.runtime.machine import ProgramFault
 from plc.testing import Code
 

@@ -6,7 +6,7 @@ import pytest
 
 from plc.compiler import check_sources
 from plc.compiler.pipeline import assemble
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 from tests.plc.compiler import matiec
 from tests.plc.compiler.random_programs import HIGH, LOW, REALS, SIGNED, Program

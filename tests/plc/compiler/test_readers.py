@@ -3,7 +3,7 @@
 import pytest
 
 from plc.compiler import check_sources, compile_sources, read_sources
-from plc.diagnostics import CheckError, Source
+from plc.files.diagnostics import CheckError, Source
 from plc.testing import Code
 from tests.plc.compiler import samples
 from tests.plc.compiler.drawing import (

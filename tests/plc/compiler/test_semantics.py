@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.testing import Code
 from tests.plc.compiler.harness import expect, program, run, trace
 from tests.support import ROOT

@@ -3,7 +3,7 @@
 import pytest
 
 from plc.compiler import check_sources, export
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.testing import Code
 from tests.plc.compiler.drawing import twincat, twincat_file
 from tests.plc.compiler.harness import errors, expect, program, sources

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import ProgramFault
 from plc.testing import Code
 from tests.plc.compiler.harness import expect, program, run

@@ -9,11 +9,11 @@ from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU, ExceptionResponse
 from pymodbus.pdu import register_message as messages
 
-from plc.diagnostics import CheckError, Location, Source
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
 from plc.fieldbus.profile import load_profile
-from plc.yamlfile import Text
+from plc.files.diagnostics import CheckError, Location, Source
+from plc.files.yamlfile import Text
 
 FRAMER = FramerSocket(DecodePDU(is_server=True))
 REPLIES = {

@@ -6,8 +6,8 @@ import random
 
 import pytest
 
-from plc.diagnostics import CheckError
 from plc.fieldbus.rtu import RtuFraming
+from plc.files.diagnostics import CheckError
 from tests.rtu_support import framed, planned, plant_with
 
 

@@ -9,11 +9,11 @@ import tty
 
 import pytest
 
-from plc.diagnostics import InputError
 from plc.fieldbus.driver import MILLISECOND, Driver, Exchange
 from plc.fieldbus.link import Link
 from plc.fieldbus.plan import Address
 from plc.fieldbus.transport import LONGEST_RETRY, SILENCE_PATIENCE, Transport, check_not_in_use
+from plc.files.diagnostics import InputError
 
 
 class Talker(Driver):

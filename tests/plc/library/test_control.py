@@ -9,7 +9,7 @@ import pytest
 from scipy import signal
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.model.generate import library_st
 from plc.runtime.machine import Machine
 

@@ -10,7 +10,7 @@ import ruckig
 from scipy import interpolate, signal
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 
 PROGRAMS = """

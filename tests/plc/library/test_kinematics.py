@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 from tests import hexapod_support as reference
 from tests.hexapod_support import FINE, FIXED, MOBILE, PIVOT, REFERENCE_POSES, inverse, reachable

@@ -8,7 +8,7 @@ import pytest
 import ruckig
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 
 CYCLE = 0.01

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from plc import project
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 
 
 def error_of(folder):

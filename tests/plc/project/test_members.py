@@ -2,8 +2,9 @@
 
 import pytest
 
-from plc import project, variants
-from plc.diagnostics import InputError
+from plc import project
+from plc.files import variants
+from plc.files.diagnostics import InputError
 from twin import Bench, Failed, Rejected
 
 SLIDE = """\

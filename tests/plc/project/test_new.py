@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from plc import project, variants
-from plc.diagnostics import InputError
+from plc import project
+from plc.files import variants
+from plc.files.diagnostics import InputError
 from plc.project import new
 from plc.project.folders import shipped_variants
 from plc.services.hmi import screens

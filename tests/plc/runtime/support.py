@@ -6,8 +6,8 @@ from pathlib import Path
 
 from plc import project as projects
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
-from plc.hostclock import Clock
+from plc.files.diagnostics import Source
+from plc.host.clock import Clock
 from plc.model import generate
 from plc.runtime.controller import Controller
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from plc.diagnostics import InputError, UnknownName
+from plc.files.diagnostics import InputError, UnknownName
 from plc.runtime.controller import MAX_WAITING
 from plc.runtime.machine import ProgramFault
 from plc.runtime.memory import BadValue

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from plc.compiler import compile_sources
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine
 from plc.runtime.migration import CannotCarry, Migration, Span, Spans
 

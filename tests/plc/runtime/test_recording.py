@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from plc import project as projects
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.machine import ProgramFault
 from plc.runtime.recording import file
 from plc.runtime.recording.recorder import Recorder

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from plc.diagnostics import InputError, Source
+from plc.files.diagnostics import InputError, Source
 from plc.runtime import state_folder
 from plc.runtime.memory import apply
 from plc.runtime.realtime.storage import Storage

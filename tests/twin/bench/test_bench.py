@@ -3,7 +3,7 @@
 import pytest
 import simpy
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin import Bench
 from twin.clock import Clock
 

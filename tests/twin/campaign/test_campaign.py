@@ -12,8 +12,9 @@ from unittest import mock
 import distributed
 import pytest
 
-from plc import project, variants
-from plc.diagnostics import InputError
+from plc import project
+from plc.files import variants
+from plc.files.diagnostics import InputError
 from tests.scenario_support import copy, prepared, rotator, scenario
 from tests.support import command
 from twin.campaign import Campaign, plan, pools, summary

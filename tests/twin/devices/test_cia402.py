@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from plc import project
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from tests.support import program
 from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Refusal
 from twin.plant import Plant

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from plc.project.folders import locate
 from tests.hexapod_support import (
     FINE,

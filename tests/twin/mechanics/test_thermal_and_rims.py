@@ -9,7 +9,7 @@ from scipy.constants import Stefan_Boltzmann, inch, lbf
 from scipy.integrate import solve_ivp
 
 from plc import project
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from twin.plant import Plant
 
 HEAT = """

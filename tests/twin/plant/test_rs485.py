@@ -9,7 +9,7 @@ from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 from pymodbus.pdu import register_message as messages
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from tests.rtu_support import framed, plant_with
 from tests.support import program
 

@@ -5,7 +5,7 @@ import lxml.html
 import pytest
 from typer.testing import CliRunner
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from tests.support import command
 from twin.cli.report import app
 

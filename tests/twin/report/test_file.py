@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from tests.support import ROOT
 from twin.report import Verdict, build
 from twin.report.calculation import KINDS

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from plc import variants
+from plc.files import variants
 from plc.project import locate
 from tests.support import shared
 from twin.report import Verdict, build

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from plc import project
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from tests.scenario_support import play, prepared, scenario
 from tests.support import ROOT
 from twin import Bench

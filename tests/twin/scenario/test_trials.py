@@ -2,7 +2,7 @@
 
 import pytest
 
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from tests.scenario_support import play
 
 STEPS = "do: initialize", "{do: move, with: {position: 10.5}, timeout: 5}"

@@ -8,7 +8,7 @@ import sys
 import pytest
 from lxml import etree, html
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from tests.scenario_support import lamp, prepared, scenario
 from tests.support import command
 from twin.scenario import find, load

@@ -11,7 +11,7 @@ import time
 from multiprocessing.connection import Listener
 from pathlib import Path
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.realtime.supervisor import ControllerStopped, Settings, Supervisor
 
 

@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 from plc import project as projects
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.realtime import compatibility
 
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.realtime.processes import aside
 
 

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from plc.hostclock import Clock, PausingClock
+from plc.host.clock import Clock, PausingClock
 from plc.project import Task
 from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
 from plc.runtime.realtime.shared import Mailbox, Ring

@@ -8,7 +8,7 @@ import socket
 
 import pytest
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.runtime.recording import file
 from tests.plc.runtime.realtime.live import Live, has_gone, replayed, until
 from tests.plc.runtime.support import COUNTER

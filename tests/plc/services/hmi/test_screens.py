@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from plc import project as projects
-from plc.diagnostics import CheckError
+from plc.files.diagnostics import CheckError
 from plc.services.hmi import screens
 from tests.services_support import load
 from tests.support import ROOT

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from asyncua import Client, ua
 
-from plc.diagnostics import InputError
+from plc.files.diagnostics import InputError
 from plc.services import command, limits
 from plc.services.certificates import Identity, Keys, der
 from plc.services.opcua import connection

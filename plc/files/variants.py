@@ -9,9 +9,9 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from plc import yamlfile
-from plc.diagnostics import CheckError, Source
-from plc.yamlfile import Table, Text
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, Source
+from plc.files.yamlfile import Table, Text
 
 
 def read(path: Path) -> tuple[Table, list[Path]]:

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plc import project, yamlfile
-from plc.diagnostics import CheckError, Source
-from plc.yamlfile import Document, Entry, Name, Untouched
+from plc import project
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, Source
+from plc.files.yamlfile import Document, Entry, Name, Untouched
 from tests.support import ROOT
 from twin.scenario import Run, load
 

@@ -55,7 +55,7 @@ def _store(path: Path, data: bytes) -> None:
 
 @functools.cache
 def _code_version(code: tuple[str, ...]) -> str:
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     digest = hashlib.sha256(f"{package} {sys.version} {metadata.version('llvmlite')}".encode())
     for path in sorted(p for part in code for p in (package / part, *(package / part).rglob("*"))):
         if path.suffix in {".py", ".lark", ".ll", ".st", ".yaml"}:

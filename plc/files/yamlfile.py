@@ -15,7 +15,7 @@ import pydantic
 import yaml
 from pydantic_core import ErrorDetails
 
-from plc.diagnostics import CheckError, Diagnostic, Location, Source, suggest
+from plc.files.diagnostics import CheckError, Diagnostic, Location, Source, suggest
 
 MAX_DEPTH = 50
 MAX_VALUES = 200_000  # after aliases are expanded

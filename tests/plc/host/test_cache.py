@@ -1,8 +1,8 @@
 import pytest
 
-from plc import cache
 from plc.compiler import compile_sources, native, pipeline
-from plc.diagnostics import Source
+from plc.files.diagnostics import Source
+from plc.host import cache
 from plc.runtime.machine import Machine, ProgramFault
 
 

@@ -16,7 +16,7 @@ from plc import compiler
 from plc.compiler import literals, printer, syntax
 from plc.compiler.pipeline import library_for
 from plc.compiler.types import Record
-from plc.diagnostics import CheckError, InputError, Source, UnknownName
+from plc.files.diagnostics import CheckError, InputError, Source, UnknownName
 from plc.runtime.machine import Machine
 from plc.runtime.memory import Place
 

@@ -1,0 +1,1 @@
+"""The computer that Nasmyth runs on: its clock, its scheduler and its cache folder."""
