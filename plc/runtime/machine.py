@@ -34,26 +34,32 @@ class Machine:
         self.globals = Place.of_globals(program.globals)
         self.arena = bytearray(program.arena_size)
         self.arena[self.globals.span] = program.globals.initial
-        self._watchdog = watchdog
+        self.watchdog = watchdog
         self._pinned = (ctypes.c_char * len(self.arena)).from_buffer(self.arena)
-        self._address = ctypes.addressof(self._pinned)
+        self.address = ctypes.addressof(self._pinned)
         self._code = native.Loaded(program.code)
-        self._entries = {
-            name: _Entry(self._code.address(f"entry.{n}")) for n, name in enumerate(program.programs)
-        }
+        self._entries = {name: _Entry(self.entry_address(name)) for name in program.programs}
         self._externals = {
             s: external.implementation(s) for s in program.sites if isinstance(s, ExternalSite)
         }
         self._failure: tuple[Site, BaseException] | None = None
         self._host = _Host(self._serve)
         c_void_p.from_address(self._code.address("host")).value = ctypes.cast(self._host, c_void_p).value
-        if _Entry(self._code.address("start"))(self._address, 0, 0, 1, max(watchdog, DEFAULT_WATCHDOG)):
-            raise self._fault("the initial values")
+        if _Entry(self._code.address("start"))(self.address, 0, 0, 1, max(watchdog, DEFAULT_WATCHDOG)):
+            raise self.fault("the initial values")
 
     def run(self, program: str, now: int, scans: int = 1, cycle: int = 0) -> None:
         """Run a program `scans` times, from `now` and `cycle` nanoseconds apart. Raises `ProgramFault`."""
-        if self._entries[program](self._address, now, cycle, scans, self._watchdog):
-            raise self._fault(program)
+        if self._entries[program](self.address, now, cycle, scans, self.watchdog):
+            raise self.fault(program)
+
+    def entry_address(self, program: str) -> int:
+        """Where a program's machine code starts, for native code that calls it as `run` does.
+
+        The entry is `int32 (arena's address, int64 now, int64 cycle, int64 scans, int64 watchdog)`. It may
+        call Python, and is valid while this machine lives. After a result other than 0, ask for `fault`.
+        """
+        return self._code.address(f"entry.{list(self.program.programs).index(program)}")
 
     def _serve(self, number: int, offset: int) -> int:
         """Do in Python what the compiled code asks for. No exception may cross its frames."""
@@ -74,7 +80,8 @@ class Machine:
             return 1
         return 0
 
-    def _fault(self, program: str) -> BaseException:
+    def fault(self, program: str) -> BaseException:
+        """Why the program's entry has just failed: a `ProgramFault`, or the user's `KeyboardInterrupt`."""
         number, value, offset, block, call = struct.unpack_from("=5q", self.arena, executable.FAULT_SITE)
         struct.pack_into("=3q", self.arena, executable.FAULT_INSTANCE, 0, 0, 0)
         place = self.globals.locate(offset, self.program.blocks[block]) if offset else None
