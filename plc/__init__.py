@@ -2,4 +2,4 @@
 
 from plc.aliases import Aliases, names
 
-Aliases(names.MODULES, names.ATTRIBUTES).install()
+Aliases(names.MODULES, names.ATTRIBUTES, names.MEMBERS).install()

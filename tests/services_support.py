@@ -80,7 +80,7 @@ class Served:
 
         async def serve():
             self._stopping = asyncio.Event()
-            async with serving(self.options, self.gateway) as (self.hub, self.url, self.hmi):
+            async with serving(self.options, self.gateway) as (self.backend, self.url, self.hmi):
                 started.set()
                 await self._stopping.wait()
 
@@ -113,7 +113,7 @@ class Served:
         for _ in range(300):
             with contextlib.suppress(TimeoutError):
                 self.do(self.bench.wait, path, value, 1)
-                return self.do(self.hub.refresh)
+                return self.do(self.backend.refresh)
         raise TimeoutError(f"{path} is {self.read(path)}, not {value}")
 
     def blip(self, alarm, times=1):
@@ -123,7 +123,7 @@ class Served:
             for _ in range(times):
                 self.bench.write(f"{alarm}.raised", True)
                 self.bench.run(0.02)
-            self.hub.refresh()
+            self.backend.refresh()
 
         self.do(raise_it)
 

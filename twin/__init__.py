@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Bench", "Failed", "Rejected"]
 
-Aliases(names.MODULES, names.ATTRIBUTES).install()
+Aliases(names.MODULES, names.ATTRIBUTES, names.MEMBERS).install()
 
 _HOMES = {"Bench": "twin.bench", "Failed": "plc.runtime.requests", "Rejected": "plc.runtime.requests"}
 

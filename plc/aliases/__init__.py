@@ -18,11 +18,21 @@ class Aliases:
     """An import hook.
 
     `modules` gives the new name of each module that has moved whole. `attributes` gives, for a module that
-    has lost or renamed something, where each such thing now is, as `module:name`.
+    has lost or renamed something, where each such thing now is, as `module:name`. `members` gives,
+    for a `module:Class`, the new name of each attribute or method of its instances that has been renamed.
     """
 
-    def __init__(self, modules: Mapping[str, str], attributes: Mapping[str, Mapping[str, str]]) -> None:
+    def __init__(
+        self,
+        modules: Mapping[str, str],
+        attributes: Mapping[str, Mapping[str, str]],
+        members: Mapping[str, Mapping[str, str]],
+    ) -> None:
         self._modules, self._attributes = modules, attributes
+        self._members: dict[str, dict[str, Mapping[str, str]]] = {}
+        for owner, renamed in members.items():
+            module, _, name = owner.partition(":")
+            self._members.setdefault(module, {})[name] = renamed
 
     def install(self) -> None:
         sys.meta_path.insert(0, self)
@@ -32,10 +42,11 @@ class Aliases:
     ) -> ModuleSpec | None:
         if name in self._modules:
             return ModuleSpec(name, _Moved(self._modules[name]))  # type: ignore[arg-type]
-        if name not in self._attributes:
+        if name not in self._attributes and name not in self._members:
             return None
         spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
-        spec.loader = _Renamed(spec.loader, self._attributes[name])  # type: ignore[assignment]
+        homes, members = self._attributes.get(name, {}), self._members.get(name, {})
+        spec.loader = _Renamed(spec.loader, homes, members)  # type: ignore[assignment]
         return spec
 
 
@@ -55,8 +66,10 @@ class _Moved:
 class _Renamed:
     """Loads a module, if it still exists, and lets it answer to the names that it no longer has."""
 
-    def __init__(self, loader: Any, homes: Mapping[str, str]) -> None:
-        self._loader, self._homes = loader, homes
+    def __init__(
+        self, loader: Any, homes: Mapping[str, str], members: Mapping[str, Mapping[str, str]]
+    ) -> None:
+        self._loader, self._homes, self._members = loader, homes, members
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._loader, name)
@@ -67,6 +80,9 @@ class _Renamed:
     def exec_module(self, module: ModuleType) -> None:
         if self._loader:
             self._loader.exec_module(module)
+        for owner, renamed in self._members.items():
+            for old, new in renamed.items():
+                setattr(getattr(module, owner), old, _forwarded(new))
         own = vars(module).get("__getattr__")
 
         def find(name: str) -> Any:
@@ -77,3 +93,7 @@ class _Renamed:
             raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
 
         vars(module)["__getattr__"] = find
+
+
+def _forwarded(name: str) -> property:
+    return property(lambda self: getattr(self, name), lambda self, value: setattr(self, name, value))

@@ -16,9 +16,9 @@ from typing import Any, TypeVar
 from plc.compiler.types import Array, DataType, Kind, String
 from plc.model.interface import Tag
 from plc.services.events import Event
-from plc.services.live import Point
 from plc.services.quality import Quality
 from plc.services.store import Sample, Span, Store
+from plc.services.tag_table import Point
 
 SAMPLE_PERIOD = 1.0  # seconds between samples of a number that keeps changing
 WRITE_PERIOD = 5.0  # seconds; an event or a change of state is written at once

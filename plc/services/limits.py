@@ -52,7 +52,7 @@ def has_room(connected: Collection[str], host: str) -> bool:
     )
 
 
-class Allowance:
+class RateLimiter:
     """So many a second, with two seconds' worth in hand."""
 
     def __init__(self, rate: float) -> None:

@@ -14,13 +14,13 @@ from plc.runtime.realtime.channels import Gateway
 from plc.services.options import Options
 
 if TYPE_CHECKING:
-    from plc.services.hub import Hub
+    from plc.services.backend import Backend
 
 log = logging.getLogger("plc")
 
 
 class Serving(NamedTuple):
-    hub: Hub
+    backend: Backend
     opcua_url: str
     hmi_url: str
 
@@ -44,31 +44,31 @@ def run_services(options: Options, gateway: Gateway) -> None:
 @contextlib.asynccontextmanager
 async def serving(options: Options, gateway: Gateway) -> AsyncIterator[Serving]:
     # These are large, and only this process needs them.
+    from plc.services.backend import Backend
     from plc.services.certificates import Keys
     from plc.services.hmi import server as hmi
-    from plc.services.hub import Hub
-    from plc.services.opcua.server import Service
+    from plc.services.opcua.server import OpcUaServer
 
     keys = Keys(options.state)
     identity = keys.identity()
     async with contextlib.AsyncExitStack() as stack:
-        hub = Hub(gateway, options.state, "engineer" if options.demo else "viewer")
-        stack.push_async_callback(hub.close)
-        opcua = Service(hub, keys, identity)
-        await hub.start()
+        backend = Backend(gateway, options.state, "engineer" if options.demo else "viewer")
+        stack.push_async_callback(backend.close)
+        opcua = OpcUaServer(backend, keys, identity)
+        await backend.start()
         web = stack.enter_context(options.bind_http())
         hmi_url = options.url("http" if options.local else "https", web)
-        await stack.enter_async_context(hmi.serving(hub, options, identity, web))
+        await stack.enter_async_context(hmi.serving(backend, options, identity, web))
         listener = stack.enter_context(options.bind(options.opcua_port, "--opcua-port"))
         url = options.url("opc.tcp", listener)
         await stack.enter_async_context(opcua.serving(listener, url))
         log.info("OPC UA at %s", url)
         log.info("HMI at %s", hmi_url)
-        running, waiting = asyncio.create_task(hub.run()), asyncio.current_task()
-        assert waiting  # if the hub fails, the services end with its error
+        running, waiting = asyncio.create_task(backend.run()), asyncio.current_task()
+        assert waiting  # if the backend fails, the services end with its error
         running.add_done_callback(lambda _: running.cancelled() or waiting.cancel())
         try:
-            yield Serving(hub, url, hmi_url)
+            yield Serving(backend, url, hmi_url)
         finally:
             if running.done():
                 running.result()

@@ -31,7 +31,7 @@ class _Device(NamedTuple):
     silent: int
 
 
-class Assessor:
+class QualityMonitor:
     """A device vouches for its own values, a sensor's or an axis's feedback for theirs.
 
     Any other component's measurements depend on its parts, or on its parent's if it has none that can tell.

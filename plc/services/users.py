@@ -119,7 +119,7 @@ class Users:
         write_private(self.path, _File(format=1, users=accounts).model_dump_json(indent=2).encode() + b"\n")
 
 
-class Door:
+class Authenticator:
     """Checks passwords, one at a time and off the event loop, and makes a guesser wait."""
 
     def __init__(self, users: Users, anonymous: Role) -> None:

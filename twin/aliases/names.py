@@ -3,3 +3,5 @@
 MODULES: dict[str, str] = {}
 
 ATTRIBUTES: dict[str, dict[str, str]] = {}
+
+MEMBERS: dict[str, dict[str, str]] = {}

@@ -1,4 +1,4 @@
-"""What the controller's processes have in common: a clock, the images, a board of flags, and queues."""
+"""What the controller's processes have in common: a clock, the images, shared flags, and queues."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from plc.host.clock import Clock
 from plc.project import Project
 from plc.runtime.image import ProcessImage
 from plc.runtime.migration import Spans
-from plc.runtime.realtime.shared import Letter, Mailbox, Ring
+from plc.runtime.realtime.shared import Mailbox, Ring, Snapshot
 from plc.runtime.realtime.timing import Timing
 from plc.runtime.requests import Access, Answer, Request
 
@@ -27,7 +27,7 @@ ROOM_TO_GROW = 1 << 20  # bytes of variables that reloads may add
 MAX_UNANSWERED = 10_000
 
 
-class Board(ctypes.Structure):
+class SharedFlags(ctypes.Structure):
     """Numbers in shared memory. Times are on the scan's clock."""
 
     _fields_ = [
@@ -50,7 +50,7 @@ class Board(ctypes.Structure):
 
 
 @dataclasses.dataclass(frozen=True)
-class Line:
+class RequestChannel:
     """Questions from one process to another, and their answers."""
 
     questions: Ring = dataclasses.field(default_factory=Ring)
@@ -61,11 +61,11 @@ class Channels:
     def __init__(self, project: Project, clock: Clock) -> None:
         image = ProcessImage(project)
         self.clock, self.timing = clock, Timing(project.tasks, clock)
-        self.board = Board.from_buffer(mmap.mmap(-1, ctypes.sizeof(Board)))
+        self.flags = SharedFlags.from_buffer(mmap.mmap(-1, ctypes.sizeof(SharedFlags)))
         self.inputs, self.outputs = Mailbox(image.input_size), Mailbox(image.output_size)
         self.snapshots = Mailbox(project.program.state_size + ROOM_TO_GROW)
-        self.requests = {"supervisor": Line(), "services": Line()}  # to the scan
-        self.commands = Line()  # from the services to the supervisor
+        self.requests = {"supervisor": RequestChannel(), "services": RequestChannel()}  # to the scan
+        self.commands = RequestChannel()  # from the services to the supervisor
         self.report = Mailbox(1 << 20)  # from the supervisor to the services
         self.scan_warnings, self.io_warnings, self.device_news = Ring(), Ring(), Ring()  # they may not log
         self.tokens = os.memfd_create("handover")
@@ -102,37 +102,39 @@ class Gateway:
         self._numbers = itertools.count()
         self._waiting: dict[tuple[int, int], Callable[[Any], None]] = {}
         self._report = Report()
-        self._report_letter: Letter | None = None
+        self._report_snapshot: Snapshot | None = None
         self.speak_of(project, layout)
 
     def speak_of(self, project: Project, layout: int) -> None:
         self.project, self.access, self.layout = project, Access(project), layout
-        self._letter: Letter | None = None
+        self._snapshot: Snapshot | None = None
 
     def ready(self) -> None:
         """The services call this once they are listening."""
-        self._channels.board.services_ready = os.getpid()
+        self._channels.flags.services_ready = os.getpid()
 
-    def snapshot(self) -> Letter | None:
+    def snapshot(self) -> Snapshot | None:
         """The program's variables as a scan left them, stamped with that scan's time."""
         if self._user == "services":
-            self._channels.board.services_seen = self.now()
-        letter = self._channels.snapshots.latest(self._letter)
-        if letter and letter.layout != self.layout:
-            spans = self.report().translations.get((self.layout, letter.layout))
+            self._channels.flags.services_seen = self.now()
+        snapshot = self._channels.snapshots.latest(self._snapshot)
+        if snapshot and snapshot.layout != self.layout:
+            spans = self.report().translations.get((self.layout, snapshot.layout))
             if not spans:
-                return self._letter
+                return self._snapshot
             initial = bytes(executable.GLOBALS) + self.project.program.globals.initial
-            view = bytearray(self._letter.data if self._letter else initial)  # what has gone stays as it was
-            spans.copy_back(letter.data, view)
-            letter = letter._replace(data=bytes(view), layout=self.layout)
-        self._letter = letter
-        return letter
+            view = bytearray(
+                self._snapshot.data if self._snapshot else initial
+            )  # what has gone stays as it was
+            spans.copy_back(snapshot.data, view)
+            snapshot = snapshot._replace(data=bytes(view), layout=self.layout)
+        self._snapshot = snapshot
+        return snapshot
 
     def report(self) -> Report:
-        letter = self._channels.report.latest(self._report_letter)
-        if letter and letter is not self._report_letter:
-            self._report, self._report_letter = pickle.loads(letter.data), letter
+        snapshot = self._channels.report.latest(self._report_snapshot)
+        if snapshot and snapshot is not self._report_snapshot:
+            self._report, self._report_snapshot = pickle.loads(snapshot.data), snapshot
         return self._report
 
     def submit(self, request: Request, reply: Callable[[Answer], None]) -> None:
@@ -151,7 +153,7 @@ class Gateway:
                 if reply := self._waiting.pop(number, None):
                     reply(answer)
 
-    def _ask(self, line: Line, question: tuple[object, ...], reply: Callable[[Any], None]) -> bool:
+    def _ask(self, line: RequestChannel, question: tuple[object, ...], reply: Callable[[Any], None]) -> bool:
         number = os.getpid(), next(self._numbers)  # an answer to an earlier process is passed over
         if len(self._waiting) >= MAX_UNANSWERED or not line.questions.put((number, *question)):
             return False

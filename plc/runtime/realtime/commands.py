@@ -13,8 +13,8 @@ from plc.project import Project
 from plc.runtime.migration import Migration
 from plc.runtime.realtime import compatibility
 from plc.runtime.realtime.channels import Gateway, Report, Result
-from plc.runtime.realtime.core import Core
 from plc.runtime.realtime.processes import Child
+from plc.runtime.realtime.realtime_processes import RealtimeProcesses
 from plc.runtime.realtime.services import Services
 from plc.runtime.realtime.storage import Storage
 from plc.runtime.requests import Access, Answer
@@ -30,7 +30,7 @@ log = logging.getLogger("plc")
 
 @dataclasses.dataclass
 class Commands:
-    core: Core
+    realtime: RealtimeProcesses
     gateway: Gateway
     storage: Storage
     services: Services
@@ -42,7 +42,7 @@ class Commands:
 
     def serve(self) -> None:
         """Begin the commands that have come, and take each one step further."""
-        line = self.core.channels.commands
+        line = self.realtime.channels.commands
         known: dict[str, Callable[..., Work]] = {
             "force": self._force,
             "release": self._release,
@@ -50,7 +50,7 @@ class Commands:
             "save_recording": self._save_recording,
         }
         for number, name, arguments in line.questions.take():
-            if self.core.channels.board.closing:
+            if self.realtime.channels.flags.closing:
                 line.answers.put((number, Result("the controller is shutting down", refused=True)))
             else:
                 self._running[number] = known[name](*arguments)
@@ -95,7 +95,7 @@ class Commands:
 
     def _await_handover(self) -> Generator[None, None, None]:
         """A successor has been given the forces as they were."""
-        while "successor" in self.core.children:
+        while "successor" in self.realtime.children:
             yield
 
     def _set_forces(self, forces: dict[str, Any]) -> Generator[None, None, None]:
@@ -109,7 +109,7 @@ class Commands:
 
     def _save_recording(self) -> Work:
         yield  # so that it holds the scan in which it was asked for
-        path = self.storage.save_recording(self.core.program, "request", "saved on request")
+        path = self.storage.save_recording(self.realtime.program, "request", "saved on request")
         self.report.last_recording = str(path)
         return str(path)
 
@@ -146,8 +146,8 @@ class Commands:
         return project
 
     def _swap(self, project: Project) -> Work:
-        old = self.core.program
-        compatibility.check(old.project, project, self.core.channels.snapshots.capacity)
+        old = self.realtime.program
+        compatibility.check(old.project, project, self.realtime.channels.snapshots.capacity)
         migration = Migration(old.project.program.globals, project.program.globals)
         try:
             forces = Access(project).force(self.report.forces).forces or []
@@ -155,7 +155,7 @@ class Commands:
             raise InputError(f"a force does not fit the new program, so release it first: {error}") from None
         now = self.gateway.snapshot()
         restored = self.storage.restored_for(project, now.data) if now else ()
-        program = self.core.prepare(project)
+        program = self.realtime.prepare(project)
         translations = {("supervisor", old.layout): migration.spans}
         for layout, known in {self.services.layout: self.services.project, old.layout: old.project}.items():
             if compatibility.same_interface(known, project):
@@ -164,9 +164,9 @@ class Commands:
         program = dataclasses.replace(program, translations=translations)
         self.publish()
         try:
-            yield from self.core.replace(program, migration, restored, forces)
+            yield from self.realtime.replace(program, migration, restored, forces)
         finally:
-            running = self.core.program.layout
+            running = self.realtime.program.layout
             self.report.translations = {k: v for k, v in self.report.translations.items() if k[1] == running}
         if last := self.gateway.snapshot():
             self.storage.follow(project, last.data)

@@ -12,7 +12,7 @@ from plc.runtime.controller import io_offset
 from plc.runtime.image import ProcessImage
 from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
 from plc.runtime.realtime.processes import is_stopped
-from plc.runtime.realtime.shared import Letter
+from plc.runtime.realtime.shared import Snapshot
 
 IO_PRIORITY = 70
 STALL = 150 * MILLISECOND  # beyond a tick; a scan or an I/O cycle that is later than this has stalled
@@ -23,12 +23,12 @@ FAREWELL = 250 * MILLISECOND  # for the safe outputs to reach the devices
 
 class FieldIO:
     def __init__(self, project: Project, channels: Channels, supervisor: int) -> None:
-        self._channels, self._board, self._supervisor = channels, channels.board, supervisor
+        self._channels, self._flags, self._supervisor = channels, channels.flags, supervisor
         self._transports = Transports(project.links, self._now)
         self._drivers = self._transports.drivers
         self._image, self._tick = ProcessImage(project), project.tick
         self._hold = HOLD + min(max(task.cycle for task in project.tasks), 2 * SECOND)
-        self._outputs: Letter | None = None
+        self._outputs: Snapshot | None = None
         self._hold_until = self._seen = self._samples = 0
         self._reported: dict[str, str] = {}
 
@@ -37,9 +37,9 @@ class FieldIO:
         gc.freeze()
         settle(IO_PRIORITY)
         self._seen = self._channels.clock.now()
-        while not self._board.halted and os.getppid() == self._supervisor:
+        while not self._flags.halted and os.getppid() == self._supervisor:
             self._cycle(self._tick)
-        self._board.halted = True
+        self._flags.halted = True
         end = self._now() + FAREWELL
         while self._now() < end:
             self._cycle(min(self._tick, 10 * MILLISECOND))
@@ -66,24 +66,24 @@ class FieldIO:
         return now
 
     def _allowed_outputs(self, now: int) -> bytes:
-        letter = self._outputs = self._channels.outputs.latest(self._outputs)
-        if not letter or self._board.halted:
+        snapshot = self._outputs = self._channels.outputs.latest(self._outputs)
+        if not snapshot or self._flags.halted:
             return self._image.safe_outputs
-        if now - letter.stamp > self._tick + STALL:
+        if now - snapshot.stamp > self._tick + STALL:
             self._stall(now, "the scan stands still")
-        elif now - self._board.supervisor_seen > SUPERVISOR_QUIET and is_stopped(self._supervisor):
+        elif now - self._flags.supervisor_seen > SUPERVISOR_QUIET and is_stopped(self._supervisor):
             self._stall(now, "the supervisor has been stopped")  # one that only waits for a disk is no danger
-        self._board.holding = now < self._hold_until
-        return self._image.safe_outputs if self._board.holding else letter.data
+        self._flags.holding = now < self._hold_until
+        return self._image.safe_outputs if self._flags.holding else snapshot.data
 
     def _stall(self, now: int, why: str) -> None:
-        if not self._board.holding:
+        if not self._flags.holding:
             self._channels.io_warnings.put(f"{why}, so the outputs are made safe")
-        self._hold_until, self._board.holding = now + self._hold, True
+        self._hold_until, self._flags.holding = now + self._hold, True
 
     def _post_inputs(self, now: int) -> None:
         """While the devices do not obey the program, it sees them as lost, and so gives up its moves."""
-        hidden = [driver for driver in self._drivers if driver.valid] if self._board.holding else []
+        hidden = [driver for driver in self._drivers if driver.valid] if self._flags.holding else []
         for driver in hidden:
             driver.valid = False
         self._channels.inputs.post(now, self._image.gather(self._drivers))

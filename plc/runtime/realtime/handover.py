@@ -50,7 +50,7 @@ def succeed(
     forces: Changes,
 ) -> ProgramFault | None:
     """Take over from the running program, then go on as `start` does. Raises `InputError`."""
-    board = channels.board
+    flags = channels.flags
     try:
         scan = Scan(program, channels)
         scan.controller.forces = forces
@@ -63,8 +63,8 @@ def succeed(
     except ProgramFault as fault:
         raise InputError(f"the new program faults:\n{fault}") from None
     finally:
-        if board.scanning != program.layout:
-            board.refused = program.layout
+        if flags.scanning != program.layout:
+            flags.refused = program.layout
             priority.run_first(0)
     priority.run_first(SCAN_PRIORITY)
     return _run(scan)
@@ -77,11 +77,11 @@ def _settle(settle: Settle, level: int) -> None:
 
 
 def _run(scan: Scan) -> ProgramFault | None:
-    board = scan.channels.board
+    flags = scan.channels.flags
     try:
         while True:
             scan.next()
-            if board.successor > max(scan.program.layout, board.refused) and _give_way(scan):
+            if flags.successor > max(scan.program.layout, flags.refused) and _give_way(scan):
                 return None
     except ProgramFault as fault:
         return fault
@@ -91,17 +91,17 @@ def _run(scan: Scan) -> ProgramFault | None:
 
 def _give_way(scan: Scan) -> bool:
     """Go on scanning, and offer scans to the successor. Gives True once it has taken one."""
-    channels, controller, board = scan.channels, scan.controller, scan.channels.board
-    successor, offers, end = board.successor, 0, controller.last + PATIENCE
-    while offers < OFFERS and controller.last < end and board.refused < successor:
+    channels, controller, flags = scan.channels, scan.controller, scan.channels.flags
+    successor, offers, end = flags.successor, 0, controller.last + PATIENCE
+    while offers < OFFERS and controller.last < end and flags.refused < successor:
         due = controller.last + scan.tick
         if controller.idle and channels.clock.now() < due:
-            board.offer, offers = controller.last, offers + 1
+            flags.offer, offers = controller.last, offers + 1
             channels.clock.sleep_until(due + min(scan.tick * 4 // 5, LONGEST_WAIT))
             if not _take_token(channels, due):
                 return True
         scan.next()
-    board.refused = max(successor, board.refused)
+    flags.refused = max(successor, flags.refused)
     return False
 
 
@@ -114,13 +114,13 @@ def _rehearse(scan: Scan, migration: Migration, initial: bytes) -> None:
 
 
 def _take_over(scan: Scan, migration: Migration, initial: bytes) -> None:
-    channels, board, layout = scan.channels, scan.channels.board, scan.program.layout
-    tried, board.successor = board.offer, layout
-    while board.refused < layout:
-        if board.offer == tried:
+    channels, flags, layout = scan.channels, scan.channels.flags, scan.program.layout
+    tried, flags.successor = flags.offer, layout
+    while flags.refused < layout:
+        if flags.offer == tried:
             channels.clock.sleep_until(channels.clock.now() + min(scan.tick // 8, MILLISECOND))
             continue
-        tried = board.offer
+        tried = flags.offer
         if _inherit(scan, migration, initial) != tried:
             continue
         if scan.program.recorder:
@@ -130,7 +130,7 @@ def _take_over(scan: Scan, migration: Migration, initial: bytes) -> None:
         channels.clock.sleep_until(due - HEAD_START)
         outputs = scan.compute(due)
         if _take_token(channels, due):
-            board.scanning = layout
+            flags.scanning = layout
             scan.publish(due, outputs)
             return
     raise InputError("the new program did not get through its first scan within the tick")
@@ -138,12 +138,12 @@ def _take_over(scan: Scan, migration: Migration, initial: bytes) -> None:
 
 def _inherit(scan: Scan, migration: Migration, initial: bytes) -> int:
     """Take the variables of the running program's latest scan, and give that scan's time."""
-    while not (letter := scan.channels.snapshots.latest()):
+    while not (snapshot := scan.channels.snapshots.latest()):
         scan.channels.clock.sleep_until(scan.channels.clock.now() + MILLISECOND)
     scan.controller.arena[:] = initial
-    migration.carry(letter.data, scan.controller.arena)
-    scan.controller.last = letter.stamp
-    return letter.stamp
+    migration.carry(snapshot.data, scan.controller.arena)
+    scan.controller.last = snapshot.stamp
+    return snapshot.stamp
 
 
 def _take_token(channels: Channels, due: int) -> bool:

@@ -20,7 +20,7 @@ _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 _T = TypeVar("_T")
 
 
-class Ending(NamedTuple):
+class ChildResult(NamedTuple):
     value: object = None  # what the work gave
     problem: str = ""  # the text of an `InputError`
 
@@ -44,9 +44,9 @@ class Child:
         if os.getppid() != parent:
             return
         try:
-            ending = Ending(work())
+            ending = ChildResult(work())
         except InputError as error:
-            ending = Ending(problem=str(error))
+            ending = ChildResult(problem=str(error))
         pickle.dump(ending, self._ending)
         self._ending.flush()
 
@@ -58,15 +58,15 @@ class Child:
     def killed(self) -> bool:
         return (self._process.exitcode or 0) < 0
 
-    def ending(self) -> Ending:
+    def ending(self) -> ChildResult:
         """Of a child that is no longer alive."""
         code = self._process.exitcode or 0
         self._ending.seek(0)
         if code == 0 and self._ending.peek(1):
-            ending: Ending = pickle.load(self._ending)
+            ending: ChildResult = pickle.load(self._ending)
             return ending
         how = f"was ended by a signal ({signal.strsignal(-code)})" if code < 0 else "has failed"
-        return Ending(problem=f"the {self.name} process {how}")
+        return ChildResult(problem=f"the {self.name} process {how}")
 
     def terminate(self) -> None:
         self._process.terminate()

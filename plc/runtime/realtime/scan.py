@@ -13,7 +13,7 @@ from plc.runtime.controller import Controller
 from plc.runtime.machine import ProgramFault
 from plc.runtime.migration import Spans
 from plc.runtime.realtime.channels import SECOND, Channels
-from plc.runtime.realtime.shared import Letter, Ring
+from plc.runtime.realtime.shared import Ring, Snapshot
 from plc.runtime.realtime.wall_clock import WallClock
 from plc.runtime.recording.file import Python
 from plc.runtime.recording.recorder import Recorder
@@ -51,7 +51,7 @@ class Scan:
         ):
             place(f"{method}.{name}")  # found now, not in a scan
         self.wall = WallClock(channels, self.tick, self._all_at_rest)
-        self._inputs: Letter | None = None
+        self._inputs: Snapshot | None = None
         self._no_inputs = bytes(self.controller.image.input_size)
         self._answered: list[tuple[Ring, object, Answer]] = []
 
@@ -74,7 +74,7 @@ class Scan:
         try:
             outputs = self.compute(now)
         except ProgramFault:
-            self.channels.board.halted = True
+            self.channels.flags.halted = True
             raise
         self.publish(now, outputs)
 
@@ -96,7 +96,7 @@ class Scan:
             gc.collect()  # quick, since all that was there at the start is frozen
 
     def _take_requests(self, now: int) -> None:
-        holding = self.channels.board.holding
+        holding = self.channels.flags.holding
         if self.state[self._stalled] != holding:
             self.controller.submit(Request([(self._stalled, bytes([holding]))]), lambda _: None)
         for user, line in self.channels.requests.items():
@@ -104,7 +104,7 @@ class Scan:
                 continue
             for number, stamp, layout, request in itertools.islice(line.questions.take(), REQUESTS_A_SCAN):
                 reply = functools.partial(self._note, line.answers, number)
-                if user == "services" and self.channels.board.closing:
+                if user == "services" and self.channels.flags.closing:
                     reply(Answer("the controller is shutting down"))
                 elif user == "services" and now - stamp > REQUEST_LIFE + self.tick:
                     reply(Answer("the request reached the scan too late"))

@@ -7,8 +7,8 @@ import signal
 from collections.abc import Callable
 
 from plc.runtime.realtime.channels import Gateway
-from plc.runtime.realtime.core import ControllerStopped, Core
 from plc.runtime.realtime.processes import Child, is_stopped
+from plc.runtime.realtime.realtime_processes import ControllerStopped, RealtimeProcesses
 
 FIRST_DELAY, LONGEST_DELAY = 0.5, 30.0  # seconds before a restart; it doubles while they keep dying
 HANG_PATIENCE = 60.0  # seconds without a look at the snapshots
@@ -20,9 +20,9 @@ log = logging.getLogger("plc")
 
 
 class Services:
-    def __init__(self, core: Core, serve: Callable[[Gateway], None]) -> None:
-        self._core, self._serve, self._board = core, serve, core.channels.board
-        self.project, self.layout = core.program.project, core.program.layout  # as they know it
+    def __init__(self, realtime: RealtimeProcesses, serve: Callable[[Gateway], None]) -> None:
+        self._realtime, self._serve, self._flags = realtime, serve, realtime.channels.flags
+        self.project, self.layout = realtime.program.project, realtime.program.layout  # as they know it
         self.child: Child | None = None
         self.restarts = -1
         self._time = self._start_at = self._started = self._heard = 0.0  # seconds that the supervisor has run
@@ -36,15 +36,15 @@ class Services:
     def check(self, elapsed: float) -> None:
         """Raises `ControllerStopped` if they give up before they have ever listened."""
         self._time += elapsed
-        if self._seen != self._board.services_seen:
-            self._seen, self._heard = self._board.services_seen, self._time
+        if self._seen != self._flags.services_seen:
+            self._seen, self._heard = self._flags.services_seen, self._time
         child, quiet = self.child, self._time - self._heard
         if child is None:
             if self._time >= self._start_at:
                 self._start()
         elif not child.alive:
             problem = child.ending().problem or "the services process has ended"
-            if not self._board.services_ready and not child.killed:
+            if not self._flags.services_ready and not child.killed:
                 raise ControllerStopped(problem)
             self._restart(problem)
         elif quiet > self._patience(child) or (quiet > STOP_PATIENCE and is_stopped(child.pid)):
@@ -60,7 +60,7 @@ class Services:
             self.child.end(LAST_WORDS)
 
     def _patience(self, child: Child) -> float:
-        return HANG_PATIENCE if self._board.services_ready == child.pid else START_PATIENCE
+        return HANG_PATIENCE if self._flags.services_ready == child.pid else START_PATIENCE
 
     def _restart(self, problem: str) -> None:
         if self._time - self._started > 2 * LONGEST_DELAY:
@@ -70,7 +70,7 @@ class Services:
         self._delay = min(2 * self._delay, LONGEST_DELAY)
 
     def _start(self) -> None:
-        self.project, self.layout = self._core.program.project, self._core.program.layout
+        self.project, self.layout = self._realtime.program.project, self._realtime.program.layout
         self._started = self._heard = self._time
         self._renew_at, self.restarts = None, self.restarts + 1
         try:
@@ -80,4 +80,4 @@ class Services:
 
     def _main(self) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        self._serve(Gateway(self._core.channels, "services", self.project, self.layout))
+        self._serve(Gateway(self._realtime.channels, "services", self.project, self.layout))

@@ -19,7 +19,9 @@ def words(count: int) -> memoryview:
     return memoryview(mmap.mmap(-1, 8 * count)).cast("q")
 
 
-class Letter(NamedTuple):
+class Snapshot(NamedTuple):
+    """One image, as it was posted to a mailbox."""
+
     sequence: int
     stamp: int
     data: bytes
@@ -46,7 +48,7 @@ class Mailbox:
         _SLOT.pack_into(self._memory, at, sequence, stamp, layout, size, checksum)
         self._latest[0] = sequence
 
-    def latest(self, known: Letter | None = None) -> Letter | None:
+    def latest(self, known: Snapshot | None = None) -> Snapshot | None:
         """The newest whole image; or `known`, if there is none newer."""
         for _ in range(5):
             if (wanted := self._latest[0]) == (known.sequence if known else 0):
@@ -55,7 +57,7 @@ class Mailbox:
             sequence, stamp, layout, size, checksum = _SLOT.unpack_from(self._memory, at)
             data = self._memory[at + _SLOT.size : at + _SLOT.size + min(size, self.capacity)]
             if sequence == wanted and zlib.crc32(data, (sequence ^ stamp ^ layout) & 0xFFFFFFFF) == checksum:
-                return Letter(sequence, stamp, data, layout)
+                return Snapshot(sequence, stamp, data, layout)
         return known
 
 

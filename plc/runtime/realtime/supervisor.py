@@ -16,8 +16,8 @@ from plc.project import Project
 from plc.runtime.realtime import systemd, wall_clock
 from plc.runtime.realtime.channels import Gateway, Report
 from plc.runtime.realtime.commands import Commands
-from plc.runtime.realtime.core import ControllerStopped, Core
 from plc.runtime.realtime.processes import STOP_SIGNALS
+from plc.runtime.realtime.realtime_processes import ControllerStopped, RealtimeProcesses
 from plc.runtime.realtime.services import Services
 from plc.runtime.realtime.settings import Settings
 from plc.runtime.realtime.storage import Storage
@@ -41,17 +41,17 @@ class Supervisor:
         for link in project.links:
             check_not_in_use(link.address)
         self._storage = Storage(state, project, settings.cold)
-        self._core = core = Core(project, settings)
-        self._channels, self._board, self._report = core.channels, core.channels.board, Report()
-        self._gateway = Gateway(core.channels, "supervisor", project, core.program.layout)
-        self._services = Services(core, services)
+        self._realtime = realtime = RealtimeProcesses(project, settings)
+        self._channels, self._flags, self._report = realtime.channels, realtime.channels.flags, Report()
+        self._gateway = Gateway(realtime.channels, "supervisor", project, realtime.program.layout)
+        self._services = Services(realtime, services)
         self._commands = Commands(
-            core, self._gateway, self._storage, self._services, self._report, self._publish, settings.read
+            realtime, self._gateway, self._storage, self._services, self._report, self._publish, settings.read
         )
         self._stopping = self._announced = False
         self._time = self._next_second = 0.0  # seconds that it has been able to run
         self._window_end = OVERRUN_WINDOW
-        self._counts = dict.fromkeys(core.channels.timing.tasks, (0, 0))
+        self._counts = dict.fromkeys(realtime.channels.timing.tasks, (0, 0))
         self._faulted: set[str] = set()
         self._recording: tuple[float, str] | None = None  # when to save one, and why
 
@@ -62,7 +62,7 @@ class Supervisor:
                 signal.signal(number, lambda *_: setattr(self, "_stopping", True))
         systemd.log_for_journal()
         try:
-            self._core.start(self._storage.restored)
+            self._realtime.start(self._storage.restored)
             while not self._stopping:
                 self._look()
             self._bring_to_rest()
@@ -75,29 +75,29 @@ class Supervisor:
     def _look(self) -> None:
         """Raises `ControllerStopped`."""
         before = time.monotonic()
-        self._board.supervisor_seen = self._gateway.now()
+        self._flags.supervisor_seen = self._gateway.now()
         time.sleep(PERIOD)
         elapsed = min(time.monotonic() - before, 4 * PERIOD)  # a stall of the host is no one's silence
         self._time += elapsed
         self._relay_news()
-        self._core.check(elapsed)
+        self._realtime.check(elapsed)
         self._gateway.collect()
         self._commands.serve()
-        if not (letter := self._gateway.snapshot()):
+        if not (snapshot := self._gateway.snapshot()):
             return
         if not self._stopping:
             self._services.check(elapsed)
-        self._ask(self._storage.save(letter.data))
-        self._watch_mechanisms(letter.data)
-        if self._board.services_ready and not self._announced:
+        self._ask(self._storage.save(snapshot.data))
+        self._watch_mechanisms(snapshot.data)
+        if self._flags.services_ready and not self._announced:
             self._announced = True
             systemd.notify("READY=1")
         if self._time >= self._next_second:
             self._next_second = self._time + 1
-            self._watch_time(letter.data)
+            self._watch_time(snapshot.data)
             self._publish()
             states = (
-                f"{root} {self._read(f'{root}.state', letter.data)}" for root in self._gateway.project.roots
+                f"{root} {self._read(f'{root}.state', snapshot.data)}" for root in self._gateway.project.roots
             )
             systemd.notify(f"WATCHDOG=1\nSTATUS={', '.join(states)}")
 
@@ -118,7 +118,7 @@ class Supervisor:
             self._report.devices[path] = news
 
     def _publish(self) -> None:
-        children = {**self._core.children, "services": self._services.child}
+        children = {**self._realtime.children, "services": self._services.child}
         self._report.processes = {"supervisor": os.getpid()} | {n: c.pid for n, c in children.items() if c}
         self._report.services_restarts = max(0, self._services.restarts)
         self._channels.report.post(0, pickle.dumps(self._report))
@@ -137,9 +137,9 @@ class Supervisor:
 
     def _save_recording(self) -> None:
         wanted, self._recording = self._recording, None
-        if wanted and self._core.program.recorder:
+        if wanted and self._realtime.program.recorder:
             try:
-                path = self._storage.save_recording(self._core.program, "fault", wanted[1])
+                path = self._storage.save_recording(self._realtime.program, "fault", wanted[1])
                 self._report.last_recording = str(path)
             except InputError as error:
                 log.error("%s", error)
@@ -147,7 +147,7 @@ class Supervisor:
     def _watch_time(self, state: bytes) -> None:
         flags = {}
         if (step := wall_clock.system_step()) is not None:
-            flags["clock_stepped"] = abs(step - self._board.wall_step) > wall_clock.ALARMING
+            flags["clock_stepped"] = abs(step - self._flags.wall_step) > wall_clock.ALARMING
         if self._time >= self._window_end:
             before, self._window_end = self._counts, self._time + OVERRUN_WINDOW
             self._counts = {name: (t.scans, t.missed) for name, t in self._channels.timing.tasks.items()}
@@ -160,8 +160,8 @@ class Supervisor:
 
     def _bring_to_rest(self) -> None:
         systemd.notify("STOPPING=1")
-        self._board.closing = True
-        while "successor" in self._core.children:  # it wins or gives up in a moment
+        self._flags.closing = True
+        while "successor" in self._realtime.children:  # it wins or gives up in a moment
             self._look()
         self._commands.abandon()
         access, roots = self._gateway.access, self._gateway.project.roots
@@ -173,20 +173,20 @@ class Supervisor:
         waiting, deadline = list(roots), self._time + STOP_PATIENCE
         while waiting and self._time < deadline:
             self._look()
-            if len(answers) == len(roots) and (letter := self._gateway.snapshot()):
+            if len(answers) == len(roots) and (snapshot := self._gateway.snapshot()):
                 flags = {
-                    r: [self._read(f"{r}.{n}", letter.data) for n in ("at_rest", "parked")] for r in roots
+                    r: [self._read(f"{r}.{n}", snapshot.data) for n in ("at_rest", "parked")] for r in roots
                 }
                 waiting = [root for root in roots if not all(flags[root])]
         if waiting:
             log.error("%s did not come to rest in %g s", ", ".join(waiting), STOP_PATIENCE)
 
     def _shut_down(self) -> None:
-        self._core.halt()
+        self._realtime.halt()
         self._commands.abandon()
         self._relay_news()
-        if letter := self._gateway.snapshot():
-            self._storage.save(letter.data, at_once=True)
+        if snapshot := self._gateway.snapshot():
+            self._storage.save(snapshot.data, at_once=True)
         self._save_recording()
         self._services.stop()
         self._storage.close()

@@ -25,24 +25,24 @@ class WallClock:
     """It runs with the scan's clock, and follows a step of the system's only when `may_step` says so."""
 
     def __init__(self, channels: Channels, tick: int, may_step: Callable[[], bool]) -> None:
-        self._board, self._clock, self._tick, self._may_step = channels.board, channels.clock, tick, may_step
-        while not self._board.wall_step:
-            self._board.wall_step, self._board.wall_lag = system_step() or 0, self._clock.origin
-        self._offset: int = self._board.wall_step + self._board.wall_lag
+        self._flags, self._clock, self._tick, self._may_step = channels.flags, channels.clock, tick, may_step
+        while not self._flags.wall_step:
+            self._flags.wall_step, self._flags.wall_lag = system_step() or 0, self._clock.origin
+        self._offset: int = self._flags.wall_step + self._flags.wall_lag
 
     def at(self, now: int) -> float:
         return (now + self._offset) / 1e9
 
     def follow(self) -> None:
         """Call this between two scans."""
-        board, step = self._board, system_step()
-        lost = self._clock.origin - board.wall_lag
-        if step is not None and (lost or abs(step - board.wall_step) > TOLERANCE) and self._may_step():
-            board.wall_step, board.wall_lag = step, board.wall_lag + lost
+        flags, step = self._flags, system_step()
+        lost = self._clock.origin - flags.wall_lag
+        if step is not None and (lost or abs(step - flags.wall_step) > TOLERANCE) and self._may_step():
+            flags.wall_step, flags.wall_lag = step, flags.wall_lag + lost
         elif lost:
-            board.wall_lag += min(lost, self._tick // CATCHING_UP)
+            flags.wall_lag += min(lost, self._tick // CATCHING_UP)
         self.resume()
 
     def resume(self) -> None:
         """Go on from where the scan of any process has left it."""
-        self._offset = self._board.wall_step + self._board.wall_lag
+        self._offset = self._flags.wall_step + self._flags.wall_lag

@@ -87,10 +87,10 @@ class _Collector:
         yield metrics.CounterMetricFamily(
             "plc_services_restarts", "Starts of the services after their first", report.services_restarts
         )
-        if letter := self._gateway.snapshot():
-            age = max(0, self._gateway.now() - letter.stamp) / SECOND
+        if snapshot := self._gateway.snapshot():
+            age = max(0, self._gateway.now() - snapshot.stamp) / SECOND
             yield metrics.GaugeMetricFamily("plc_scan_age_seconds", "Time since the latest scan", age)
-            yield from self._plant(letter.data)
+            yield from self._plant(snapshot.data)
 
     def _tasks(self) -> Iterator[metrics.Metric]:
         tasks = self._gateway.timing.tasks

@@ -1,4 +1,4 @@
-"""The routes that the page uses. All that changes anything goes through the desk."""
+"""The routes that the page uses. All that changes anything goes through the dispatcher."""
 
 from __future__ import annotations
 
@@ -21,12 +21,12 @@ from starlette.websockets import WebSocket
 from plc.compiler.types import Array
 from plc.files.diagnostics import InputError, UnknownName
 from plc.services import limits
-from plc.services.desk import Refusal, Why
+from plc.services.backend import Backend
+from plc.services.dispatcher import Refusal, RefusalCause
 from plc.services.extensions import Page
 from plc.services.hmi.description import describe
 from plc.services.hmi.stream import Stream, dumps
 from plc.services.hmi.twin_link import TwinLink
-from plc.services.hub import Hub
 from plc.services.store import SAMPLES_KEPT, Sample, Span, microseconds
 from plc.services.users import Caller, LoginRefused
 
@@ -35,7 +35,13 @@ LOGIN_SECONDS = 16 * 3600  # a long night
 MOST_LOGINS = 1000
 TREND_BUCKETS = 400
 
-_CODES = {Why.UNKNOWN: 404, Why.DENIED: 403, Why.COMMANDED: 409, Why.STATE: 409, Why.SILENCE: 503}
+_CODES = {
+    RefusalCause.UNKNOWN: 404,
+    RefusalCause.DENIED: 403,
+    RefusalCause.COMMANDED: 409,
+    RefusalCause.STATE: 409,
+    RefusalCause.SILENCE: 503,
+}
 
 
 class _Body(pydantic.BaseModel, extra="forbid", strict=True):
@@ -75,10 +81,10 @@ B = TypeVar("B", bound=_Body)
 
 
 class Api:
-    def __init__(self, hub: Hub, twin: TwinLink | None, has_users: bool) -> None:
-        self._hub, self._twin = hub, twin
+    def __init__(self, backend: Backend, twin: TwinLink | None, has_users: bool) -> None:
+        self._backend, self._twin = backend, twin
         self._logins: dict[str, tuple[Caller, float]] = {}  # by cookie, with when each ends
-        self._model = dumps(describe(hub) | {"twin": bool(twin), "logins": has_users})
+        self._model = dumps(describe(backend) | {"twin": bool(twin), "logins": has_users})
 
     def application(self) -> Starlette:
         posts = (
@@ -97,14 +103,14 @@ class Api:
                 *(Route(f"/api/{name}", _answering(getattr(self, name))) for name in ("trend", "events")),
                 *(Route(f"/api/{name}", _answering(getattr(self, name)), methods=["POST"]) for name in posts),
                 WebSocketRoute("/api/live", self._live),
-                *(Route(path, _page(make)) for path, make in self._hub.own.pages.items()),
+                *(Route(path, _page(make)) for path, make in self._backend.own.pages.items()),
             ]
         )
 
     async def login(self, request: Request) -> Response:
         body = await _body(request, _Login)
         try:
-            caller = await self._hub.log_in(body.name, body.password, _address(request))
+            caller = await self._backend.log_in(body.name, body.password, _address(request))
         except LoginRefused as refusal:
             raise HTTPException(401, str(refusal)) from None
         self._logins.pop(request.cookies.get(_cookie(request), ""), None)
@@ -128,27 +134,31 @@ class Api:
 
     async def call(self, request: Request) -> Response:
         body = await _body(request, _Call)
-        return _json((await self._hub.desk.call(self._caller(request), body.path, body.arguments))._asdict())
+        return _json(
+            (await self._backend.dispatcher.call(self._caller(request), body.path, body.arguments))._asdict()
+        )
 
     async def write(self, request: Request) -> Response:
         values = (await _body(request, _Write)).values
-        for refusal in filter(None, await self._hub.desk.write(self._caller(request), list(values.items()))):
+        for refusal in filter(
+            None, await self._backend.dispatcher.write(self._caller(request), list(values.items()))
+        ):
             raise refusal
         return _json({})
 
     async def acknowledge(self, request: Request) -> Response:
         """An alarm that has come again since the page showed it stays unacknowledged."""
-        events, conditions = (await _body(request, _Acknowledge)).events, self._hub.alarms.conditions
+        events, conditions = (await _body(request, _Acknowledge)).events, self._backend.alarms.conditions
         for path in events.keys() - conditions.keys():
-            raise Refusal(Why.UNKNOWN, str(UnknownName("alarm", path[:500], conditions)))
+            raise Refusal(RefusalCause.UNKNOWN, str(UnknownName("alarm", path[:500], conditions)))
         unseen = []
         for path, event in events.items():
             if event in conditions[path].event_ids:
-                await self._hub.desk.call(self._caller(request), "plc.acknowledge", {"alarm": path})
+                await self._backend.dispatcher.call(self._caller(request), "plc.acknowledge", {"alarm": path})
             else:
                 unseen.append(path)
         if unseen:
-            raise Refusal(Why.STATE, f"not the latest occurrence of {', '.join(unseen)}; look again")
+            raise Refusal(RefusalCause.STATE, f"not the latest occurrence of {', '.join(unseen)}; look again")
         return _json({})
 
     async def fault(self, request: Request) -> Response:
@@ -163,11 +173,13 @@ class Api:
         path, seconds = request.query_params.get("path", ""), request.query_params.get("seconds", "")
         if not (seconds.isascii() and seconds.isdigit() and 0 < len(seconds) < 8):
             raise HTTPException(400, "seconds: a whole number is needed")
-        if path not in (points := self._hub.live.points) and not self._hub.project.interface.tag(path):
-            raise Refusal(Why.UNKNOWN, str(UnknownName("variable", path[:500], points)))
+        if path not in (points := self._backend.tags.points) and not self._backend.project.interface.tag(
+            path
+        ):
+            raise Refusal(RefusalCause.UNKNOWN, str(UnknownName("variable", path[:500], points)))
         if path in points and isinstance(points[path].type, Array):
             raise HTTPException(400, f"{path} is an array, so it has no trend")
-        first, history = microseconds(time.time() - int(seconds)), self._hub.history
+        first, history = microseconds(time.time() - int(seconds)), self._backend.history
         samples = await history.samples(path, Span(0, first - 1, 1, backwards=True))
         samples += await history.samples(path, Span(first, limit=2 * SAMPLES_KEPT))
         return _json([(each.time, None if each.quality else each.value) for each in _thinned(samples)])
@@ -176,28 +188,28 @@ class Api:
         audited = "audit" in request.query_params
         if audited and not self._caller(request).sees_audit:
             raise HTTPException(403, "log in to see the audit trail")
-        events = await self._hub.history.events(Span(limit=200, backwards=True), audited=audited)
+        events = await self._backend.history.events(Span(limit=200, backwards=True), audited=audited)
         return _json(list(map(vars, events)))
 
     async def _live(self, socket: WebSocket) -> None:
-        await Stream(socket, self._hub, self._twin, lambda: self._caller(socket)).serve()
+        await Stream(socket, self._backend, self._twin, lambda: self._caller(socket)).serve()
 
     async def _change_twin(self, request: Request, operation: str, path: str, argument: object) -> Response:
         assert self._twin
-        caller, desk = self._caller(request), self._hub.desk
-        with desk.audited(caller, "call", "plc", f"twin: {operation} {path} {argument}"):
-            desk.permit(caller, "engineer", "the twin")
+        caller, dispatcher = self._caller(request), self._backend.dispatcher
+        with dispatcher.audited(caller, "call", "plc", f"twin: {operation} {path} {argument}"):
+            dispatcher.permit(caller, "engineer", "the twin")
             try:
                 await self._twin.ask([operation, path, argument])
             except InputError as error:
-                raise Refusal(Why.ARGUMENT, str(error)) from None
+                raise Refusal(RefusalCause.ARGUMENT, str(error)) from None
         return _json({})
 
     def _caller(self, connection: HTTPConnection) -> Caller:
         caller, ends = self._logins.get(connection.cookies.get(_cookie(connection), ""), (None, 0))
         if caller and caller.address == _address(connection) and time.monotonic() < ends:
-            return self._hub.door.now(caller)
-        return self._hub.door.anonymous(_address(connection))
+            return self._backend.authenticator.now(caller)
+        return self._backend.authenticator.anonymous(_address(connection))
 
 
 def _address(connection: HTTPConnection) -> str:

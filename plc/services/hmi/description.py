@@ -8,9 +8,9 @@ from typing import Any
 
 from plc.compiler.types import Array, DataType, Enumeration, Kind
 from plc.files.diagnostics import InputError
+from plc.services.backend import Backend
 from plc.services.hmi import screens
-from plc.services.hub import Hub
-from plc.services.live import Point
+from plc.services.tag_table import Point
 
 _KINDS = {
     Kind.BOOL: "bool",
@@ -23,16 +23,16 @@ _KINDS = {
 log = logging.getLogger("plc")
 
 
-def describe(hub: Hub) -> dict[str, Any]:
-    project, interface = hub.project, hub.project.interface
+def describe(backend: Backend) -> dict[str, Any]:
+    project, interface = backend.project, backend.project.interface
     return {
         "project": project.name,
         "screens": [
-            _screen(hub, m.name, screens.locate(m.name, m.folder))
+            _screen(backend, m.name, screens.locate(m.name, m.folder))
             for m in project.members[-1:] + project.members[:-1]
         ],
-        "folders": {**interface.folders, **hub.own.folders},
-        "variables": {path: _variable(point) for path, point in hub.live.points.items()},
+        "folders": {**interface.folders, **backend.own.folders},
+        "variables": {path: _variable(point) for path, point in backend.tags.points.items()},
         "methods": {
             path: {
                 "description": method.description,
@@ -53,14 +53,14 @@ def describe(hub: Hub) -> dict[str, Any]:
     }
 
 
-def _screen(hub: Hub, root: str, file: Path | None) -> dict[str, Any]:
+def _screen(backend: Backend, root: str, file: Path | None) -> dict[str, Any]:
     """A faulty screen file does not keep the operator from the mechanism."""
     try:
-        return screens.load_one(hub.project, root, file) | {"root": root}
+        return screens.load_one(backend.project, root, file) | {"root": root}
     except InputError as error:
         log.warning("%s gets a generated screen, since its own has errors:\n%s", root, error)
         problem = "Its screen file has errors, so this screen is generated. plc check shows them."
-        return screens.load_one(hub.project, root, None) | {"root": root, "problem": problem}
+        return screens.load_one(backend.project, root, None) | {"root": root, "problem": problem}
 
 
 def _variable(point: Point) -> dict[str, Any]:

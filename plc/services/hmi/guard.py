@@ -24,7 +24,7 @@ class Guard:
     def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
         """`hosts` are the names that it answers to, beside loopback and the address that was called."""
         self._app, self._hosts = app, {host.lower() for host in hosts}
-        self._allowances: dict[str, limits.Allowance] = {}
+        self._limiters: dict[str, limits.RateLimiter] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -51,7 +51,7 @@ class Guard:
         own = f"{'https' if scope['scheme'] in ('https', 'wss') else 'http'}://{authority}"
         if headers.get("origin", own).lower() != own.lower():
             return 403, "Another site's page may not talk to this controller."
-        if client not in self._allowances:
-            self._allowances = dict(list(self._allowances.items())[-limits.CONNECTIONS :])
-            self._allowances[client] = limits.Allowance(limits.HTTP_REQUESTS_A_SECOND)
-        return None if self._allowances[client].take() else (429, "Too many requests.")
+        if client not in self._limiters:
+            self._limiters = dict(list(self._limiters.items())[-limits.CONNECTIONS :])
+            self._limiters[client] = limits.RateLimiter(limits.HTTP_REQUESTS_A_SECOND)
+        return None if self._limiters[client].take() else (429, "Too many requests.")

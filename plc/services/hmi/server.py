@@ -13,11 +13,11 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from plc.services import limits
+from plc.services.backend import Backend
 from plc.services.certificates import Identity, Keys
 from plc.services.hmi.api import Api
 from plc.services.hmi.guard import Guard
 from plc.services.hmi.twin_link import TwinLink
-from plc.services.hub import Hub
 from plc.services.options import Options
 
 
@@ -53,11 +53,11 @@ class _Server(uvicorn.Server):
 
 @contextlib.asynccontextmanager
 async def serving(
-    hub: Hub, options: Options, identity: Identity | None, listener: socket.socket
+    backend: Backend, options: Options, identity: Identity | None, listener: socket.socket
 ) -> AsyncIterator[None]:
     """Beyond loopback it speaks HTTPS, with the controller's certificate."""
     api, keys = (
-        Api(hub, TwinLink(*options.twin) if options.twin else None, bool(identity)),
+        Api(backend, TwinLink(*options.twin) if options.twin else None, bool(identity)),
         Keys(options.state),
     )
     logging.getLogger("uvicorn").setLevel(logging.ERROR)

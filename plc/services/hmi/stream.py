@@ -14,15 +14,15 @@ import pydantic
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from plc.services import limits
+from plc.services.backend import Backend
 from plc.services.hmi.twin_link import TwinLink
-from plc.services.hub import Hub
-from plc.services.live import Point
+from plc.services.tag_table import Point
 from plc.services.users import Caller
 
 PERIOD = 0.2  # seconds
 
 
-class _Wish(pydantic.BaseModel, extra="forbid", strict=True):
+class _WatchRequest(pydantic.BaseModel, extra="forbid", strict=True):
     watch: list[str] = pydantic.Field(max_length=limits.OPERATIONS)
     twin: bool = False
 
@@ -45,22 +45,24 @@ def dumps(value: Any) -> str:
 
 class Stream:
     def __init__(
-        self, socket: WebSocket, hub: Hub, twin: TwinLink | None, caller: Callable[[], Caller]
+        self, socket: WebSocket, backend: Backend, twin: TwinLink | None, caller: Callable[[], Caller]
     ) -> None:
-        self._socket, self._hub, self._twin, self._caller = socket, hub, twin, caller
+        self._socket, self._backend, self._twin, self._caller = socket, backend, twin, caller
         self._seen: dict[Point, int] = {}
         self._alarms_seen, self._wants_twin = -1, False
 
     async def serve(self) -> None:
         await self._socket.accept()
         sending = asyncio.create_task(self._send())
-        allowance = limits.Allowance(limits.HTTP_REQUESTS_A_SECOND)
+        limiter = limits.RateLimiter(limits.HTTP_REQUESTS_A_SECOND)
         try:
             while True:
-                await allowance.wait()
-                wish = _Wish.model_validate_json(await self._socket.receive_text())
-                self._seen = {point: -1 for point in map(self._hub.live.points.get, wish.watch) if point}
-                self._wants_twin = wish.twin
+                await limiter.wait()
+                request = _WatchRequest.model_validate_json(await self._socket.receive_text())
+                self._seen = {
+                    point: -1 for point in map(self._backend.tags.points.get, request.watch) if point
+                }
+                self._wants_twin = request.twin
         except (WebSocketDisconnect, pydantic.ValidationError, KeyError):  # the last for a binary message
             pass
         finally:
@@ -74,16 +76,16 @@ class Stream:
                 await asyncio.sleep(PERIOD)
 
     def _news(self) -> dict[str, Any]:
-        hub, caller = self._hub, self._caller()
+        backend, caller = self._backend, self._caller()
         changed = [point for point, version in self._seen.items() if point.version != version]
         self._seen |= {point: point.version for point in changed}
         news = {
             "time": time.time(),
-            "scanning": hub.live.scanning,
+            "scanning": backend.tags.scanning,
             "user": {"name": caller.name, "role": caller.role, "title": str(caller)},
             "values": {point.tag.path: (point.value, point.quality.value) for point in changed},
         }
-        if hub.alarms.version != self._alarms_seen:
-            self._alarms_seen = hub.alarms.version
-            news["alarms"] = [vars(condition.last) for condition in hub.alarms.standing()]
+        if backend.alarms.version != self._alarms_seen:
+            self._alarms_seen = backend.alarms.version
+            news["alarms"] = [vars(condition.last) for condition in backend.alarms.standing()]
         return news

@@ -1,4 +1,4 @@
-"""Call and Write, carried to the desk. A refusal is a Bad status, and a call's last output says why."""
+"""Call and Write, carried to the dispatcher. A refusal is a Bad status, and a call's last output says why."""
 
 from __future__ import annotations
 
@@ -8,24 +8,24 @@ from typing import Any
 from asyncua import ua
 
 from plc.compiler.types import Array
-from plc.services.desk import Receipt, Refusal, Why
-from plc.services.hub import Hub
+from plc.services.backend import Backend
+from plc.services.dispatcher import Receipt, Refusal, RefusalCause
+from plc.services.opcua.address_space import LazyAddressSpace
 from plc.services.opcua.datatypes import status
 from plc.services.opcua.nodes import path_of
-from plc.services.opcua.space import Space
 from plc.services.users import Caller
 
 _STATUS = {
-    Why.UNKNOWN: "BadNodeIdUnknown",
-    Why.READ_ONLY: "BadNotWritable",
-    Why.DENIED: "BadUserAccessDenied",
-    Why.COMMANDED: "BadLocked",
-    Why.MISSING: "BadArgumentsMissing",
-    Why.ARGUMENT: "BadInvalidArgument",
-    Why.TYPE: "BadTypeMismatch",
-    Why.RANGE: "BadOutOfRange",
-    Why.STATE: "BadInvalidState",
-    Why.SILENCE: "BadNoCommunication",
+    RefusalCause.UNKNOWN: "BadNodeIdUnknown",
+    RefusalCause.READ_ONLY: "BadNotWritable",
+    RefusalCause.DENIED: "BadUserAccessDenied",
+    RefusalCause.COMMANDED: "BadLocked",
+    RefusalCause.MISSING: "BadArgumentsMissing",
+    RefusalCause.ARGUMENT: "BadInvalidArgument",
+    RefusalCause.TYPE: "BadTypeMismatch",
+    RefusalCause.RANGE: "BadOutOfRange",
+    RefusalCause.STATE: "BadInvalidState",
+    RefusalCause.SILENCE: "BadNoCommunication",
 }
 
 
@@ -33,16 +33,16 @@ def result(name: str, outputs: Sequence[ua.Variant] = ()) -> ua.CallMethodResult
     return ua.CallMethodResult(status(name), OutputArguments=list(outputs))
 
 
-async def call(hub: Hub, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
+async def call(backend: Backend, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
     path, given = path_of(request.MethodId), request.InputArguments or []
-    method = hub.project.interface.methods.get(path) or hub.own.methods.get(path)
+    method = backend.project.interface.methods.get(path) or backend.own.methods.get(path)
     if method is None or path_of(request.ObjectId) != path.rpartition(".")[0]:
         return result("BadMethodInvalid")
 
     def answer(name: str, receipt: Receipt, rejection: str = "") -> ua.CallMethodResult:
         first = (
             _text(receipt.text)
-            if path in hub.own.methods
+            if path in backend.own.methods
             else ua.Variant(receipt.ticket, ua.VariantType.UInt32)
         )
         return result(name, [first, _text(rejection)])
@@ -53,14 +53,14 @@ async def call(hub: Hub, caller: Caller, request: ua.CallMethodRequest) -> ua.Ca
         str(n): _plain(v) for n, v in zip(method.arguments, given, strict=False) if v.Value is not None
     }
     try:
-        return answer("Good", await hub.desk.call(caller, path, arguments))
+        return answer("Good", await backend.dispatcher.call(caller, path, arguments))
     except Refusal as refusal:
         return answer(_STATUS[refusal.why], Receipt(), str(refusal))
 
 
-async def acknowledge(hub: Hub, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
+async def acknowledge(backend: Backend, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
     """The standard's method. Its event id shows that the caller has seen this occurrence."""
-    condition = hub.alarms.conditions.get(path_of(request.ObjectId))
+    condition = backend.alarms.conditions.get(path_of(request.ObjectId))
     given = [variant.Value for variant in request.InputArguments or []]
     if condition is None:
         return result("BadNodeIdInvalid")
@@ -75,18 +75,20 @@ async def acknowledge(hub: Hub, caller: Caller, request: ua.CallMethodRequest) -
         if condition.last.acknowledged:
             return result("BadConditionBranchAlreadyAcked")
     try:
-        await hub.desk.call(caller, "plc.acknowledge", {"alarm": condition.path, "comment": comment or ""})
+        await backend.dispatcher.call(
+            caller, "plc.acknowledge", {"alarm": condition.path, "comment": comment or ""}
+        )
     except Refusal as refusal:
         return result(_STATUS[refusal.why])
     return result("Good")
 
 
 async def write(
-    hub: Hub, space: Space, caller: Caller, items: Sequence[ua.WriteValue]
+    backend: Backend, space: LazyAddressSpace, caller: Caller, items: Sequence[ua.WriteValue]
 ) -> list[ua.StatusCode]:
-    targets = [_target(hub, space, item) for item in items]
+    targets = [_target(backend, space, item) for item in items]
     refusals = iter(
-        await hub.desk.write(caller, [target for target in targets if not isinstance(target, str)])
+        await backend.dispatcher.write(caller, [target for target in targets if not isinstance(target, str)])
     )
     names = [
         t if isinstance(t, str) else _STATUS[r.why] if (r := next(refusals)) else "Good" for t in targets
@@ -94,9 +96,9 @@ async def write(
     return list(map(status, names))
 
 
-def _target(hub: Hub, space: Space, item: ua.WriteValue) -> tuple[str, Any] | str:
+def _target(backend: Backend, space: LazyAddressSpace, item: ua.WriteValue) -> tuple[str, Any] | str:
     """The path and the value, or else the name of a status."""
-    point, value = hub.live.points.get(path_of(item.NodeId)), _plain(item.Value.Value)
+    point, value = backend.tags.points.get(path_of(item.NodeId)), _plain(item.Value.Value)
     if point is None or item.AttributeId != ua.AttributeIds.Value:
         return "BadNotWritable" if item.NodeId in space else "BadNodeIdUnknown"
     if item.Value.StatusCode and not item.Value.StatusCode.is_good():

@@ -19,7 +19,7 @@ from plc.services.opcua.datatypes import status
 from plc.services.users import Caller, LoginRefused
 
 if TYPE_CHECKING:
-    from plc.services.opcua.server import Service
+    from plc.services.opcua.server import OpcUaServer
 
 CHUNK_BYTES = 65_535
 LOGIN_CHECK_SECONDS = 1.0
@@ -45,16 +45,16 @@ def refuse(writer: asyncio.StreamWriter, why: str) -> None:
 
 
 class Connection(UaProcessor):  # type: ignore[misc]
-    def __init__(self, service: Service, writer: asyncio.StreamWriter) -> None:
-        super().__init__(service.core, writer.transport, service.server.limits)
+    def __init__(self, service: OpcUaServer, writer: asyncio.StreamWriter) -> None:
+        super().__init__(service.internal, writer.transport, service.server.limits)
         self.set_policies(service.server._policies)
         self._service, self._writer = service, writer
         self.running: set[asyncio.Task[None]] = set()
 
     async def serve(self, reader: asyncio.StreamReader) -> None:
         """Until the client leaves, falls silent, or sends what is not OPC UA."""
-        allowance, deadline = (
-            limits.Allowance(limits.REQUESTS_A_SECOND),
+        limiter, deadline = (
+            limits.RateLimiter(limits.REQUESTS_A_SECOND),
             time.monotonic() + limits.GREETING_SECONDS,
         )
         guard = asyncio.create_task(self._end_with_login())
@@ -68,7 +68,7 @@ class Connection(UaProcessor):  # type: ignore[misc]
                     if not _HEADER.size < (size := _HEADER.unpack(head)[0]) <= CHUNK_BYTES:
                         return refuse(self._writer, "BadTcpMessageTooLarge")
                     chunk = Buffer(head + await reader.readexactly(size - _HEADER.size))
-                await allowance.wait()
+                await limiter.wait()
                 if not await self._take(chunk):
                     return None
                 await asyncio.sleep(0)
@@ -81,8 +81,11 @@ class Connection(UaProcessor):  # type: ignore[misc]
 
     async def _end_with_login(self) -> None:
         """Drop the client once its user has been removed, or has a new password."""
-        door = self._service.hub.door
-        while not self.session or door.now(self.session.caller).credential == self.session.caller.credential:
+        authenticator = self._service.backend.authenticator
+        while (
+            not self.session
+            or authenticator.now(self.session.caller).credential == self.session.caller.credential
+        ):
             await asyncio.sleep(LOGIN_CHECK_SECONDS)
         log.info("OPC UA: the login of %s no longer holds, so its session ends", self.session.caller)
         refuse(self._writer, "BadUserAccessDenied")
@@ -171,14 +174,14 @@ class Connection(UaProcessor):  # type: ignore[misc]
 
     async def _identify(self, parameters: ua.ActivateSessionParameters) -> Caller:
         self._admit()
-        token, hub = parameters.UserIdentityToken, self._service.hub
+        token, backend = parameters.UserIdentityToken, self._service.backend
         if not isinstance(token, ua.UserNameIdentityToken):
-            return hub.door.anonymous(self.name[0])  # asyncua refuses any other kind of token
+            return backend.authenticator.anonymous(self.name[0])  # asyncua refuses any other kind of token
         password = ""
         if not (token.EncryptionAlgorithm or "").endswith("rsa-1_5"):  # which no endpoint offers
             with contextlib.suppress(Exception):
                 password = self.iserver.decrypt_user_token(self.session, token)[1] or ""
         try:
-            return await hub.log_in(token.UserName or "", password, self.name[0])
+            return await backend.log_in(token.UserName or "", password, self.name[0])
         except LoginRefused:
             raise ServiceError(ua.StatusCodes.BadUserAccessDenied) from None

@@ -13,12 +13,12 @@ from asyncua.ua.ua_binary import struct_to_binary
 
 from plc.compiler.types import Array, DataType, Kind
 from plc.services import limits
-from plc.services.hub import Hub
+from plc.services.backend import Backend
+from plc.services.opcua.address_space import LazyAddressSpace
 from plc.services.opcua.commands import index_range
 from plc.services.opcua.datatypes import data_value, moment, status
 from plc.services.opcua.events import Filter, fields_of
 from plc.services.opcua.nodes import path_of
-from plc.services.opcua.space import Space
 from plc.services.quality import Quality
 from plc.services.store import Sample, Span, microseconds
 from plc.services.users import Caller
@@ -27,7 +27,7 @@ _CURSOR = struct.Struct("<qI")  # the time to go on from, and how many events of
 _RESTORE: dict[Kind, Any] = {Kind.BOOL: bool, Kind.REAL: float, Kind.UNSIGNED: int}
 
 
-def notifier(space: Space, node: ua.NodeId) -> str | None:
+def notifier(space: LazyAddressSpace, node: ua.NodeId) -> str | None:
     """The path below which a node's events arise, or None if it has none."""
     if node == ua.NodeId(ua.ObjectIds.Server):
         return ""
@@ -36,7 +36,7 @@ def notifier(space: Space, node: ua.NodeId) -> str | None:
 
 
 async def read(
-    hub: Hub, space: Space, caller: Caller, details: Any, asked: ua.HistoryReadValueId
+    backend: Backend, space: LazyAddressSpace, caller: Caller, details: Any, asked: ua.HistoryReadValueId
 ) -> ua.HistoryReadResult:
     """Raises `ServiceError`."""
     if asked.NodeId not in space:
@@ -44,15 +44,15 @@ async def read(
     node, below = space.node(asked.NodeId), notifier(space, asked.NodeId)
     if isinstance(details, ua.ReadEventDetails) and below is not None:
         return await _events(
-            hub, caller, below, Filter(details.Filter, space.supertypes), *_span(details, asked)
+            backend, caller, below, Filter(details.Filter, space.supertypes), *_span(details, asked)
         )
     raw = isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified
     if not (raw and node and node.recorded and node.shows):
         raise ServiceError(ua.StatusCodes.BadHistoryOperationUnsupported)
     bounds = details.ReturnBounds and not asked.ContinuationPoint
     path = path_of(asked.NodeId)
-    part = _part(asked.IndexRange, hub.live.points[path].value)
-    return await _values(hub, path, part, _span(details, asked)[0], bounds)
+    part = _part(asked.IndexRange, backend.tags.points[path].value)
+    return await _values(backend, path, part, _span(details, asked)[0], bounds)
 
 
 def _part(text: str | None, present: Any) -> slice:
@@ -88,14 +88,14 @@ def _microseconds(moment: datetime.datetime | None) -> int | None:
     return microseconds(moment.timestamp()) if moment and moment.year > 1601 else None
 
 
-async def _values(hub: Hub, path: str, part: slice, span: Span, bounds: bool) -> ua.HistoryReadResult:
+async def _values(backend: Backend, path: str, part: slice, span: Span, bounds: bool) -> ua.HistoryReadResult:
     """The one bound that is given is the value that stood when a forward span began."""
     samples = []
     if bounds and not span.backwards:
-        samples = await hub.history.samples(path, Span(0, span.first, 1, backwards=True))
+        samples = await backend.history.samples(path, Span(0, span.first, 1, backwards=True))
     span = span._replace(first=span.first + len(samples))
-    samples += await hub.history.samples(path, span._replace(limit=span.limit + 1))
-    values = [_data_value(sample, hub.live.points[path].type, part) for sample in samples[: span.limit]]
+    samples += await backend.history.samples(path, span._replace(limit=span.limit + 1))
+    values = [_data_value(sample, backend.tags.points[path].type, part) for sample in samples[: span.limit]]
     more = _CURSOR.pack(microseconds(samples[span.limit].time), 0) if len(samples) > span.limit else None
     return ua.HistoryReadResult(status("Good" if values else "GoodNoData"), more, ua.HistoryData(values))
 
@@ -120,11 +120,11 @@ def _restored(stored: Any, type: DataType, part: slice) -> Any:
 
 
 async def _events(
-    hub: Hub, caller: Caller, below: str, chosen: Filter, span: Span, skip: int
+    backend: Backend, caller: Caller, below: str, chosen: Filter, span: Span, skip: int
 ) -> ua.HistoryReadResult:
     rows: list[ua.HistoryEventFieldList] = []
     audited = None if caller.sees_audit else False
-    while events := await hub.history.events(span._replace(limit=500), below, audited, skip):
+    while events := await backend.history.events(span._replace(limit=500), below, audited, skip):
         for event in events:
             at = microseconds(event.time)
             if at != (span.last if span.backwards else span.first):

@@ -13,11 +13,11 @@ from asyncua.common.utils import ServiceError
 from asyncua.ua.ua_binary import struct_to_binary
 
 from plc.services import limits
-from plc.services.hub import PERIOD
-from plc.services.live import Point
+from plc.services.backend import PERIOD
 from plc.services.opcua.datatypes import data_value, is_numeric, packer
 from plc.services.opcua.events import Fields, Filter, Supertypes
 from plc.services.quality import Quality
+from plc.services.tag_table import Point
 
 LONGEST_INTERVAL = 3_600_000  # milliseconds
 

@@ -13,7 +13,6 @@ from plc.project import Project
 from plc.runtime.requests import Access
 from plc.services import extensions
 from plc.services.history import is_recorded
-from plc.services.live import TYPES
 from plc.services.opcua import plcopen
 from plc.services.opcua.datatypes import element_of, engineering_unit, variant_type
 from plc.services.opcua.nodes import (
@@ -28,6 +27,7 @@ from plc.services.opcua.nodes import (
     own,
     standard,
 )
+from plc.services.tag_table import TYPES
 from plc.services.users import Role
 
 _OBJECT, _FOLDER = standard("BaseObjectType"), standard("FolderType")

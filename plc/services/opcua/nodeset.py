@@ -10,8 +10,8 @@ from asyncua import ua
 
 from plc.project import Project
 from plc.services.opcua import model, version
+from plc.services.opcua.address_space import HISTORY, READ, access_level
 from plc.services.opcua.nodes import NAMESPACES, OWN, Id, Node, NodeSet
-from plc.services.opcua.space import HISTORY, READ, access_level
 
 _SCHEMA, _TYPES = (
     "http://opcfoundation.org/UA/2011/03/UANodeSet.xsd",

@@ -15,18 +15,18 @@ from asyncua.server.address_space import ViewService
 from asyncua.server.internal_server import InternalServer
 
 from plc.services import limits
+from plc.services.backend import PERIOD, Backend
 from plc.services.certificates import Identity, Keys, application_uri
 from plc.services.events import Event
-from plc.services.hub import PERIOD, Hub
-from plc.services.live import Point
 from plc.services.opcua import NAMESPACE, decoding, model, version
+from plc.services.opcua.address_space import HISTORY, READ, LazyAddressSpace
 from plc.services.opcua.connection import CHUNK_BYTES, Connection, refuse
 from plc.services.opcua.datatypes import moment
 from plc.services.opcua.events import fields_of
 from plc.services.opcua.items import Feed
 from plc.services.opcua.nodes import NAMESPACES
 from plc.services.opcua.session import Session
-from plc.services.opcua.space import HISTORY, READ, Space
+from plc.services.tag_table import Point
 
 _POLICIES = [
     ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,
@@ -59,8 +59,8 @@ class _Views(ViewService):  # type: ignore[misc]
         return nodes
 
 
-class _Core(InternalServer):  # type: ignore[misc]
-    def __init__(self, service: Service) -> None:
+class _InternalServer(InternalServer):  # type: ignore[misc]
+    def __init__(self, service: OpcUaServer) -> None:
         super().__init__()
         self._service, self.aspace._nodes, self.view_service = service, service.space, _Views(self.aspace)
         self.user_manager = (
@@ -79,12 +79,12 @@ class _Core(InternalServer):  # type: ignore[misc]
         return [each for each in endpoints if local or each.SecurityMode != ua.MessageSecurityMode.None_]
 
 
-class Service:
-    def __init__(self, hub: Hub, keys: Keys, identity: Identity | None) -> None:
-        self.hub, self.keys, self._identity = hub, keys, identity
-        self.space = Space(model.build(hub.project, hub.own), self._value_of)
-        self.core = _Core(self)
-        self.server = Server(self.core)
+class OpcUaServer:
+    def __init__(self, backend: Backend, keys: Keys, identity: Identity | None) -> None:
+        self.backend, self.keys, self._identity = backend, keys, identity
+        self.space = LazyAddressSpace(model.build(backend.project, backend.own), self._value_of)
+        self.internal = _InternalServer(self)
+        self.server = Server(self.internal)
         self.sessions: set[Session] = set()
         self._feeds: dict[Point, Feed] = {}
         self._writers: dict[asyncio.StreamWriter, str] = {}  # with their hosts
@@ -94,8 +94,8 @@ class Service:
     async def serving(self, listener: socket.socket, url: str) -> AsyncIterator[None]:
         decoding.restrict()
         await self._configure(url)
-        self.hub.on_tick.append(self._tick)
-        self.hub.journal.listeners.append(self._tell)
+        self.backend.on_tick.append(self._tick)
+        self.backend.journal.listeners.append(self._tell)
         accepting = await asyncio.start_server(self._accept, sock=listener)
         try:
             yield
@@ -103,7 +103,7 @@ class Service:
             accepting.close()
             if self._tasks:
                 await asyncio.wait(self._tasks, timeout=0.7)
-            self.core.time_task.cancel()
+            self.internal.time_task.cancel()
             for writer in self._writers:
                 writer.close()
 
@@ -119,12 +119,12 @@ class Service:
 
     def _value_of(self, path: str, field: str) -> ua.DataValue:
         if field:
-            event = self.hub.alarms.conditions[path].last
+            event = self.backend.alarms.conditions[path].last
             return ua.DataValue(fields_of(event)[field], SourceTimestamp=moment(event.time))
-        return self.feed(self.hub.live.points[path]).read()
+        return self.feed(self.backend.tags.points[path]).read()
 
     async def _configure(self, url: str) -> None:
-        server, identity, name = self.server, self._identity, self.hub.project.name
+        server, identity, name = self.server, self._identity, self.backend.project.name
         server.name, server.product_uri, server.application_type = (
             f"Nasmyth: {name}",
             NAMESPACE,
@@ -142,14 +142,14 @@ class Service:
         for namespace in NAMESPACES:
             await server.register_namespace(namespace)
         if identity:
-            self.core.certificate, self.core.private_key = identity
+            self.internal.certificate, self.internal.private_key = identity
         server.set_security_policy([ua.SecurityPolicyType.NoSecurity, *(_POLICIES if identity else [])])
         server.set_identity_tokens(
             [ua.AnonymousIdentityToken, *([ua.UserNameIdentityToken] if identity else [])]
         )
         await self._advertise()
         await server._setup_server_nodes()
-        await self.core.start()
+        await self.internal.start()
 
     async def _advertise(self) -> None:
         unsigned = {f"OperationLimits_MaxNodesPer{name}": most for name, most in _OPERATION_LIMITS.items()}

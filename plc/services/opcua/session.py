@@ -16,15 +16,15 @@ from asyncua.server.internal_session import InternalSession
 from plc.services import limits
 from plc.services.events import Event
 from plc.services.opcua import commands, history
+from plc.services.opcua.address_space import WRITE
 from plc.services.opcua.datatypes import status
 from plc.services.opcua.events import fields_of, server_event
 from plc.services.opcua.items import DataItem, EventItem, Feed
 from plc.services.opcua.nodes import path_of
-from plc.services.opcua.space import WRITE
 from plc.services.opcua.subscriptions import Item, Publisher, Subscription
 
 if TYPE_CHECKING:
-    from plc.services.opcua.server import Service
+    from plc.services.opcua.server import OpcUaServer
 
 _A = ua.AttributeIds
 _ACKNOWLEDGE = ua.NodeId(ua.ObjectIds.AcknowledgeableConditionType_Acknowledge)
@@ -43,12 +43,14 @@ def _bounded(operations: Sized | None, most: int = limits.OPERATIONS) -> Any:
 
 
 class Session(InternalSession):  # type: ignore[misc]
-    def __init__(self, service: Service, peer: tuple[str, int]) -> None:
-        core = service.core
-        super().__init__(core, core.aspace, core.subscription_service, str(peer), User(UserRole.User))
+    def __init__(self, service: OpcUaServer, peer: tuple[str, int]) -> None:
+        internal = service.internal
+        super().__init__(
+            internal, internal.aspace, internal.subscription_service, str(peer), User(UserRole.User)
+        )
         self.auth_token = ua.NodeId(secrets.token_bytes(32))
-        self._service, self._hub, self._space = service, service.hub, service.space
-        self.caller = self._hub.door.anonymous(peer[0])
+        self._service, self._backend, self._space = service, service.backend, service.space
+        self.caller = self._backend.authenticator.anonymous(peer[0])
         self.publisher = Publisher()
         self._item_ids = itertools.count(1)
         service.sessions.add(self)
@@ -90,7 +92,7 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def write(self, params: ua.WriteParameters) -> list[ua.StatusCode]:
         return await commands.write(
-            self._hub, self._space, self.caller, _bounded(params.NodesToWrite, limits.COMMANDS)
+            self._backend, self._space, self.caller, _bounded(params.NodesToWrite, limits.COMMANDS)
         )
 
     async def browse(self, params: ua.BrowseParameters) -> Any:
@@ -109,7 +111,7 @@ class Session(InternalSession):  # type: ignore[misc]
             try:
                 if not params.ReleaseContinuationPoints:
                     result = await history.read(
-                        self._hub, self._space, self.caller, params.HistoryReadDetails, asked
+                        self._backend, self._space, self.caller, params.HistoryReadDetails, asked
                     )
             except ServiceError as error:
                 result.StatusCode = ua.StatusCode(error.code)
@@ -121,12 +123,12 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def _call(self, request: ua.CallMethodRequest) -> ua.CallMethodResult:
         if request.MethodId == _ACKNOWLEDGE:
-            return await commands.acknowledge(self._hub, self.caller, request)
+            return await commands.acknowledge(self._backend, self.caller, request)
         if request.MethodId in _REFRESHES:
             given = [variant.Value for variant in request.InputArguments or []]
             valid = len(given) == _REFRESHES[request.MethodId] and all(isinstance(n, int) for n in given)
             return commands.result(self._refresh(*given) if valid else "BadInvalidArgument")
-        return await commands.call(self._hub, self.caller, request)
+        return await commands.call(self._backend, self.caller, request)
 
     def _refresh(self, subscription_id: int, item_id: int | None = None) -> str:
         """Send every standing alarm again, between two markers that pass any filter."""
@@ -136,10 +138,12 @@ class Session(InternalSession):  # type: ignore[misc]
             i for i in subscription.event_items if item_id is None or subscription.items.get(item_id) is i
         ]
         for item in items:
-            item.push(server_event(self._hub.journal.next_id(), "RefreshStartEventType", "Refresh begins"))
-            for condition in self._hub.alarms.standing():
+            item.push(
+                server_event(self._backend.journal.next_id(), "RefreshStartEventType", "Refresh begins")
+            )
+            for condition in self._backend.alarms.standing():
                 item.offer(condition.path, fields_of(condition.last))
-            item.push(server_event(self._hub.journal.next_id(), "RefreshEndEventType", "Refresh ends"))
+            item.push(server_event(self._backend.journal.next_id(), "RefreshEndEventType", "Refresh ends"))
         return "Good" if items or item_id is None else "BadMonitoredItemIdInvalid"
 
     # Subscriptions
@@ -149,7 +153,7 @@ class Session(InternalSession):  # type: ignore[misc]
             raise ServiceError(ua.StatusCodes.BadTooManySubscriptions)
         new = Subscription(
             lambda: server_event(
-                self._hub.journal.next_id(), "EventQueueOverflowEventType", "Events were lost"
+                self._backend.journal.next_id(), "EventQueueOverflowEventType", "Events were lost"
             )
         )
         new.enabled, self.publisher.subscriptions[new.id] = params.PublishingEnabled, new
@@ -210,7 +214,9 @@ class Session(InternalSession):  # type: ignore[misc]
             if (below := history.notifier(self._space, asked.NodeId)) is None:
                 raise ServiceError(ua.StatusCodes.BadNotReadable)
             return EventItem(below, self._space.supertypes)
-        point = self._hub.live.points.get(path_of(asked.NodeId)) if asked.AttributeId == _A.Value else None
+        point = (
+            self._backend.tags.points.get(path_of(asked.NodeId)) if asked.AttributeId == _A.Value else None
+        )
         if point and not asked.IndexRange:
             return DataItem(self._service.feed(point))
         return DataItem(Feed(lambda: self._read(asked), point))

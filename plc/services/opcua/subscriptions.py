@@ -17,7 +17,7 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 
 from plc.services import limits
-from plc.services.hub import PERIOD
+from plc.services.backend import PERIOD
 from plc.services.opcua.datatypes import status
 from plc.services.opcua.events import Fields
 from plc.services.opcua.items import DataItem, EventItem, in_periods

@@ -10,8 +10,8 @@ from plc.model.interface import Tag
 from plc.services import audit, store
 from plc.services.events import Event, Journal
 from plc.services.history import History
-from plc.services.live import Point
 from plc.services.store import Sample, Span, Store
+from plc.services.tag_table import Point
 from plc.services.users import Caller
 from tests.services_support import asynchronous
 

@@ -50,7 +50,7 @@ def test_a_request_that_has_waited_too_long_is_not_obeyed(loop):
 
 
 def test_clients_are_refused_during_a_shutdown(loop):
-    loop.channels.board.closing = True
+    loop.channels.flags.closing = True
     assert "shutting down" in loop.write("counter.gain", 5)
 
 
@@ -62,13 +62,13 @@ def test_a_request_for_another_layout_is_refused(loop):
 def test_a_fault_halts_the_outputs(loop):
     with pytest.raises(ProgramFault):
         loop.write("counter.divisor", 0)
-    assert loop.channels.board.halted
+    assert loop.channels.flags.halted
 
 
 def test_a_stall_is_a_fault_of_the_mechanism(loop):
-    loop.channels.board.holding = True
+    loop.channels.flags.holding = True
     loop.scan.next()
-    loop.channels.board.holding = False
+    loop.channels.flags.holding = False
     loop.scan.next()
     assert (loop.read("counter.state"), loop.read("counter.stalled.active")) == ("FAULT", True)
 

@@ -27,15 +27,15 @@ def test_a_mailbox_gives_the_latest_and_only_when_it_is_new():
     assert mailbox.latest() is None
     mailbox.post(1, b"abcd")
     mailbox.post(2, b"ef", layout=7)
-    letter = mailbox.latest()
-    assert (letter.stamp, letter.data, letter.layout) == (2, b"ef", 7)
-    assert mailbox.latest(letter) is letter
+    snapshot = mailbox.latest()
+    assert (snapshot.stamp, snapshot.data, snapshot.layout) == (2, b"ef", 7)
+    assert mailbox.latest(snapshot) is snapshot
     with pytest.raises(ValueError, match="do not fit"):
         mailbox.post(3, b"abcde")
 
 
 def test_no_image_is_torn_though_its_writer_races_and_is_killed():
-    mailbox, letter, seen = Mailbox(200_000), None, 0
+    mailbox, snapshot, seen = Mailbox(200_000), None, 0
 
     def write():
         for stamp in range(10**7):
@@ -44,14 +44,14 @@ def test_no_image_is_torn_though_its_writer_races_and_is_killed():
     writer = forked(write)
     try:
         while seen < 30 and writer.is_alive():
-            if (newer := mailbox.latest(letter)) is not letter:
+            if (newer := mailbox.latest(snapshot)) is not snapshot:
                 assert newer.data == bytes([newer.stamp % 251]) * 200_000
-                letter, seen = newer, seen + 1
+                snapshot, seen = newer, seen + 1
     finally:
         writer.kill()
         writer.join()
     last = mailbox.latest()
-    assert last.stamp >= letter.stamp and set(last.data) == {last.stamp % 251}
+    assert last.stamp >= snapshot.stamp and set(last.data) == {last.stamp % 251}
 
 
 def test_a_ring_delivers_everything_in_order_round_its_end():

@@ -119,7 +119,7 @@ def test_requests_have_a_rate_and_a_silent_connection_is_dropped(demo, monkeypat
 
 
 def test_an_acknowledgement_is_for_the_occurrence_that_was_shown(demo):
-    visitor, condition = Visitor(demo), demo.hub.alarms.conditions["m3.storage_failing"]
+    visitor, condition = Visitor(demo), demo.backend.alarms.conditions["m3.storage_failing"]
     demo.blip(condition.path)
     shown = condition.last.id
     demo.blip(condition.path)

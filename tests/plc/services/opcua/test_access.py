@@ -6,7 +6,7 @@ import pytest
 from asyncua import Client, ua
 
 from plc.files.diagnostics import InputError
-from plc.services import command, limits
+from plc.services import authority, limits
 from plc.services.certificates import Identity, Keys, der
 from plc.services.opcua import connection
 from plc.services.opcua.client import connect
@@ -35,12 +35,12 @@ async def test_anonymous_and_a_viewer_read_and_change_nothing(secured, user):
         with pytest.raises(ua.uaerrors.BadUserAccessDenied):
             await client.delete_nodes([node(client, "m3.state")])
         assert await node(client, "m3.lock.rejection").read_value() == ""
-    assert (secured.read("m3.locked"), secured.read(*TILT), secured.hub.command.commander("m3")) == (
+    assert (secured.read("m3.locked"), secured.read(*TILT), secured.backend.authority.commander("m3")) == (
         False,
         0,
         "",
     )
-    assert not secured.hub.alarms.conditions["m3.storage_failing"].last.acknowledged
+    assert not secured.backend.alarms.conditions["m3.storage_failing"].last.acknowledged
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ async def test_there_is_one_commander_until_another_takes_over(secured, monkeypa
         assert [(await call(each, "m3.unlock"))[0] for each in (otto, enid)] == ["BadLocked", "Good"]
         await call(enid, "plc.release_control")
         assert (await call(otto, "m3.lock"))[0] == "Good"
-        monkeypatch.setattr(command, "LAPSE", 0)
+        monkeypatch.setattr(authority, "LAPSE", 0)
         assert (await call(enid, "m3.unlock"))[0] == "Good"
 
 

@@ -108,7 +108,7 @@ async def test_every_node_below_the_objects_can_be_browsed_and_read(demo):
                 assert codes <= {"Good", "BadAttributeIdInvalid", "BadOutOfService"}
             below = [r for _, found in await client.browse_nodes(level) for r in found.References]
             level = list({client.get_node(r.NodeId) for r in below if r.NodeId.NamespaceIndex == OWN} - seen)
-    assert set(demo.hub.live.points) <= {each.nodeid.Identifier for each in seen}
+    assert set(demo.backend.tags.points) <= {each.nodeid.Identifier for each in seen}
 
 
 def test_the_exported_nodeset_has_every_node_of_the_project():

@@ -138,12 +138,12 @@ async def test_values_go_bad_while_their_link_is_down(demo):
 async def test_with_the_scan_stopped_all_is_bad_and_no_command_waits_for_it(demo):
     async with demo.client() as client:
         demo.gateway.halted = True
-        await eventually(lambda: not demo.hub.live.scanning)
+        await eventually(lambda: not demo.backend.tags.scanning)
         with pytest.raises(ua.uaerrors.BadNoCommunication):
             await node(client, "m3.state").read_value()
         assert await call(client, "m3.lock") == ("BadNoCommunication", "the scan has stopped")
         demo.gateway.halted = False
-        await eventually(lambda: demo.hub.live.scanning)
+        await eventually(lambda: demo.backend.tags.scanning)
         assert await call(client, "m3.stop") == ("Good", "")
         assert await node(client, "m3.locked").read_value() is False
 

@@ -104,7 +104,7 @@ def test_the_list_outlives_the_services_and_catches_up_on_what_they_missed(demo)
     demo.stop()
     demo.do(demo.bench.write, "m3.tilt.false_stop.raised", True)
     demo.start()
-    standing = {each.path: (each.last.active, each.last.count) for each in demo.hub.alarms.standing()}
+    standing = {each.path: (each.last.active, each.last.count) for each in demo.backend.alarms.standing()}
     assert standing == {"m3.storage_failing": (False, 1), "m3.tilt.false_stop": (True, 1)}
 
 

@@ -13,7 +13,7 @@ def test_node_opcua_operates_m3_over_an_encrypted_channel(secured, tmp_path):
     if not (ROOT / "node_modules" / "node-opcua-client").exists():
         missing("node_modules/node-opcua-client")
     secured.do(secured.bench.call, "m3.initialize")
-    secured.do(secured.hub.refresh)
+    secured.do(secured.backend.refresh)
     secured.hurry("m3.state", "READY")
     script = Path(__file__).with_name("independent_client.js")
     line = [program("node"), script, secured.url, PASSWORD, tmp_path / "pki"]
@@ -31,7 +31,7 @@ def test_node_opcua_operates_m3_over_an_encrypted_channel(secured, tmp_path):
     assert found["refused"] == ["BadInvalidState", "UNKNOWN is not a place; name a station"]
     assert (found["goto"], found["states"]) == ("Good", [READY, MOVING, FAULT])
     assert (found["alarm"][1:], found["acknowledged"]) == ([900, False], "Good")
-    assert secured.hub.alarms.conditions[found["alarm"][0]].last.user == "otto"
+    assert secured.backend.alarms.conditions[found["alarm"][0]].last.user == "otto"
     assert found["history"] == [OFF, INITIALIZING, READY, MOVING, FAULT]
     assert found["others"] == {"vera": ["BadUserAccessDenied"] * 3, "anonymous": ["BadUserAccessDenied"] * 3}
     assert "BadUserAccessDenied" in found["admin"]

@@ -1,6 +1,6 @@
 """Every call, write and acknowledgement passes here, whichever protocol brought it.
 
-The desk checks the role, the commander and the values, hands the request to the scan, and audits it.
+The dispatcher checks the role, the commander and the values, hands the request to the scan, and audits it.
 """
 
 from __future__ import annotations
@@ -17,18 +17,18 @@ from plc.files.diagnostics import InputError, UnknownName, suggest
 from plc.runtime.requests import Access, Answer, Rejected, Request
 from plc.services import limits
 from plc.services.audit import Audit
-from plc.services.command import Command
+from plc.services.authority import CommandAuthority
 from plc.services.events import Kind
 from plc.services.extensions import Method
-from plc.services.live import Live
-from plc.services.users import ANONYMOUS, Caller, Door, Role
+from plc.services.tag_table import TagTable
+from plc.services.users import ANONYMOUS, Authenticator, Caller, Role
 
 CALLER: contextvars.ContextVar[Caller] = contextvars.ContextVar("caller")  # of the running extension method
 
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-class Why(enum.Enum):
+class RefusalCause(enum.Enum):
     UNKNOWN = enum.auto()
     READ_ONLY = enum.auto()
     DENIED = enum.auto()
@@ -42,7 +42,7 @@ class Why(enum.Enum):
 
 
 class Refusal(Rejected):
-    def __init__(self, why: Why, reason: str) -> None:
+    def __init__(self, why: RefusalCause, reason: str) -> None:
         super().__init__(reason)
         self.why = why
 
@@ -57,19 +57,19 @@ def always_allowed(path: str) -> bool:
     return path.endswith((".stop", ".emergency_stop"))
 
 
-class Desk:
+class Dispatcher:
     def __init__(
         self,
         access: Access,
-        live: Live,
-        door: Door,
+        tags: TagTable,
+        authenticator: Authenticator,
         audit: Audit,
-        command: Command,
+        authority: CommandAuthority,
         ask: Callable[[Request], Awaitable[Answer]],
         own_methods: Mapping[str, Method],
     ) -> None:
-        self._access, self._live, self._door, self._audit = access, live, door, audit
-        self._command, self._ask, self._own_methods = command, ask, own_methods
+        self._access, self._tags, self._authenticator, self._audit = access, tags, authenticator, audit
+        self._authority, self._ask, self._own_methods = authority, ask, own_methods
         self._methods = access.interface.methods
         self.refusals: dict[str, str] = {}  # of each caller's last write, since a write's status has no text
 
@@ -77,17 +77,18 @@ class Desk:
         """The least role that may call this method or write this variable."""
         if method := self._methods.get(path) or self._own_methods.get(path):
             return method.role
-        return point.tag.writer if (point := self._live.points.get(path)) else None
+        return point.tag.writer if (point := self._tags.points.get(path)) else None
 
     async def call(self, caller: Caller, path: str, arguments: Mapping[str, Any] | None) -> Receipt:
         """With no `arguments`, the method's `request` variables stand for them. Raises `Refusal`."""
         if path in self._own_methods and self._own_methods[path].role == "viewer":
             return await self._call_own(caller, self._own_methods[path], arguments or {})
-        shown = self._live.points.get(f"{path}.rejection")
+        shown = self._tags.points.get(f"{path}.rejection")
         with self.audited(caller, "call", path, f"{path}({self._describe(path, arguments)})"):
             if path not in self._methods and path not in self._own_methods:
                 raise Refusal(
-                    Why.UNKNOWN, str(UnknownName("method", path, [*self._methods, *self._own_methods]))
+                    RefusalCause.UNKNOWN,
+                    str(UnknownName("method", path, [*self._methods, *self._own_methods])),
                 )
             caller = self._permit(caller, path)
             if shown is None:
@@ -95,9 +96,9 @@ class Desk:
             try:
                 ticket = await self._call_program(caller, path, arguments)
             except Refusal as refusal:
-                self._live.set(shown, str(refusal), time.time())
+                self._tags.set(shown, str(refusal), time.time())
                 raise
-            self._live.set(shown, "", self._live.time)
+            self._tags.set(shown, "", self._tags.time)
             return Receipt(ticket)
 
     async def write(self, caller: Caller, values: Sequence[tuple[str, Any]]) -> list[Refusal | None]:
@@ -131,19 +132,19 @@ class Desk:
 
     def permit(self, caller: Caller, role: Role, what: str) -> Caller:
         """Gives the caller with the role that it has now. Raises `Refusal`."""
-        caller = self._door.now(caller)
+        caller = self._authenticator.now(caller)
         if not caller.may(role):
             who = (
                 "anonymous clients only read; log in"
                 if caller.name == ANONYMOUS
                 else f"{caller.name} is {_a(caller.role)}"
             )
-            raise Refusal(Why.DENIED, f"{what} is for {_a(role)}, and {who}")
+            raise Refusal(RefusalCause.DENIED, f"{what} is for {_a(role)}, and {who}")
         return caller
 
     def _permit(self, caller: Caller, path: str) -> Caller:
         if (role := self.role_for(path)) is None:
-            raise Refusal(Why.READ_ONLY, f"{path} is read-only")
+            raise Refusal(RefusalCause.READ_ONLY, f"{path} is read-only")
         return self.permit(caller, role, path)
 
     @contextlib.contextmanager
@@ -158,57 +159,63 @@ class Desk:
     def _describe(self, path: str, arguments: Mapping[str, Any] | None) -> str:
         if arguments is None:
             names = self._methods[path].arguments
-            arguments = {n: self._access.place(f"{path}.request.{n}").read(self._live.memory) for n in names}
+            arguments = {n: self._access.place(f"{path}.request.{n}").read(self._tags.memory) for n in names}
         return ", ".join(f"{name}={_shown(value)}" for name, value in arguments.items())
 
     def _check_commander(self, caller: Caller, mechanisms: Sequence[str]) -> None:
-        if obstacle := self._command.obstacle(caller, mechanisms):
-            raise Refusal(Why.COMMANDED, obstacle)
+        if obstacle := self._authority.obstacle(caller, mechanisms):
+            raise Refusal(RefusalCause.COMMANDED, obstacle)
 
     def _take_command(self, caller: Caller, path: str) -> None:
-        self._command.take(caller, [path.partition(".")[0]])
-        self._live.compute("plc.commander.")
+        self._authority.take(caller, [path.partition(".")[0]])
+        self._tags.compute("plc.commander.")
 
     async def _call_program(self, caller: Caller, path: str, arguments: Mapping[str, Any] | None) -> int:
         if not always_allowed(path):
-            self._check_commander(caller, self._command.reached_by(path.partition(".")[0]))
+            self._check_commander(caller, self._authority.reached_by(path.partition(".")[0]))
         try:
             request = Request([], path) if arguments is None else self._access.call(path, arguments)
         except Rejected as error:
             reason = str(error).removeprefix(path).lstrip(": ")
-            raise Refusal(Why.MISSING if reason.startswith("needs") else Why.ARGUMENT, reason) from None
+            raise Refusal(
+                RefusalCause.MISSING if reason.startswith("needs") else RefusalCause.ARGUMENT, reason
+            ) from None
         if not always_allowed(path):
             self._take_command(caller, path)
         return (await self._submit(request)).ticket
 
     async def _call_own(self, caller: Caller, method: Method, given: Mapping[str, Any]) -> Receipt:
         if method.commands:
-            self._check_commander(caller, self._command.named(""))
+            self._check_commander(caller, self._authority.named(""))
         for name in given.keys() - method.arguments.keys():
-            raise Refusal(Why.ARGUMENT, f"it has no argument '{name}'{suggest(name, method.arguments)}")
+            raise Refusal(
+                RefusalCause.ARGUMENT, f"it has no argument '{name}'{suggest(name, method.arguments)}"
+            )
         arguments = {name: given.get(name, argument.default) for name, argument in method.arguments.items()}
         for name, value in arguments.items():
             kind = method.arguments[name].kind
             if value is None:
-                raise Refusal(Why.MISSING, f"it needs the argument '{name}'")
+                raise Refusal(RefusalCause.MISSING, f"it needs the argument '{name}'")
             if kind is not object and type(value) is not kind and (kind, type(value)) != (float, int):
-                raise Refusal(Why.ARGUMENT, f"{name} cannot be {value!r}: it takes {_KINDS[kind]}")
+                raise Refusal(RefusalCause.ARGUMENT, f"{name} cannot be {value!r}: it takes {_KINDS[kind]}")
         CALLER.set(caller)
         try:
             return Receipt(text=await method.run(**arguments))
         except Refusal:
             raise
         except (Rejected, InputError) as error:
-            raise Refusal(Why.STATE if isinstance(error, Rejected) else Why.ARGUMENT, str(error)) from None
+            raise Refusal(
+                RefusalCause.STATE if isinstance(error, Rejected) else RefusalCause.ARGUMENT, str(error)
+            ) from None
         finally:
-            self._live.compute()
+            self._tags.compute()
 
     def _is_trigger(self, path: str) -> bool:
-        return path in self._live.points and self._live.points[path].tag.kind == "trigger"
+        return path in self._tags.points and self._tags.points[path].tag.kind == "trigger"
 
     async def _trigger(self, caller: Caller, method: str, spoilt: Sequence[str]) -> Refusal | None:
         if any(path.startswith(f"{method}.request.") for path in spoilt):
-            return Refusal(Why.ARGUMENT, "an argument that was written with it was refused")
+            return Refusal(RefusalCause.ARGUMENT, "an argument that was written with it was refused")
         try:
             await self.call(caller, method, None)
         except Refusal as refusal:
@@ -217,8 +224,8 @@ class Desk:
 
     def _encode(self, caller: Caller, path: str, value: Any) -> Request:
         tag = self._access.interface.tag(path)
-        if tag is None and path not in self._live.points:
-            raise Refusal(Why.UNKNOWN, str(UnknownName("variable", path, self._live.points)))
+        if tag is None and path not in self._tags.points:
+            raise Refusal(RefusalCause.UNKNOWN, str(UnknownName("variable", path, self._tags.points)))
         caller = self._permit(caller, tag.path if tag else path)
         try:
             request = self._access.write(path, value)
@@ -227,7 +234,7 @@ class Desk:
                 words in str(error) for words in ("its range", "finite", " holds ", "too large", "longer")
             )
             listed = "choose from" in str(error) and type(value) in (int, str)
-            raise Refusal(Why.RANGE if beyond or listed else Why.TYPE, str(error)) from None
+            raise Refusal(RefusalCause.RANGE if beyond or listed else RefusalCause.TYPE, str(error)) from None
         if self._is_trigger(path):
             return Request([])  # false: it falls by itself
         self._check_commander(caller, [path.partition(".")[0]])
@@ -237,7 +244,7 @@ class Desk:
     async def _submit(self, request: Request) -> Answer:
         answer = await self._ask(request)
         if answer.rejection:
-            raise Refusal(Why.STATE, answer.rejection)
+            raise Refusal(RefusalCause.STATE, answer.rejection)
         return answer
 
 

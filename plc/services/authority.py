@@ -11,7 +11,7 @@ from plc.services.users import Caller
 LAPSE = 600.0  # seconds without a command, after which control is free again
 
 
-class Command:
+class CommandAuthority:
     """A commander is a user at a host, over however many connections. Whoever commands first has control."""
 
     def __init__(self, mechanisms: Sequence[str]) -> None:

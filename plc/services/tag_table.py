@@ -12,7 +12,7 @@ from plc.compiler import types
 from plc.model.interface import Tag
 from plc.runtime.realtime.channels import Gateway
 from plc.services.extensions import Variable
-from plc.services.quality import Assessor, Quality
+from plc.services.quality import Quality, QualityMonitor
 
 SCAN_PATIENCE = 1_000_000_000  # nanoseconds beyond two ticks, after which the scan counts as stopped
 
@@ -37,7 +37,7 @@ class Point:
         self.quality, self.time, self.version = Quality.GOOD, 0.0, 0
 
 
-class Live:
+class TagTable:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway, access = gateway, gateway.access
         tags = access.interface.tags
@@ -51,7 +51,7 @@ class Live:
         for number, (_, place) in enumerate(self._placed):
             self._owners[place.span] = number
         self._clock = access.place("plc.time")
-        self._assessor = Assessor(gateway.project, access)
+        self._quality_monitor = QualityMonitor(gateway.project, access)
         self._doubted: dict[str, Quality] = {}
         self._computed: list[tuple[Point, Callable[[], Any]]] = []
 
@@ -64,9 +64,9 @@ class Live:
 
     def refresh(self) -> None:
         """Take the latest snapshot."""
-        if not (letter := self._gateway.snapshot()):
+        if not (snapshot := self._gateway.snapshot()):
             return
-        shown, self.memory = self.memory, letter.data
+        shown, self.memory = self.memory, snapshot.data
         self.time = self._clock.read(self.memory)
         changed = self._owners
         if shown:
@@ -74,8 +74,8 @@ class Live:
         for number in set(changed.tolist()) - {-1}:
             point, place = self._placed[number]
             self.set(point, place.read(self.memory), self.time)
-        scanning = self._gateway.now() - letter.stamp < SCAN_PATIENCE + 2 * self._gateway.project.tick
-        doubted = self._assessor.assess(self.memory)
+        scanning = self._gateway.now() - snapshot.stamp < SCAN_PATIENCE + 2 * self._gateway.project.tick
+        doubted = self._quality_monitor.assess(self.memory)
         if (scanning, doubted) != (self.scanning, self._doubted):
             self.scanning, self._doubted = scanning, doubted
             self._requalify()
@@ -92,7 +92,7 @@ class Live:
             self._touch(point, at)
 
     def _requalify(self) -> None:
-        measured = self._assessor.measured
+        measured = self._quality_monitor.measured
         doubts = {path: quality for part, quality in self._doubted.items() for path in measured.get(part, ())}
         for point, _ in self._placed:
             quality = doubts.get(point.tag.path, Quality.GOOD) if self.scanning else Quality.SCAN_STOPPED

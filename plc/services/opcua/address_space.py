@@ -16,7 +16,7 @@ from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData, NodeManagementService
 
 from plc.host import cache
-from plc.services.hub import PERIOD
+from plc.services.backend import PERIOD
 from plc.services.opcua.nodes import SUBTYPE, TYPE_DEFINITION, Id, Node, NodeSet, Reference
 
 READ, WRITE, HISTORY = 1, 2, 4  # bits of an access level; an event notifier's first and last are the same
@@ -36,7 +36,7 @@ def _standard_nodes() -> dict[int, bytes]:
         gc.enable()
 
 
-class Space:
+class LazyAddressSpace:
     """Stands in for the dict of nodes in asyncua's `AddressSpace`."""
 
     def __init__(self, described: NodeSet, value_of: Callable[[str, str], ua.DataValue]) -> None:

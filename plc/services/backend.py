@@ -1,4 +1,4 @@
-"""What OPC UA and the HMI share: the live variables, the alarm list, the history, the users and the desk."""
+"""What OPC UA and the HMI share: the tag table, the alarm list, the history, logins and the dispatcher."""
 
 from __future__ import annotations
 
@@ -16,41 +16,47 @@ from plc.runtime.requests import Answer, Request
 from plc.services import extensions
 from plc.services.alarms import AlarmList
 from plc.services.audit import Audit
-from plc.services.command import Command
-from plc.services.desk import CALLER, Desk, Refusal, Why
+from plc.services.authority import CommandAuthority
+from plc.services.dispatcher import CALLER, Dispatcher, Refusal, RefusalCause
 from plc.services.events import Journal
 from plc.services.extensions import Alarm, Argument, Extension, Method, Variable
 from plc.services.history import History
-from plc.services.live import Live
-from plc.services.users import Caller, Door, LoginRefused, Role, Users
+from plc.services.tag_table import TagTable
+from plc.services.users import Authenticator, Caller, LoginRefused, Role, Users
 
 PERIOD = 0.05  # seconds between snapshots
 COMPUTE_EVERY = 10  # periods between reads of the extensions' variables
 ANSWER_PATIENCE = 3.0  # seconds, beyond two cycles of the slowest task
 
 
-class Hub:
+class Backend:
     def __init__(self, gateway: Gateway, state: Path, anonymous: Role) -> None:
         self._gateway, self.project, self.access = gateway, gateway.project, gateway.access
         self.on_tick: list[Callable[[], None]] = []
         self.history = History(state / "history.sqlite")
         self.journal = Journal(self.history.store.last_event_id())
         self.journal.listeners.append(self.history.note_event)
-        self.audit, self.door = Audit(self.journal), Door(Users(state), anonymous)
-        self.command = Command(self.project.roots)
-        self.live = Live(gateway)
-        self.live.on_change = self.history.note_change
+        self.audit, self.authenticator = Audit(self.journal), Authenticator(Users(state), anonymous)
+        self.authority = CommandAuthority(self.project.roots)
+        self.tags = TagTable(gateway)
+        self.tags.on_change = self.history.note_change
         self._extensions = [
             self._own_extension(),
             *extensions.discover(extensions.Context(gateway, state, self._ask)),
         ]
         self.own = extensions.merged(self._extensions)
         for path, variable in self.own.variables.items():
-            self.live.add(path, variable)
+            self.tags.add(path, variable)
         remembered = self.history.store.last_alarm_events()
         self.alarms = AlarmList(self.access, self.own.alarms, self.journal, remembered)
-        self.desk = Desk(
-            self.access, self.live, self.door, self.audit, self.command, self._ask, self.own.methods
+        self.dispatcher = Dispatcher(
+            self.access,
+            self.tags,
+            self.authenticator,
+            self.audit,
+            self.authority,
+            self._ask,
+            self.own.methods,
         )
 
     async def start(self) -> None:
@@ -58,7 +64,7 @@ class Hub:
         while not self._gateway.snapshot():
             await asyncio.sleep(PERIOD)
         self.refresh()
-        self.live.compute()
+        self.tags.compute()
 
     async def run(self) -> None:
         due, count = time.monotonic(), 0
@@ -66,7 +72,7 @@ class Hub:
             self._gateway.collect()
             self.refresh()
             if (count := count + 1) % COMPUTE_EVERY == 0:
-                self.live.compute()
+                self.tags.compute()
                 self.audit.tick()
             for listener in self.on_tick:
                 listener()
@@ -82,13 +88,13 @@ class Hub:
         await self.history.close()
 
     def refresh(self) -> None:
-        self.live.refresh()
-        self.alarms.update(self.live.memory, self.live.time)
+        self.tags.refresh()
+        self.alarms.update(self.tags.memory, self.tags.time)
 
     async def log_in(self, name: str, password: str, address: str) -> Caller:
         """Raises `LoginRefused`."""
         try:
-            caller = await self.door.log_in(name, password, address)
+            caller = await self.authenticator.log_in(name, password, address)
         except LoginRefused as refusal:
             self.audit.note(Caller(name, "viewer", address), "login", "plc", "login", str(refusal))
             raise
@@ -97,7 +103,7 @@ class Hub:
 
     def status(self) -> dict[str, Any]:
         """What `plc status` shows. `lines` are the extensions' share of its text."""
-        points, standing = self.live.points, self.alarms.standing()
+        points, standing = self.tags.points, self.alarms.standing()
 
         def alarms(root: str) -> list[str]:
             mine = [each for each in standing if each.last.active and each.path.startswith(f"{root}.")]
@@ -106,12 +112,12 @@ class Hub:
         shares = [extension.status() for extension in self._extensions if extension.status]
         return {
             "project": self.project.name,
-            "scanning": self.live.scanning,
+            "scanning": self.tags.scanning,
             "mechanisms": {
                 root: {
                     "state": points[f"{root}.state"].value,
                     "health": points[f"{root}.health"].value,
-                    "commander": self.command.commander(root),
+                    "commander": self.authority.commander(root),
                     "alarms": alarms(root),
                 }
                 for root in self.project.roots
@@ -123,9 +129,9 @@ class Hub:
         }
 
     async def _ask(self, request: Request) -> Answer:
-        """Once this returns, the live variables show what the request did."""
-        if not self.live.scanning:
-            raise Refusal(Why.SILENCE, "the scan has stopped")
+        """Once this returns, the tag table shows what the request did."""
+        if not self.tags.scanning:
+            raise Refusal(RefusalCause.SILENCE, "the scan has stopped")
         answers: list[Answer] = []
         self._gateway.submit(request, answers.append)
         deadline = (
@@ -133,7 +139,7 @@ class Hub:
         )
         while not answers:
             if time.monotonic() > deadline:
-                raise Refusal(Why.SILENCE, "the scan does not answer")
+                raise Refusal(RefusalCause.SILENCE, "the scan does not answer")
             await asyncio.sleep(min(0.005, self.project.tick / 2e9))
             self._gateway.collect()
         self.refresh()
@@ -147,7 +153,7 @@ class Hub:
                 f"plc.commander.{root}": Variable(
                     "A user and a host; empty if nobody does",
                     str,
-                    functools.partial(self.command.commander, root),
+                    functools.partial(self.authority.commander, root),
                 )
                 for root in self.project.roots
             },
@@ -184,14 +190,14 @@ class Hub:
         return json.dumps(self.status())
 
     async def _last_refusal(self) -> str:
-        return self.desk.refusals.get(str(CALLER.get()), "")
+        return self.dispatcher.refusals.get(str(CALLER.get()), "")
 
     async def _take(self, mechanism: str) -> str:
-        self.command.take(CALLER.get(), self.command.named(mechanism))
+        self.authority.take(CALLER.get(), self.authority.named(mechanism))
         return ""
 
     async def _release(self, mechanism: str) -> str:
-        self.command.release(CALLER.get(), self.command.named(mechanism))
+        self.authority.release(CALLER.get(), self.authority.named(mechanism))
         return ""
 
     async def _acknowledge(self, alarm: str, comment: str) -> str:

@@ -19,7 +19,7 @@ from plc.runtime.realtime.field_io import FieldIO
 from plc.runtime.realtime.processes import Child
 from plc.runtime.realtime.scan import Program
 from plc.runtime.realtime.settings import Settings
-from plc.runtime.realtime.shared import Letter, Mailbox, Ring
+from plc.runtime.realtime.shared import Mailbox, Ring, Snapshot
 from plc.runtime.recording.file import own_python
 from plc.runtime.recording.recorder import Recorder
 
@@ -35,20 +35,20 @@ class ControllerStopped(Exception):
         self.program_fault = program_fault
 
 
-class _Pulse:
+class _Heartbeat:
     """How long a mailbox has had nothing new, in the time for which the supervisor has been running."""
 
     def __init__(self, mailbox: Mailbox, tick: int) -> None:
         self._mailbox, self._limit, self._quiet = mailbox, WATCHDOG + tick / 1e9, 0.0
-        self._letter: Letter | None = None
+        self._snapshot: Snapshot | None = None
 
     def has_stopped(self, elapsed: float) -> bool:
-        known, self._letter = self._letter, self._mailbox.latest(self._letter)
-        self._quiet = self._quiet + elapsed if self._letter is known else 0.0
+        known, self._snapshot = self._snapshot, self._mailbox.latest(self._snapshot)
+        self._quiet = self._quiet + elapsed if self._snapshot is known else 0.0
         return self._quiet > (self._limit if known else START_PATIENCE + self._limit)
 
 
-class Core:
+class RealtimeProcesses:
     def __init__(self, project: Project, settings: Settings) -> None:
         self._settings, self._twin_port, self._layouts = settings, settings.twin_port(), 0
         gap = project.tick + hostclock.LONGEST_GAP * 4 // 5
@@ -56,11 +56,11 @@ class Core:
             project, hostclock.PausingClock(gap) if self._twin_port else hostclock.Clock()
         )
         self.program = self.prepare(project)
-        self.channels.board.scanning = self.program.layout
+        self.channels.flags.scanning = self.program.layout
         self.children: dict[str, Child] = {}
-        self._pulses = {
-            "scan": _Pulse(self.channels.outputs, project.tick),
-            "io": _Pulse(self.channels.inputs, project.tick),
+        self._heartbeats = {
+            "scan": _Heartbeat(self.channels.outputs, project.tick),
+            "io": _Heartbeat(self.channels.inputs, project.tick),
         }
 
     def prepare(self, project: Project) -> Program:
@@ -80,8 +80,8 @@ class Core:
 
     def check(self, elapsed: float) -> None:
         """Raises `ControllerStopped`."""
-        for name, pulse in self._pulses.items():
-            if name == "io" and self.channels.board.halted:
+        for name, heartbeat in self._heartbeats.items():
+            if name == "io" and self.channels.flags.halted:
                 continue  # the scan has faulted, and is about to say how
             if not (child := self.children[name]).alive:
                 fault, problem = child.ending()
@@ -89,7 +89,7 @@ class Core:
                     raise ControllerStopped(str(fault), program_fault=True)
                 if problem or name == "io" or "successor" not in self.children:
                     raise ControllerStopped(problem or f"the {name} process has ended")
-            if pulse.has_stopped(elapsed):
+            if heartbeat.has_stopped(elapsed):
                 message = f"watchdog: the {name} process has done nothing for {WATCHDOG:g} s"
                 raise ControllerStopped(message, program_fault=name == "scan")
 
@@ -97,24 +97,24 @@ class Core:
         self, program: Program, migration: Migration, restored: Changes, forces: Changes
     ) -> Generator[None, None, None]:
         """Yields until the program has taken over. Raises `InputError`, and the old one then runs on."""
-        channels, board = self.channels, self.channels.board
+        channels, flags = self.channels, self.channels.flags
         successor = self.children["successor"] = self._scan(
             lambda settle: handover.succeed(program, channels, settle, migration, restored, forces)
         )
         deadline = channels.clock.peek() + START_PATIENCE * 1e9
         try:
-            while board.scanning != program.layout and successor.alive and channels.clock.peek() < deadline:
-                if board.closing or board.refused == program.layout:  # no more scans are offered to it
-                    board.refused = program.layout
+            while flags.scanning != program.layout and successor.alive and channels.clock.peek() < deadline:
+                if flags.closing or flags.refused == program.layout:  # no more scans are offered to it
+                    flags.refused = program.layout
                     deadline = min(deadline, channels.clock.peek() + program.project.tick + 1e9)
                 yield
         finally:
             del self.children["successor"]
-            if board.scanning == program.layout:
+            if flags.scanning == program.layout:
                 self.children["scan"].end(patience=1)
                 self.children["scan"], self.program = successor, program
             else:
-                board.refused, hung = program.layout, successor.alive
+                flags.refused, hung = program.layout, successor.alive
                 successor.end()
         if self.program is not program:
             raise InputError(
@@ -123,7 +123,7 @@ class Core:
 
     def halt(self) -> None:
         """The I/O process goes last, once it has sent the safe outputs."""
-        self.channels.board.halted = True
+        self.channels.flags.halted = True
         for name in ("successor", "scan"):
             if name in self.children:
                 self.children[name].end()
