@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from plc.files import yamlfile
 from plc.files.diagnostics import CheckError, UnknownName, suggest
 from plc.files.yamlfile import Entry, Name, Placed, Table, Text, Untouched
+from plc.plugins import Registry
 from twin.clock import Clock
 
 Signal = Callable[[], float]
@@ -25,7 +26,9 @@ class Spec(Entry):
 S = TypeVar("S", bound=Spec)
 P = TypeVar("P")
 
-KINDS: dict[str, tuple[type[Part[Any]], type[Spec]]] = {}
+Kinds = Mapping[str, tuple[type["Part[Any]"], type[Spec]]]
+
+KINDS: Registry[tuple[type[Part[Any]], type[Spec]]] = Registry("kind")
 
 
 class Part(Generic[S]):
@@ -122,10 +125,11 @@ class Scope:
         step: float,
         conditions: Mapping[str, Condition],
         entries: Mapping[Text, Table],
+        kinds: Kinds = KINDS,
     ) -> None:
         self.name, self.clock, self.seed, self.step = name, clock, seed, step
         self._conditions, self._entries = conditions, dict(ungrouped(entries))
-        self._group = ""
+        self._kinds, self._group = kinds, ""
         self._parts: dict[str, Part[Any] | None] = {}
         self._shared: dict[type, Any] = {}
 
@@ -144,7 +148,7 @@ class Scope:
         if part is None:
             raise CheckError.single(name.at, "recursion", f"'{name}' needs itself")
         if not isinstance(part, wanted):
-            kinds = ", ".join(kind for kind, (cls, _) in KINDS.items() if issubclass(cls, wanted))
+            kinds = ", ".join(kind for kind, (cls, _) in self._kinds.items() if issubclass(cls, wanted))
             raise CheckError.single(
                 name.at, "bad-value", f"'{name}' is a {part.spec.kind}; this needs one of {kinds}"
             )
@@ -180,9 +184,10 @@ class Scope:
         kind = entry.get("kind") if isinstance(entry, Table) else None
         if not isinstance(entry, Table) or not isinstance(kind, Text):
             raise CheckError.single(name.at, "missing-key", f"'{name}' needs a kind")
-        if kind not in KINDS:
-            raise CheckError.single(kind.at, "unknown-name", f"unknown kind '{kind}'{suggest(kind, KINDS)}")
-        cls, spec = KINDS[kind]
+        if kind not in self._kinds:
+            hint = suggest(kind, self._kinds) or "; a kind of your own is named under `plugins` in plant.yaml"
+            raise CheckError.single(kind.at, "unknown-name", f"unknown kind '{kind}'{hint}")
+        cls, spec = self._kinds[kind]
         inner = copy.copy(self)
         inner._group = name.rpartition(".")[0]
         return cls(f"{self.name}.{name}", yamlfile.validate(entry, spec), inner)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pydantic
@@ -13,8 +15,8 @@ from plc.files.yamlfile import Document
 from plc.model import Model
 from plc.project.schema import ProjectFile, SiteFile
 from twin.campaign.schema import CampaignFile
-from twin.part import KINDS, GroupSpec
-from twin.plant.plant import register_kinds
+from twin.part import GroupSpec
+from twin.plant.kinds import kinds_with, plugins_of
 from twin.plant.schema import PlantFile
 from twin.scenario.schema import Scenario
 
@@ -49,11 +51,14 @@ class _Generator(GenerateJsonSchema):
         return False
 
 
-def schema(kind: str) -> dict[str, Any]:
-    """A file that `extends` another may leave out any key, or take one out with `null`."""
-    register_kinds()
+def schema(kind: str, folders: Sequence[Path] = ()) -> dict[str, Any]:
+    """A file that `extends` another may leave out any key, or take one out with `null`.
+
+    A plant's schema has the kinds of the plugins of the projects in `folders`. Raises `InputError`.
+    """
+    kinds = kinds_with(plugins_of(folders))
     parts = (
-        {name: spec for name, (_, spec) in KINDS.items()} | {"group": GroupSpec} if kind == "plant" else {}
+        {name: spec for name, (_, spec) in kinds.items()} | {"group": GroupSpec} if kind == "plant" else {}
     )
     models: list[type[pydantic.BaseModel]] = [FILES[kind], *parts.values()]
     references, collected = pydantic.json_schema.models_json_schema(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import abc
 import dataclasses
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Collection, Generator
 from typing import Any
 
 import transitions
+
+from plc.fieldbus.protocols import PROTOCOLS, Protocol
 
 MILLISECOND = 1_000_000
 
@@ -36,6 +38,20 @@ class Driver(abc.ABC):
     """Keeps one device's part of the process image. It is `offline` until the device has been set up."""
 
     LAPSE = 250 * MILLISECOND  # unheard for so long, a device may have restarted, and is set up again
+
+    def __init_subclass__(
+        cls,
+        protocol: str = "",
+        inputs: Collection[str] = (),
+        outputs: Collection[str] = (),
+        over_tcp: bool | None = None,
+    ) -> None:
+        """With `protocol`, a link can name the driver. By default that may be a serial or a TCP link."""
+        super().__init_subclass__()
+        if protocol:
+            if missing := [n for n in ("set_up", "exchange") if getattr(cls, n) is getattr(Driver, n)]:
+                raise TypeError(f"{cls.__name__} must define {' and '.join(missing)}")
+            PROTOCOLS[protocol] = Protocol.alone(cls, inputs, outputs, over_tcp)
 
     def __init__(self, path: str) -> None:
         self.path = path

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
 from typing import Literal, Self
 
@@ -16,8 +16,13 @@ from plc.fieldbus.driver import Driver
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
 from plc.fieldbus.profile import Profile, load_profile
+from plc.fieldbus.protocols import PROTOCOLS as PROTOCOLS
+from plc.fieldbus.protocols import Protocol as Protocol
 from plc.files.diagnostics import CheckError, Location, suggest
 from plc.files.yamlfile import Entry, Placed
+from plc.plugins import Plugins
+
+NO_PLUGINS = Plugins()
 
 
 class Address(Entry):
@@ -82,22 +87,6 @@ class DevicePlan:
                     raise CheckError.single(self.at, "unknown-name", message)
 
 
-@dataclasses.dataclass(frozen=True)
-class Protocol:
-    """A row of `PROTOCOLS`. With `units` its devices are Modbus ones; without, a line has one device."""
-
-    drivers: Callable[[LinkPlan], list[Driver]]
-    over_tcp: bool = False
-    units: range | None = None
-    inputs: Collection[str] = ()
-    outputs: Collection[str] = ()
-    silence: Callable[[int], int] = lambda character_time: 0  # what must pass between frames
-
-
-def _alone(driver: Callable[[str], Driver], inputs: Collection[str], outputs: Collection[str]) -> Protocol:
-    return Protocol(lambda link: [driver(link.devices[0].path)], inputs=inputs, outputs=outputs)
-
-
 def _tcp_drivers(link: LinkPlan) -> list[Driver]:
     framing = TcpFraming()
     return [ModbusDriver(d.path, d.unit, d.profile, framing) for d in link.devices if d.profile]
@@ -108,12 +97,12 @@ def _rtu_drivers(link: LinkPlan) -> list[Driver]:
     return [rtu.RtuDriver(d.path, d.unit, d.profile, framing) for d in link.devices if d.profile]
 
 
-PROTOCOLS = {
-    "cryotel": _alone(cryotel.CryoTelDriver, cryotel.INPUTS, cryotel.OUTPUTS),
-    "faulhaber": _alone(faulhaber.FaulhaberDriver, faulhaber.INPUTS, faulhaber.OUTPUTS),
-    "modbus_rtu": Protocol(_rtu_drivers, units=range(1, 248), silence=rtu.silent_interval),
-    "modbus_tcp": Protocol(_tcp_drivers, over_tcp=True, units=range(256)),
-}
+PROTOCOLS.update(
+    cryotel=Protocol.alone(cryotel.CryoTelDriver, cryotel.INPUTS, cryotel.OUTPUTS),
+    faulhaber=Protocol.alone(faulhaber.FaulhaberDriver, faulhaber.INPUTS, faulhaber.OUTPUTS),
+    modbus_rtu=Protocol(_rtu_drivers, units=range(1, 248), silence=rtu.silent_interval),
+    modbus_tcp=Protocol(_tcp_drivers, over_tcp=True, units=range(256)),
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -123,11 +112,17 @@ class LinkPlan:
     address: Address
     devices: list[DevicePlan]
     cycle: int = 0  # nanoseconds between its rounds; with 0 they follow the scans
+    plugins: Plugins = NO_PLUGINS  # of its project
+
+    @property
+    def row(self) -> Protocol:
+        """What its `protocol` names."""
+        return self.plugins.table(PROTOCOLS)[self.protocol]
 
     def at_address(self, address: Address) -> LinkPlan:
         """The same link, led elsewhere. Raises `CheckError` if that is the wrong kind of port."""
-        over_tcp = PROTOCOLS[self.protocol].over_tcp
-        if isinstance(address.port, int) != over_tcp:
+        over_tcp = self.row.over_tcp
+        if over_tcp is not None and isinstance(address.port, int) != over_tcp:
             wanted = "a TCP port's number" if over_tcp else "the path of a serial port"
             message = f"{self.protocol} needs {wanted}, not {address.port!r}"
             raise CheckError.single(address.at("port"), "bad-value", message)
@@ -136,15 +131,17 @@ class LinkPlan:
 
     def build(self, read_only: bool = False) -> Link:
         """With `read_only`, the drivers set nothing up and write nothing."""
-        protocol = PROTOCOLS[self.protocol]
+        protocol = self.row
         silence = protocol.silence(self.address.character_time)
         return Link(self.name, protocol.drivers(self), self.cycle, silence, read_only)
 
 
-def plan_link(root: str, name: str, spec: LinkSpec, folder: Path) -> LinkPlan:
+def plan_link(root: str, name: str, spec: LinkSpec, folder: Path, plugins: Plugins = NO_PLUGINS) -> LinkPlan:
     """Raises `CheckError`."""
-    if (protocol := PROTOCOLS.get(spec.protocol)) is None:
-        message = f"unknown protocol '{spec.protocol}'; there are {', '.join(PROTOCOLS)}"
+    protocols = plugins.table(PROTOCOLS)
+    if (protocol := protocols.get(spec.protocol)) is None:
+        message = f"unknown protocol '{spec.protocol}'; there are {', '.join(protocols)}"
+        message += ". A driver of your own is named under `plugins` in project.yaml"
         raise CheckError.single(spec.protocol.at, "unknown-name", message)
     devices: list[DevicePlan] = []
     load = functools.cache(load_profile)
@@ -166,4 +163,4 @@ def plan_link(root: str, name: str, spec: LinkSpec, folder: Path) -> LinkPlan:
             raise CheckError.single(part.at, "duplicate-name", message)
         profile = load(device.profile, folder)
         devices.append(DevicePlan(path, part.at, device.unit, profile, profile.inputs, profile.outputs))
-    return LinkPlan(f"{root}.{name}", str(spec.protocol), spec, devices).at_address(spec)
+    return LinkPlan(f"{root}.{name}", str(spec.protocol), spec, devices, plugins=plugins).at_address(spec)

@@ -9,11 +9,13 @@ from pathlib import Path
 from plc.compiler import compile_sources
 from plc.compiler.executable import Executable
 from plc.fieldbus import LinkPlan, plan_link
+from plc.fieldbus.protocols import PROTOCOLS
 from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, Source, suggest
 from plc.files.yamlfile import Text
 from plc.model import Catalogue, Interface, Model, generate, interlocks
 from plc.model.behaviour import written_behaviours
+from plc.plugins import Plugins
 from plc.project.members import Member, members, read_once
 from plc.project.schema import ProjectFile, SiteFile, TourStep
 from plc.project.tasks import Task, plan_tasks, tick_of
@@ -32,6 +34,7 @@ class Project:
     tasks: list[Task]  # in the order in which they run
     links: list[LinkPlan]
     tour: list[TourStep]
+    plugins: Plugins = dataclasses.field(default_factory=Plugins)
 
     @property
     def roots(self) -> list[str]:
@@ -66,6 +69,8 @@ def load(project: str | Path, coverage: bool = False) -> Project:
     """
     every = members(project)
     files, own = [member.file for member in every], every[-1]
+    plugins = Plugins.installed().with_files(name for file in files for name in file.plugins)
+    plugins.table(PROTOCOLS)  # a name that is taken twice is an error, whether or not a link uses it
     models = [yamlfile.load(s, Model) for s in read_once(path for m in every for path in m.model_files())]
     catalogue = Catalogue(models)
     for file in files:
@@ -77,7 +82,7 @@ def load(project: str | Path, coverage: bool = False) -> Project:
     interface = Interface()
     for file in files:
         interface.add(catalogue, file.name, file.type, file.description)
-    links = [link for member in every for link in _links(member, catalogue, interface)]
+    links = [link for member in every for link in _links(member, catalogue, interface, plugins)]
     tasks = plan_tasks(every, program)
     return Project(
         own.name,
@@ -91,6 +96,7 @@ def load(project: str | Path, coverage: bool = False) -> Project:
         tasks,
         links,
         own.file.tour,
+        plugins,
     )
 
 
@@ -113,12 +119,12 @@ def _check_root(type: Text, catalogue: Catalogue) -> None:
         )
 
 
-def _links(member: Member, catalogue: Catalogue, interface: Interface) -> list[LinkPlan]:
+def _links(member: Member, catalogue: Catalogue, interface: Interface, plugins: Plugins) -> list[LinkPlan]:
     """Every device of the mechanism is on one link, whose driver has its inputs and outputs."""
     links = []
     for name, spec in member.file.links.items():
         homes = [variants.home(device.profile) for device in spec.devices.values() if device.profile]
-        link = plan_link(member.name, name, spec, homes[-1] if homes else member.folder)
+        link = plan_link(member.name, name, spec, homes[-1] if homes else member.folder, plugins)
         links.append(dataclasses.replace(link, cycle=link.cycle or tick_of(member)))
     waiting = {
         path: type

@@ -39,6 +39,7 @@ class ProjectFile(Document):
     sources: list[Placed] | None = pydantic.Field(
         None, description="Files or patterns; *.st and other tools' files by default"
     )
+    plugins: list[Placed] = pydantic.Field([], description="Python files with drivers and service extensions")
     generated: bool = pydantic.Field(
         True, description="False if the sources hold that too, as an export does"
     )

@@ -13,7 +13,7 @@ from plc.fieldbus import LinkPlan
 from plc.files import variants
 from plc.project import Project
 from twin.campaign.schema import FILE
-from twin.plant.plant import PLANT_FILE
+from twin.plant.kinds import PLANT_FILE, plugins_of
 
 _SUFFIXES = (".py", ".st", ".yaml", ".lark", ".ll")
 
@@ -24,10 +24,15 @@ def fingerprint(project: Project) -> str:
     folders = [Path(source.name).parent for source in project.written]
     for member in project.members:
         folders += [path.parent for path in variants.read(member.folder / PLANT_FILE)[1]]
+    plugins = plugins_of(member.folder for member in project.members)
+    folders += [plugin.origin.parent for plugin in plugins.each if isinstance(plugin.origin, Path)]
     files = (
-        path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*")) if path.name != FILE
+        path
+        for folder in dict.fromkeys(map(Path.resolve, folders))
+        for path in sorted(folder.glob("*"))
+        if path.name != FILE
     )
-    content = [texts, project.tasks, [*map(_wiring, project.links)], _digest(files), _code()]
+    content = [texts, project.tasks, [*map(_wiring, project.links)], _digest(files), plugins.digests, _code()]
     return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
 
 

@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-import functools
-import importlib
-import pkgutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, InputError, UnknownName, suggest
-from twin import devices, mechanics
 from twin.clock import Clock
 from twin.part import Condition, Part, Scope, Signal
+from twin.plant.kinds import PLANT_FILE as PLANT_FILE
+from twin.plant.kinds import kinds_with, plugins_of
 from twin.plant.lines import Line
 from twin.plant.schema import PlantFile
 
-PLANT_FILE = "plant.yaml"
-
 # It is given a mechanism's name and its plant.yaml as read, and may change figures in place.
 Adjust = Callable[[str, yamlfile.Table], None]
-
-
-@functools.cache
-def register_kinds() -> None:
-    for package in (mechanics, devices):
-        for module in pkgutil.iter_modules(package.__path__):
-            importlib.import_module(f"{package.__name__}.{module.name}")
 
 
 class Plant:
@@ -38,17 +27,19 @@ class Plant:
         self.parts: dict[str, Part[Any]] = {}
         self.lines: dict[str, Line] = {}
         self.signals: dict[str, Signal] = {}
+        self._folders: list[Path] = []
 
     def add(self, name: str, folder: Path) -> None:
         """Add the mechanism that a project's plant.yaml describes. Raises `InputError`."""
-        register_kinds()
         table, _ = variants.read(folder / PLANT_FILE)
         if self._adjust:
             self._adjust(name, table)
         file = yamlfile.validate(table, PlantFile)
         for path, spec in file.conditions.items():
             self.conditions.setdefault(str(path), Condition(spec.value, spec.range))
-        scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts)
+        self._folders.append(folder)
+        kinds = kinds_with(plugins_of(self._folders))
+        scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts, kinds)
         for part in scope.assemble():
             self.parts[part.path] = part
             self.signals |= {f"{part.path}.{n}".rstrip("."): signal for n, signal in part.signals().items()}

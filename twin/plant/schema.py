@@ -18,6 +18,7 @@ class ConditionSpec(Entry):
 
 class PlantFile(Document):
     extends: Placed | None = pydantic.Field(None, description="A plant.yaml that this one is a variant of")
+    plugins: list[Placed] = pydantic.Field([], description="Python files with kinds of part and device")
     step: Seconds = pydantic.Field(0.0002, ge=1e-6, le=1, description="Of the integrator: s")
     conditions: dict[Placed, ConditionSpec] = {}
     parts: dict[Name, Untouched]

@@ -22,6 +22,7 @@ def check(old: Project, new: Project, capacity: int) -> None:
     for what, same in (
         ("the mechanisms or their types have", _mechanisms(old) == _mechanisms(new)),
         ("the tasks or their cycles have", _cycles(old) == _cycles(new)),
+        ("the plugins have", old.plugins.digests == new.plugins.digests),
         ("the links or their devices have", _plain(old.links) == _plain(new.links)),
         ("the devices' inputs or outputs have", _image(old) == _image(new)),
         ("the variables' size has greatly", new.program.state_size <= capacity),

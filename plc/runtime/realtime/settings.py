@@ -22,7 +22,9 @@ class Settings:
 
     def load(self) -> projects.Project:
         """As `read`, but in another process, so that the controller does not carry the compiler's memory."""
-        return aside("compiler", self.read)
+        project = aside("compiler", self.read)
+        project.plugins.modules()  # every later child inherits them as they are now, whatever is edited
+        return project
 
     def read(self) -> projects.Project:
         """The project as its files are now. Raises `InputError`."""

@@ -1,0 +1,37 @@
+"""The table of the protocols that a link may name. `plc.fieldbus.plan` adds the shipped ones."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Collection
+from typing import Any
+
+from plc.plugins import Registry
+
+
+@dataclasses.dataclass(frozen=True)
+class Protocol:
+    """A row of `PROTOCOLS`. With `units` its devices are Modbus ones; without, a line has one device."""
+
+    drivers: Callable[[Any], list[Any]]  # makes a `Driver` for each device of a `LinkPlan`
+    over_tcp: bool | None = False  # with None, a link may lead to a TCP port or to a serial one
+    units: range | None = None
+    inputs: Collection[str] = ()
+    outputs: Collection[str] = ()
+    silence: Callable[[int], int] = lambda character_time: 0  # what must pass between frames
+
+    @classmethod
+    def alone(
+        cls,
+        driver: Callable[[str], Any],
+        inputs: Collection[str],
+        outputs: Collection[str],
+        over_tcp: bool | None = False,
+    ) -> Protocol:
+        """Of a device that has its line to itself. `driver` is given the device's path."""
+        if isinstance(inputs, str) or isinstance(outputs, str):
+            raise TypeError('inputs and outputs are lists of names, such as ["speed"]')
+        return cls(lambda link: [driver(link.devices[0].path)], over_tcp, inputs=inputs, outputs=outputs)
+
+
+PROTOCOLS: Registry[Protocol] = Registry("protocol")
