@@ -9,19 +9,14 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from plc.compiler import syntax, types
-from plc.compiler.check import datatypes
 from plc.compiler.check.errors import Invalid
-from plc.compiler.check.namespace import Named, declare
+from plc.compiler.check.namespace import Named, Namespace, declare
+from plc.compiler.check.symbols import Symbols
 from plc.compiler.typed import Routine
 from plc.compiler.types import DataType, Record
 from plc.files.diagnostics import Location, recovering
-
-if TYPE_CHECKING:
-    from plc.compiler.check.declarations import Resolver
-    from plc.compiler.check.expressions import Scope
 
 Found = tuple[Record, syntax.Pou]  # a member, and the block that declares it
 _QUERYABLE = "__SYSTEM.IQUERYINTERFACE"  # CODESYS's mark for what can be queried, as all interfaces here can
@@ -32,7 +27,7 @@ def _key(name: str, kind: str) -> str:
 
 
 class Blocks:
-    def __init__(self, resolver: Resolver) -> None:
+    def __init__(self, resolver: Symbols) -> None:
         self._resolver = resolver
         self._report = resolver.report
         self._members: dict[Record, dict[str, Found]] = {}
@@ -56,7 +51,7 @@ class Blocks:
         heirs: dict[Named, list[syntax.Pou]] = {}
         for pou in self._pous:
             for parent in filter(None, (pou.base, *pou.interfaces)):
-                if item := self._resolver.scope(pou).namespace.type(parent.name, None):
+                if item := self._resolver.namespace_of(pou).type(parent.name, None):
                     heirs.setdefault(item, []).append(pou)
         return heirs
 
@@ -65,12 +60,12 @@ class Blocks:
         assert isinstance(pou, syntax.Pou)
         return pou
 
-    def inherit(self, record: Record, node: syntax.NamedType | None, scope: Scope) -> None:
+    def inherit(self, record: Record, node: syntax.NamedType | None, namespace: Namespace) -> None:
         if node is None:
             return
         self.incomplete.add(record)
         with recovering(self._report):
-            base = datatypes.resolve(node, scope).type
+            base = self._resolver.named_type(node, namespace).type
             if (
                 not isinstance(base, Record)
                 or base.kind is not record.kind
@@ -78,15 +73,15 @@ class Blocks:
                 or record.is_union
             ):
                 raise Invalid(node.at, "bad-type", f"{record} cannot extend {base}, which is of another kind")
-            if base.kind is types.Kind.BLOCK and scope.namespace.type(node.name, None) is not self.pou(base):
+            if base.kind is types.Kind.BLOCK and namespace.type(node.name, None) is not self.pou(base):
                 raise Invalid(node.at, "bad-type", f"extend {base} by its own name")
             record.inherit(base)
             if base not in self.incomplete:
                 self.incomplete.remove(record)
 
-    def derive(self, block: Record, pou: syntax.Pou, scope: Scope) -> None:
+    def derive(self, block: Record, pou: syntax.Pou, namespace: Namespace) -> None:
         """Give a block or an interface all that it has from others, and its table of members."""
-        self.inherit(block, pou.base, scope)
+        self.inherit(block, pou.base, namespace)
         members = self._members[block] = dict(self._members[block.base]) if block.base else {}
         if pou.base and block.base and "FINAL" in self.pou(block.base).modifiers:
             self._report.error(pou.base.at, "bad-type", f"{block.base} is FINAL, so it cannot be extended")
@@ -94,7 +89,7 @@ class Blocks:
             if node.name.upper() == _QUERYABLE:
                 continue
             with recovering(self._report):
-                interface = datatypes.resolve(node, scope).type
+                interface = self._resolver.named_type(node, namespace).type
                 if not isinstance(interface, types.Interface):
                     hint = "; a block has one base" if interface.kind is types.Kind.BLOCK else ""
                     raise Invalid(node.at, "bad-type", f"{interface} is not an INTERFACE{hint}")

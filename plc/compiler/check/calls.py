@@ -7,17 +7,15 @@ Fails:  `timer(INN := go);`, `TON(IN := go);` (a type, not an instance), a VAR_I
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, datatypes, generic, indirection, operators, standard
+from plc.compiler.check import coercion, generic, indirection, operators, standard
 from plc.compiler.check.errors import AlreadyReported, Invalid
+from plc.compiler.check.scope import Scope
+from plc.compiler.check.symbols import vendor_hint
 from plc.compiler.typed import Expression, Routine
 from plc.compiler.types import DataType, Kind, Record, Variable
 from plc.files.diagnostics import Location, suggest
-
-if TYPE_CHECKING:
-    from plc.compiler.check.expressions import Scope
 
 _PARAMETERS = ("VAR_INPUT", "VAR_IN_OUT", "VAR_OUTPUT")
 
@@ -26,7 +24,7 @@ def check(node: syntax.Call, scope: Scope, wanted: DataType | None) -> Expressio
     callee = scope.qualified(node.callee)
     if is_super(callee):
         this, base = scope.this(node.at), super_block(scope, node.at)
-        body = scope.resolver.routine(scope.resolver.blocks.pou(base), _block(this), base)
+        body = scope.resolver.routine(scope.blocks.pou(base), _block(this), base)
         return bind(node, scope, body, this, base)
     if isinstance(callee, syntax.Name):
         return _call_by_name(node, callee, scope, wanted)
@@ -34,9 +32,7 @@ def check(node: syntax.Call, scope: Scope, wanted: DataType | None) -> Expressio
         return _call_instance(node, scope, scope.expression(callee))
     holder, lookup = scope.holder(callee)
     is_data = lookup.find(callee.name) or callee.name.upper() in lookup.statics
-    if lookup.kind is Kind.BLOCK and not (
-        is_data or scope.resolver.blocks.member(lookup, callee.name, "GET")
-    ):
+    if lookup.kind is Kind.BLOCK and not (is_data or scope.blocks.member(lookup, callee.name, "GET")):
         return call_member(node, scope, holder, lookup, callee.name)
     return _call_instance(node, scope, scope.followed(scope.part(holder, lookup, callee)))
 
@@ -65,7 +61,7 @@ def _call_by_name(
     place = place and scope.followed(place)
     if place and place.type.kind is Kind.BLOCK:
         return _call_instance(node, scope, place)
-    if scope.resolver.blocks.member(scope.block, name):
+    if scope.blocks.member(scope.block, name):
         this = scope.this(node.at)
         return call_member(node, scope, this, _block(this), name)
     if pou := scope.namespace.function(name, node.at):
@@ -84,15 +80,13 @@ def _call_by_name(
     if scope.namespace.type(name, None):
         raise Invalid(node.at, "bad-call", f"'{name}' is a type; declare an instance of it and call that")
     functions = [f.name for namespace in scope.namespace.chain() for f in namespace.functions.values()]
-    hint = datatypes.vendor_hint(node.at) + suggest(
-        name, [*functions, *standard.FUNCTIONS, *scope.visible_names()]
-    )
+    hint = vendor_hint(node.at) + suggest(name, [*functions, *standard.FUNCTIONS, *scope.visible_names()])
     raise scope.unknown(node.at, f"there is no function or instance '{name}'{hint}", scope.block)
 
 
 def _may_be_heir(instance: Expression, scope: Scope) -> bool:
     """What a pointer, a reference or a VAR_IN_OUT leads to may be of a type that extends the declared one."""
-    blocks, block = scope.resolver.blocks, _block(instance)
+    blocks, block = scope.blocks, _block(instance)
     indirect = isinstance(instance, typed.Pointee) or typed.is_by_reference(instance)
     return indirect and (blocks.has_heirs(block) or blocks.pou(block).kind == "INTERFACE")
 
@@ -100,14 +94,12 @@ def _may_be_heir(instance: Expression, scope: Scope) -> bool:
 def _call_instance(node: syntax.Call, scope: Scope, instance: Expression) -> Expression:
     resolver, block, choices = scope.resolver, _block(instance), None
     resolver.fill(block, node.at)
-    if "CLASS" in resolver.blocks.pou(block).modifiers:
+    if "CLASS" in scope.blocks.pou(block).modifiers:
         raise Invalid(node.at, "bad-call", f"{block} is a CLASS, which has no body; call one of its methods")
     if _may_be_heir(instance, scope):
-        choices = [
-            resolver.routine(resolver.blocks.pou(r), r, r) for r in resolver.blocks.concrete(block, node.at)
-        ]
+        choices = [resolver.routine(scope.blocks.pou(r), r, r) for r in scope.blocks.concrete(block, node.at)]
     return bind(
-        node, scope, resolver.routine(resolver.blocks.pou(block), block, block), instance, block, choices
+        node, scope, resolver.routine(scope.blocks.pou(block), block, block), instance, block, choices
     )
 
 
@@ -115,7 +107,7 @@ def call_member(
     node: syntax.Call, scope: Scope, instance: Expression, lookup: Record, name: str, kind: str = "METHOD"
 ) -> Expression:
     """Call a method or an action of `lookup`; or with `kind`, a property's GET or SET."""
-    blocks, own = scope.resolver.blocks, scope.block
+    blocks, own = scope.blocks, scope.block
     found = blocks.member(lookup, name, kind)
     if found is None:
         if kind != "METHOD":
@@ -224,7 +216,7 @@ def bind(
     """A call of `routine`, whose parameters are the variables of `record`."""
     implicit = {"EN", "ENO"} - record.variables.keys()
     node, variables = _without(whole, implicit), record.variables.values()
-    if record in scope.resolver.blocks.incomplete:
+    if record in scope.blocks.incomplete:
         raise AlreadyReported
     inputs = [v for v in variables if v.section in ("VAR_INPUT", "VAR_IN_OUT")]
     known = [v.name for v in variables if v.section in _PARAMETERS]

@@ -6,39 +6,20 @@ Fails:  `ARRAY[5..1] OF INT`, `SINT(0..300)`, `ARRAY[1..2] OF REFERENCE TO INT`
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
-
-from plc.compiler import readers, syntax, types, values
+from plc.compiler import syntax, types, values
 from plc.compiler.check.errors import Invalid
-from plc.compiler.types import DataType, Record
-from plc.files.diagnostics import Location, suggest
-
-if TYPE_CHECKING:
-    from plc.compiler.check.expressions import Scope
+from plc.compiler.check.scope import Scope
+from plc.compiler.check.symbols import Resolved
+from plc.compiler.types import DataType
 
 MAX_BYTES = 256 * 2**20
-
-
-class Resolved(NamedTuple):
-    type: DataType
-    initial: bytes = b""  # empty for zeros, or for a record's own initial values
-
-    @property
-    def image(self) -> bytes:
-        record = self.type
-        if self.initial or not isinstance(record, Record):
-            return self.initial
-        return record.initial if record.tag or any(v.initial for v in record.variables.values()) else b""
 
 
 def resolve(node: syntax.Type, scope: Scope, name: str = "", *, by_value: bool = True) -> Resolved:
     """Unless it is wanted `by_value`, a record may still be empty, so records can point at each other."""
     match node:
         case syntax.NamedType():
-            resolved = _named(node, scope)
-            if by_value:
-                scope.resolver.fill(resolved.type, node.at)
-            return resolved
+            return scope.resolver.named_type(node, scope.namespace, by_value=by_value)
         case syntax.StringType():
             capacity, most = scope.whole_number(node.capacity), types.String.MAX_CAPACITY
             if not 1 <= capacity <= most:
@@ -68,25 +49,6 @@ def _part(node: syntax.Type, scope: Scope, by_value: bool) -> Resolved:
     if isinstance(resolved.type, types.Reference | types.OpenArray):
         raise Invalid(node.at, "bad-type", f"{resolved.type} cannot be part of another type")
     return resolved
-
-
-def _named(node: syntax.NamedType, scope: Scope) -> Resolved:
-    key = node.name.upper()
-    if key in types.ELEMENTARY:
-        return Resolved(types.ELEMENTARY[key])
-    if key in ("STRING", "WSTRING"):
-        return Resolved(types.String(width=2 if key == "WSTRING" else 1))
-    if declared := scope.namespace.type(node.name, node.at):
-        return scope.resolver.declared_type(declared)
-    if key.partition("_")[0] == "ANY":
-        raise Invalid(node.at, "unsupported", f"the generic type {key} is not supported")
-    known = [item.name for namespace in scope.namespace.chain() for item in namespace.types.values()]
-    hint = suggest(node.name, [*types.ELEMENTARY, "STRING", "WSTRING", *known])
-    raise Invalid(node.at, "unknown-name", f"there is no type '{node.name}'{vendor_hint(node.at)}{hint}")
-
-
-def vendor_hint(at: Location) -> str:
-    return " in these files, and vendors' libraries are missing here" if readers.is_twincat(at.source) else ""
 
 
 def _numbered(node: syntax.Expression, earlier: dict[str, int], type: str) -> syntax.Expression:

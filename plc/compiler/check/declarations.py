@@ -13,39 +13,36 @@ from collections.abc import Iterator, Sequence
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import datatypes, initials
 from plc.compiler.check.blocks import Blocks
-from plc.compiler.check.datatypes import Resolved
 from plc.compiler.check.errors import AlreadyReported, Invalid
-from plc.compiler.check.expressions import Scope
+from plc.compiler.check.expressions import ExpressionScope
 from plc.compiler.check.namespace import Named, Namespace
+from plc.compiler.check.scope import Scope
+from plc.compiler.check.symbols import Resolved, Symbols
 from plc.compiler.check.variables import Variables
 from plc.compiler.types import DataType, Kind, Record, Variable
 from plc.files.diagnostics import Location, Report, recovering
 
 
-class Resolver:
+class Resolver(Symbols):
     def __init__(self, units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], report: Report) -> None:
-        self.report = report
-        self.library = Namespace(None)
-        self.user = Namespace(self.library)
-        self.library.declare_units(library, report)
-        self.user.declare_units(units, report)
+        super().__init__(units, library, report)
         self.variables = Variables(self)
         self.blocks = Blocks(self)
         self.unchecked: deque[tuple[typed.Routine, syntax.Pou, Scope]] = deque()
-        self.declared_by: dict[Record, Named] = {}
-        self._library_sources = {item.at.source for item in self.library.items}
         self._types: dict[Named, Resolved | None] = {}
         self._globals: dict[Named, Variable] = {}
         self._routines: dict[tuple[Record | None, syntax.Pou], typed.Routine] = {}
         self._unfilled: set[Record] = set()
         self._open: set[object] = set()
 
-    def is_library(self, at: Location) -> bool:
-        return at.source in self._library_sources
-
     def scope(self, item: Named, block: Record | None = None, frame: Record | None = None) -> Scope:
-        root = self.library if self.is_library(item.at) else self.user
-        return Scope(self, root.inner.get(item.namespace.upper(), root), block, frame)
+        """The scope of this item's text."""
+        return self.scope_in(self.namespace_of(item), block, frame)
+
+    def scope_in(
+        self, namespace: Namespace, block: Record | None = None, frame: Record | None = None
+    ) -> Scope:
+        return ExpressionScope(self, self.blocks, namespace, block, frame, variables=self.variables)
 
     def borrowed(self) -> list[Named]:
         """What has been needed of the library so far."""
@@ -65,7 +62,6 @@ class Resolver:
     # Types
 
     def declared_type(self, item: Named) -> Resolved:
-        """A record comes back empty until `fill`."""
         if item not in self._types:
             with self._opening(item, item.name, item.at):
                 resolved = None
@@ -91,7 +87,6 @@ class Resolver:
         return Resolved(resolved.type, initials.image(item.initial, resolved.type, resolved.image, scope))
 
     def fill(self, type: DataType, at: Location) -> None:
-        """Give a record its variables, if it has none yet."""
         record = type.target if isinstance(type, types.Interface) else type
         if not isinstance(record, Record) or record not in self._unfilled:
             return
@@ -99,13 +94,13 @@ class Resolver:
         with self._opening(record, record.name, at):
             if isinstance(item, syntax.Pou):
                 scope = self.scope(item, record)
-                self.blocks.derive(record, item, scope)
+                self.blocks.derive(record, item, scope.namespace)
                 self.variables.add_to_block(record, item, scope)
             else:
                 assert isinstance(item.type, syntax.StructType)
                 scope = self.scope(item)
                 record.is_union = item.type.is_union
-                self.blocks.inherit(record, item.type.base, scope)
+                self.blocks.inherit(record, item.type.base, scope.namespace)
                 self.variables.add_all(record, item.type.fields, scope)
             self._unfilled.remove(record)
 
@@ -130,9 +125,7 @@ class Resolver:
     # Routines
 
     def routine(self, pou: syntax.Pou, owner: Record | None, block: Record | None) -> typed.Routine:
-        """`pou`, which `block` declares, as it runs on instances of `owner`. Inherited code is compiled
-        again for each owner, so that a call of an overridden method needs no dispatch at run time.
-        """
+        """Inherited code is compiled for each owner, so an overridden method needs no run-time dispatch."""
         if (owner, pou) not in self._routines:
             is_body = pou.kind in ("PROGRAM", "FUNCTION_BLOCK", "INTERFACE")
             name = f"{block}.{pou.name}" if block and not is_body else pou.name

@@ -1,4 +1,4 @@
-"""Names and expressions, as they are seen from one place in the program.
+"""Checks each kind of expression, and hands calls, operators and subscripts to their own files.
 
 Passes: `timer.Q`, `table[i, 2].gain`, `Colour.RED`, `Colour#RED`, `flags.3`, `cursor^`
 Fails:  `timer.Q := TRUE` (an output), `table[11]` of an ARRAY[1..10], a name that nothing declares.
@@ -7,49 +7,24 @@ Fails:  `timer.Q := TRUE` (an output), `table[11]` of an ARRAY[1..10], a name th
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from plc.compiler import conversion, syntax, typed, types, values
-from plc.compiler.check import calls, coercion, datatypes, folding, indirection, operators, parts
+from plc.compiler.check import calls, coercion, folding, indirection, operators, parts
 from plc.compiler.check.errors import AlreadyReported, Invalid
-from plc.compiler.check.namespace import Namespace, needs_prefix
+from plc.compiler.check.namespace import needs_prefix
+from plc.compiler.check.scope import Scope
+from plc.compiler.check.symbols import vendor_hint
+from plc.compiler.check.variables import Variables
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import DataType, Enumeration, Kind, Record, Variable
-from plc.files.diagnostics import CheckError, Location, suggest
+from plc.files.diagnostics import Location, suggest
 
-if TYPE_CHECKING:
-    from plc.compiler.check.declarations import Resolver
-
-
-_MAX_PREFIXES = 4
 _BARE = {bool: types.BOOL, int: types.ANY_INT, float: types.ANY_REAL}
 
 
-def instance_name(block: Record | None, member: syntax.Pou, name: str) -> str:
-    """What a method's VAR_INST is called in the instance."""
-    return f"{block}:{member.kind}:{member.name}:{name}"
-
-
 @dataclass
-class Scope:
-    resolver: Resolver
-    namespace: Namespace
-    block: Record | None  # the block whose text this is
-    frame: Record | None
-    routine: typed.Routine | None = None
-    pou: syntax.Pou | None = None
-    written: list[Variable | None] = field(default_factory=list)  # in order; None stands for any call
-    untyped: set[str] = field(default_factory=set)  # wires that have not been given a value yet
-
-    def value(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
-        """An expression that is read. `wanted` settles bare numbers and ambiguous enumeration values."""
-        expression = self.expression(node, wanted)
-        if expression.type is types.VOID:
-            raise Invalid(node.at, "bad-call", "this call gives no value")
-        variable = typed.variable_of(expression)
-        if variable and variable.constant and (known := folding.evaluate(expression)) is not None:
-            return Constant(node.at, expression.type, known)
-        return expression
+class ExpressionScope(Scope):
+    variables: Variables = field(kw_only=True)
 
     def value_as(self, node: syntax.Expression, type: DataType) -> Expression:
         if isinstance(type, types.Reference):
@@ -58,14 +33,7 @@ class Scope:
             raise Invalid(node.at, "type-mismatch", "an ARRAY[*] is written one element at a time")
         return coercion.coerce(self.value(node, type), type, self.resolver.report)
 
-    def whole_number(self, node: syntax.Expression) -> int:
-        value = self.value(node)
-        if not types.underlying(value.type).is_integer:
-            raise Invalid(node.at, "type-mismatch", f"expected a whole number, found {value.type}")
-        return int(folding.require(value))
-
     def target(self, node: syntax.Expression, follow: bool = True, lent: bool = False) -> Expression:
-        """An expression that is written, or `lent` to a callee that may or may not write it."""
         place = self.expression(node) if follow else self.unfollowed(node)
         if objection := parts.objection_to_writing(place, node.at, self.block):
             (self.resolver.report.warn if lent else self.resolver.report.error)(
@@ -74,24 +42,10 @@ class Scope:
         self.written.append(typed.root_variable(place) or Variable("", place.type, "", node.at))
         return place
 
-    def is_untyped(self, node: syntax.Expression) -> bool:
-        return isinstance(node, syntax.Name) and node.name.upper() in self.untyped
-
     def infer(self, node: syntax.Expression, type: DataType) -> None:
-        """If this names a wire that has no type yet, give it this one."""
         if self.frame and isinstance(node, syntax.Name) and self.is_untyped(node):
             self.untyped.remove(node.name.upper())
-            self.resolver.variables.place(self.frame, Variable(node.name, type, "VAR_TEMP", node.at))
-
-    def expression(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
-        return self.followed(self.unfollowed(node, wanted))
-
-    def followed(self, expression: Expression) -> Expression:
-        """What a reference stands for; anything else is itself."""
-        if not isinstance(expression.type, types.Reference):
-            return expression
-        self.resolver.fill(expression.type.target, expression.at)
-        return typed.Pointee(expression.at, expression.type.target, expression)
+            self.variables.place(self.frame, Variable(node.name, type, "VAR_TEMP", node.at))
 
     def unfollowed(self, node: syntax.Expression, wanted: DataType | None = None) -> Expression:
         if type(node) is syntax.Literal:
@@ -120,7 +74,7 @@ class Scope:
             case syntax.Bit():
                 return parts.bits(self.expression(node.base), node.number, node.size, node.at)
             case syntax.Direct():
-                located = self.resolver.variables.direct(node.address, node.at)
+                located = self.variables.direct(node.address, node.at)
                 return typed.Global(node.at, located.type, located)
             case syntax.TypedName():
                 return _enum_value(self._type(node.type_name, node.at), node.name, node.at)
@@ -136,26 +90,8 @@ class Scope:
         assignment = typed.Assign(node.at, target, self.value_as(node.value, target.type))
         return typed.Assigning(node.at, target.type, assignment, target)
 
-    def operands(self, nodes: list[syntax.Expression], wanted: DataType | None = None) -> list[Expression]:
-        """Values that go together, so that one's enumeration can settle which the others mean."""
-        checked: list[Expression] = []
-        waiting = []
-        for number, node in enumerate(nodes):
-            if self._is_enum_value(node):
-                waiting.append((number, node))
-            else:
-                checked.append(value := self.value(node, wanted))
-                wanted = value.type if isinstance(value.type, Enumeration) else wanted
-        for number, node in waiting:
-            checked.insert(number, value := self.value(node, wanted))
-            wanted = value.type if isinstance(value.type, Enumeration) else wanted
-        return checked
-
-    def _is_enum_value(self, node: syntax.Expression) -> bool:
-        return isinstance(node, syntax.Name) and self.variable(node) is None
-
     def _type(self, name: str, at: Location) -> DataType:
-        return datatypes.resolve(syntax.NamedType(at, name), self).type
+        return self.resolver.named_type(syntax.NamedType(at, name), self.namespace).type
 
     def _literal(self, node: syntax.Literal) -> Expression:
         value = node.value
@@ -179,69 +115,6 @@ class Scope:
 
     # Names
 
-    def qualified(self, node: syntax.Expression) -> syntax.Expression:
-        """`Space.name` as one name, if `Space` is a namespace and no variable."""
-        if not isinstance(node, syntax.Select):
-            return node
-        names: list[str] = []
-        head = node.base
-        while isinstance(head, syntax.Select) and len(names) < _MAX_PREFIXES:
-            names, head = [head.name, *names], head.base
-        if not isinstance(head, syntax.Name):
-            return node
-        if not self.namespace.named(prefix := ".".join([head.name, *names])):
-            return node
-        if self.own_variable(head.name) or self.namespace.variable(head.name, None):
-            return node
-        return syntax.Name(node.at, f"{prefix}.{node.name}")
-
-    def own_variable(self, name: str) -> Variable | None:
-        records = filter(None, (self.frame, self.block))
-        return next(filter(None, (r.find(name) or r.statics.get(name.upper()) for r in records)), None)
-
-    def _own(self, name: str, at: Location) -> typed.Local | typed.Member | typed.Global | None:
-        frame, block, key = self.frame, self.block, name.upper()
-        if frame and (found := frame.variables.get(key)):
-            return typed.Local(at, found.type, found)
-        if frame and (found := frame.statics.get(key)):
-            return typed.Global(at, found.type, found)
-        if block is None:
-            return None
-        is_member = self.pou and self.pou.kind not in ("FUNCTION_BLOCK", "PROGRAM")
-        kept = block.find(instance_name(block, self.pou, name)) if self.pou and is_member else None
-        if found := kept or block.variables.get(key):
-            return typed.Member(at, found.type, self.this(at), found)
-        return typed.Global(at, found.type, found) if (found := block.statics.get(key)) else None
-
-    def variable(self, node: syntax.Name) -> Expression | None:
-        """The local, member or global of this name."""
-        place = self._own(node.name, node.at)
-        if place is None:
-            item = self.namespace.variable(node.name, node.at)
-            if item is None or self.is_property(node.name):
-                return None
-            found = self.resolver.global_variable(item)
-            place = typed.Global(node.at, found.type, found)
-        place.variable.used = True
-        if place.type is types.VOID:
-            raise AlreadyReported
-        return place
-
-    def is_property(self, name: str) -> bool:
-        return any(self.resolver.blocks.member(self.block, name, kind) for kind in ("GET", "SET"))
-
-    def unknown(self, at: Location, message: str, record: Record | None) -> CheckError:
-        """A record whose base is missing may well have the name, so that is not reported again."""
-        if record in self.resolver.blocks.incomplete:
-            return AlreadyReported()
-        return Invalid(at, "unknown-name", message)
-
-    def this(self, at: Location) -> typed.This:
-        owner = self.routine.owner if self.routine else self.block
-        if owner is None:
-            raise Invalid(at, "unknown-name", "THIS and SUPER exist only inside a block")
-        return typed.This(at, owner)
-
     def _name(self, node: syntax.Name, wanted: DataType | None) -> Expression:
         if place := self.variable(node):
             return place
@@ -264,41 +137,21 @@ class Scope:
         if owners:
             choices = " or ".join(f"{owner}.{node.name}" for owner in owners)
             raise Invalid(node.at, "ambiguous-name", f"'{node.name}' could mean {choices}")
-        if self.namespace.function(node.name, None) or self.resolver.blocks.member(self.block, node.name):
+        if self.namespace.function(node.name, None) or self.blocks.member(self.block, node.name):
             raise Invalid(node.at, "bad-call", f"'{node.name}' must be called: write {node.name}(...)")
         known = [*self.visible_names(), *(wanted.values if isinstance(wanted, Enumeration) else ())]
-        hint = datatypes.vendor_hint(node.at) + suggest(node.name, known)
+        hint = vendor_hint(node.at) + suggest(node.name, known)
         raise self.unknown(node.at, f"'{node.name}' is not declared{hint}", self.block)
-
-    def _variables(self) -> list[Variable]:
-        return [v for record in (self.frame, self.block) if record for v in record.variables.values()]
-
-    def visible_names(self) -> list[str]:
-        declared = [item.name for item in (*self._variables(), *self.resolver.user.globals.values())]
-        return [
-            name for name in (*declared, *self.resolver.blocks.member_names(self.block)) if ":" not in name
-        ]
 
     def _enumerations_with(self, name: str) -> list[DataType]:
         for namespace in self.namespace.chain():
             if declared := namespace.enumerations.get(name.upper()):
                 plain = [item for item in declared if not needs_prefix(item)]
                 return [self.resolver.declared_type(item).type for item in plain or declared]
-        unnamed = {v.type: None for v in self._variables() if isinstance(v.type, Enumeration)}
+        unnamed = {v.type: None for v in self.own_variables() if isinstance(v.type, Enumeration)}
         return [enumeration for enumeration in unnamed if enumeration.find(name) is not None]
 
     # Parts of things
-
-    def field(self, record: Record, name: str, at: Location) -> Variable:
-        self.resolver.fill(record, at)
-        variable = record.find(name)
-        if variable is None:
-            hint = suggest(name, (v.name for v in record.variables.values()))
-            raise self.unknown(at, f"{record} has no variable '{name}'{hint}", record)
-        variable.used = True
-        if variable.type is types.VOID:
-            raise AlreadyReported
-        return variable
 
     def _select(self, node: syntax.Select) -> Expression:
         base = self.qualified(node.base)
@@ -331,7 +184,6 @@ class Scope:
         return type if isinstance(type, Enumeration) or not (place or self.is_property(node.name)) else None
 
     def holder(self, node: syntax.Select) -> tuple[Expression, Record]:
-        """What stands before the dot, and the record in which to look for the name after it."""
         holder = self._holder(node.base)
         return holder, self._lookup(holder, node)
 
@@ -352,8 +204,7 @@ class Scope:
         return record
 
     def part(self, holder: Expression, record: Record, node: syntax.Select) -> Expression:
-        """A variable or a property of `holder`."""
-        blocks, name = self.resolver.blocks, node.name
+        blocks, name = self.blocks, node.name
         if static := record.statics.get(name.upper()):
             if static.type is types.VOID:
                 raise AlreadyReported
@@ -363,7 +214,7 @@ class Scope:
         if blocks.member(record, name) and not record.find(name):
             raise Invalid(node.at, "bad-call", f"'{name}' must be called: write {name}(...)")
         variable = self.field(record, name, node.at)
-        declared = self.resolver.variables.declared.get(variable)
+        declared = self.variables.declared.get(variable)
         if declared and not isinstance(holder, typed.This):
             if self.block and record.kind is Kind.BLOCK:
                 self.written.append(variable)  # it may be this instance's own FOR counter, by another way

@@ -6,14 +6,10 @@ Fails:  `Clear(1 + 2)`; a STRING for an ANY_NUM.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from plc.compiler import syntax, typed, types
 from plc.compiler.check.errors import Invalid
+from plc.compiler.check.scope import Scope
 from plc.compiler.types import DataType, Kind, Record
-
-if TYPE_CHECKING:
-    from plc.compiler.check.expressions import Scope
 
 _INTEGERS = {"SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT"}
 # The classes that each takes. The library's memory.st declares these types.

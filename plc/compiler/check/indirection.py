@@ -6,17 +6,13 @@ Fails:  `ADR(x + 1)`, `gain REF= 2.5;`, a VAR_IN_OUT of REAL given an LREAL.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import coercion, datatypes
 from plc.compiler.check.errors import Invalid
+from plc.compiler.check.scope import Scope
 from plc.compiler.typed import Constant, Expression, Operation
 from plc.compiler.types import LINT, Array, DataType, Kind, OpenArray, Pointer, Record, Variable
 from plc.files.diagnostics import Location
-
-if TYPE_CHECKING:
-    from plc.compiler.check.expressions import Scope
 
 # The functions that take a variable rather than a value, and how many arguments.
 FUNCTIONS = {
@@ -182,6 +178,4 @@ def narrowed(value: Expression, wanted: DataType, scope: Scope) -> Expression:
             )
             raise Invalid(value.at, "type-mismatch", message)
     assert isinstance(wanted, Pointer) and isinstance(wanted.target, Record)
-    return typed.Narrowed(
-        value.at, wanted, value, list(scope.resolver.blocks.concrete(wanted.target, value.at))
-    )
+    return typed.Narrowed(value.at, wanted, value, list(scope.blocks.concrete(wanted.target, value.at)))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from plc.compiler import syntax, typed, values
 from plc.compiler.check import folding, standard
 from plc.compiler.check.errors import Invalid
-from plc.compiler.check.expressions import Scope
+from plc.compiler.check.scope import Scope
 from plc.compiler.types import Array, DataType, Record, Reference
 
 _MAX_LATE_VALUES = 10_000  # in one `n(value)`; each is a statement
@@ -145,7 +145,7 @@ class _Image:
     def _record(self, offset: int, node: syntax.StructInitial, type: DataType) -> None:
         if not isinstance(type, Record):
             raise Invalid(node.at, "type-mismatch", f"expected {type}, found a list of fields")
-        seen, blocks, outer = set(), self._scope.resolver.blocks, self._constructed
+        seen, blocks, outer = set(), self._scope.blocks, self._constructed
         self._constructed |= bool(blocks.member(type, "FB_init"))
         for name, value in node.fields:
             if blocks.member(type, name.name, "SET"):

@@ -6,17 +6,13 @@ Fails:  `table[11]` of an ARRAY[1..10], `a_byte.8`, `timer.Q := TRUE` (an output
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import coercion, folding, indirection
 from plc.compiler.check.errors import Invalid
+from plc.compiler.check.scope import Scope
 from plc.compiler.typed import Expression
 from plc.compiler.types import Array, Kind, OpenArray, Record
 from plc.files.diagnostics import Location
-
-if TYPE_CHECKING:
-    from plc.compiler.check.expressions import Scope
 
 SIZES = {"X": types.BOOL, "B": types.BYTE, "W": types.WORD, "D": types.DWORD, "L": types.LWORD}
 

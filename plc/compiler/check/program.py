@@ -11,7 +11,6 @@ from collections.abc import Iterable, Sequence
 
 from plc.compiler import syntax, typed, types
 from plc.compiler.check.declarations import Resolver
-from plc.compiler.check.expressions import Scope
 from plc.compiler.check.namespace import Named
 from plc.compiler.check.schedule import Schedule
 from plc.compiler.check.startup import Startup
@@ -35,7 +34,7 @@ def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], whole: b
             routine = _declare(item, resolver)
             if routine and _is_global(item) and item not in schedule.connected:
                 entries[resolver.global_variable(item).name] = routine
-    tasks = schedule.tasks(Scope(resolver, resolver.user, None, None))
+    tasks = schedule.tasks(resolver.scope_in(resolver.user))
     start = Routine("start", Source("<start>", "").at(), None, Record("start"))
     checked = _check_bodies(resolver, start, whole)
     _refuse_recursion(checked, report)

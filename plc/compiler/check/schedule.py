@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from plc.compiler import syntax, types
 from plc.compiler.check import folding
 from plc.compiler.check.errors import Invalid
-from plc.compiler.check.expressions import Scope
+from plc.compiler.check.scope import Scope
 from plc.compiler.executable import Task
 from plc.compiler.lowering.build import path, perform, variable, when
 from plc.files.diagnostics import Report, recovering, suggest

@@ -17,7 +17,9 @@ from plc.compiler import syntax, typed, types
 from plc.compiler.check import calls
 from plc.compiler.check.declarations import Resolver
 from plc.compiler.check.errors import Invalid
-from plc.compiler.check.expressions import Scope
+from plc.compiler.check.namespace import Namespace
+from plc.compiler.check.scope import Scope
+from plc.compiler.check.symbols import Symbols
 from plc.compiler.typed import Expression, Routine, Statement
 from plc.compiler.types import Array, Record, Variable
 from plc.files.diagnostics import Location, recovering
@@ -54,7 +56,8 @@ class Startup:
         place = dataclasses.replace(place, at=variable.at)
         if scope is None or scope.routine is not routine:
             namespace, block = (scope.namespace, scope.block) if scope else (resolver.user, None)
-            scope = Scope(resolver, namespace, block if routine.owner else None, None, routine)
+            scope = resolver.scope_in(namespace, block if routine.owner else None)
+            scope.routine = routine
         with recovering(resolver.report):
             for part, arguments in _with_arguments(place, declaration, scope):
                 statements += _for_each(part, routine, partial(self._construct, arguments, scope))
@@ -142,7 +145,9 @@ def _for_each(
     return [typed.For(at, counter, one, last, one, body, steady=True)]
 
 
-def _innermost(node: syntax.Type, scope: Scope, element: types.DataType) -> syntax.Type:
+def _innermost(
+    node: syntax.Type, symbols: Symbols, namespace: Namespace, element: types.DataType
+) -> syntax.Type:
     """The text of an `element`'s type, beyond any arrays, and beyond any aliases of a block."""
     while isinstance(node, syntax.ArrayType):
         node = node.element
@@ -151,9 +156,9 @@ def _innermost(node: syntax.Type, scope: Scope, element: types.DataType) -> synt
         and element.kind is types.Kind.BLOCK
         and not (node.arguments or node.each)
     ):
-        alias = scope.namespace.type(node.name, None)
+        alias = namespace.type(node.name, None)
         if isinstance(alias, syntax.Declaration):
-            return _innermost(alias.type, scope.resolver.scope(alias), element)
+            return _innermost(alias.type, symbols, symbols.namespace_of(alias), element)
     return node
 
 
@@ -164,7 +169,7 @@ def _with_arguments(
     element = place.type
     while isinstance(element, Array):
         element = element.element
-    node = _innermost(declaration.type, scope, element) if declaration else None
+    node = _innermost(declaration.type, scope.resolver, scope.namespace, element) if declaration else None
     if not isinstance(node, syntax.NamedType) or not (node.arguments or node.each) or element is types.VOID:
         return [(place, [])]
     if not isinstance(element, Record):

@@ -11,7 +11,7 @@ import bisect
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import calls, coercion, folding, indirection
 from plc.compiler.check.errors import AlreadyReported, Invalid
-from plc.compiler.check.expressions import Scope
+from plc.compiler.check.scope import Scope
 from plc.compiler.types import DataType, Kind
 from plc.files.diagnostics import recovering
 
@@ -77,7 +77,7 @@ class Statements:
         return typed.Assign(node.at, scope.target(node.target), coercion.cast(value, type))
 
     def _set_property(self, target: syntax.Expression, value: syntax.Expression) -> typed.Statement | None:
-        scope, blocks, target = self._scope, self._scope.resolver.blocks, self._scope.qualified(target)
+        scope, blocks, target = self._scope, self._scope.blocks, self._scope.qualified(target)
         if (
             not isinstance(target, syntax.Name | syntax.Select)
             or target.name.upper() not in blocks.properties
@@ -117,13 +117,9 @@ class Statements:
             return node
         scope = self._scope
         if isinstance(node, syntax.Select) and isinstance(scope.qualified(node), syntax.Select):
-            is_member = scope.resolver.blocks.member(scope.holder(node)[1], node.name)
+            is_member = scope.blocks.member(scope.holder(node)[1], node.name)
         else:
-            is_member = (
-                scope.resolver.blocks.member(scope.block, node.name)
-                if isinstance(node, syntax.Name)
-                else None
-            )
+            is_member = scope.blocks.member(scope.block, node.name) if isinstance(node, syntax.Name) else None
         if not is_member and scope.expression(node).type.kind is not Kind.BLOCK:
             raise Invalid(node.at, "bad-statement", "this does nothing; assign to it, or call it with ()")
         return syntax.Call(node.at, node, [])

@@ -7,19 +7,17 @@ Fails:  `VAR a : ARRAY[*] OF REAL; END_VAR`, `speed AT %IW0 : LREAL;`, two varia
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from plc.compiler import syntax, types
 from plc.compiler.check import datatypes, generic, initials
 from plc.compiler.check.datatypes import MAX_BYTES
 from plc.compiler.check.errors import Invalid
-from plc.compiler.check.expressions import Scope, instance_name
 from plc.compiler.check.parts import SIZES
+from plc.compiler.check.scope import Scope, instance_name
+from plc.compiler.check.symbols import Symbols
 from plc.compiler.types import DataType, Kind, Record, Variable
 from plc.files.diagnostics import Location, recovering
-
-if TYPE_CHECKING:
-    from plc.compiler.check.declarations import Resolver
 
 
 class Declared(NamedTuple):
@@ -29,7 +27,7 @@ class Declared(NamedTuple):
 
 
 class Variables:
-    def __init__(self, resolver: Resolver) -> None:
+    def __init__(self, resolver: Symbols) -> None:
         self.globals = Record("globals")
         self.declared: dict[Variable, Declared] = {}
         self._resolver = resolver
@@ -46,7 +44,7 @@ class Variables:
             if declaration.section == "VAR_INST"
         ]
         self.add_all(block, [d for d in pou.variables if d.section != "VAR_TEMP"] + kept, scope)
-        if pou.kind == "FUNCTION_BLOCK" and self._resolver.blocks.keep_eno and not block.find("ENO"):
+        if pou.kind == "FUNCTION_BLOCK" and scope.blocks.keep_eno and not block.find("ENO"):
             self.place(block, Variable("ENO", types.BOOL, "VAR_OUTPUT", pou.at))
 
     def add_all(self, record: Record, declarations: list[syntax.Declaration], scope: Scope) -> None:
@@ -200,7 +198,7 @@ class Variables:
             type = type.element
         if type.kind is Kind.BLOCK and section != "VAR_IN_OUT":
             assert isinstance(type, Record)
-            if "ABSTRACT" in self._resolver.blocks.pou(type).modifiers:
+            if "ABSTRACT" in scope.blocks.pou(type).modifiers:
                 raise Invalid(declaration.type.at, "bad-type", f"{type} is ABSTRACT, so it has no instances")
 
 

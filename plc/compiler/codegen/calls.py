@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from plc import library
 from plc.compiler import typed, types
 from plc.compiler.codegen import pointers
 from plc.compiler.codegen.emitter import Function
+from plc.compiler.codegen.places import Places, Value
 from plc.compiler.executable import CallSite
 from plc.compiler.types import Kind
 
-if TYPE_CHECKING:
-    from plc.compiler.codegen.expressions import Expressions, Value
 
-
-def call(expressions: Expressions, e: typed.Call) -> str:
+def call(places: Places, e: typed.Call) -> str:
     """Make the call, and return the address of its result, which the next call overwrites."""
-    instance = expressions.address(e.instance) if e.instance else "null"
+    instance = places.address(e.instance) if e.instance else "null"
     arguments = {}
     for variable, argument in e.inputs:
         if e.parameters.kind is Kind.BLOCK:
-            address = expressions.f.offset(instance, variable.offset)
-            expressions.store(variable.storage, address, expressions.value(argument))
+            address = places.f.offset(instance, variable.offset)
+            places.store(variable.storage, address, places.value(argument))
         else:  # an argument may call the same routine, so none is stored in its frame until all are known
-            arguments[variable.name.upper()] = expressions.value(argument)
+            arguments[variable.name.upper()] = places.value(argument)
     if e.choices is None:
-        return _enter(expressions, e, e.routine, instance, arguments)
-    f, owners = expressions.f, [routine.owner for routine in e.choices if routine.owner]
+        return _enter(places, e, e.routine, instance, arguments)
+    f, owners = places.f, [routine.owner for routine in e.choices if routine.owner]
     result, unknown, done = f.scratch(e.type), f.label(), f.label()
     labels = [f.label() for _ in owners]
     cases = " ".join(f"i32 {owner.tag}, label %{label}" for owner, label in zip(owners, labels, strict=True))
@@ -36,7 +32,7 @@ def call(expressions: Expressions, e: typed.Call) -> str:
     for label, owner, routine in zip(labels, owners, e.choices, strict=True):
         f.start(label)
         pointers.follow(f, f.offset_of(instance), "0", owner.size, e.at)
-        f.copy(result, _enter(expressions, e, routine, instance, arguments), e.type.size)
+        f.copy(result, _enter(places, e, routine, instance, arguments), e.type.size)
         f.do(f"br label %{done}")
         dearest, f.cost = max(dearest, f.cost), before
     f.cost = dearest
@@ -47,26 +43,26 @@ def call(expressions: Expressions, e: typed.Call) -> str:
 
 
 def _enter(
-    expressions: Expressions,
+    places: Places,
     e: typed.Call,
     routine: typed.Routine,
     instance: str,
     arguments: dict[str, Value],
 ) -> str:
-    f, parameters, layout = expressions.f, instance, e.parameters
+    f, parameters, layout = places.f, instance, e.parameters
     if layout.kind is not Kind.BLOCK:
         parameters, layout = f.arena(f.module.frames[routine]), routine.frame
         for name, variable in layout.variables.items():
             if name in arguments:
-                expressions.store(variable.storage, f.offset(parameters, variable.offset), arguments[name])
+                places.store(variable.storage, f.offset(parameters, variable.offset), arguments[name])
             elif variable.section == "VAR_INPUT":
                 f.initialise(f.offset(parameters, variable.offset), variable.type.size, variable.initial)
     is_borrowed = not routine.owner and library.owns(routine.at.source) and not library.owns(e.at.source)
     invoke(f, routine, instance, CallSite(e.at, routine.name) if is_borrowed else None)
-    outer, expressions.callee = expressions.callee, (parameters, layout)
+    outer, places.callee = places.callee, (parameters, layout)
     for output in e.outputs:
-        expressions.assign(output.target, expressions.value(output.value))
-    expressions.callee = outer
+        places.assign(output.target, places.value(output.value))
+    places.callee = outer
     return f.offset(parameters, routine.result.offset if routine.result else 0)
 
 
@@ -75,21 +71,21 @@ def invoke(f: Function, routine: typed.Routine, instance: str, site: CallSite | 
     f.pass_fault_on(f.let(f"call i32 {f.module.symbols[routine]}(ptr %arena, ptr {instance})"), site)
 
 
-def gated(expressions: Expressions, e: typed.Gated) -> str:
+def gated(places: Places, e: typed.Gated) -> str:
     """Returns the address of the result."""
-    f = expressions.f
+    f = places.f
     result, skipped, done = f.scratch(e.type), f.label(), f.label()
-    enable = expressions.scalar(e.enable)
+    enable = places.scalar(e.enable)
     if e.kept:
-        expressions.assign(e.kept, enable)
+        places.assign(e.kept, enable)
     f.branch(enable, f.label(), skipped)
-    expressions.store(e.type, result, expressions.value(e.call))
+    places.store(e.type, result, places.value(e.call))
     if e.made and not e.sets_made:
-        expressions.assign(e.made, "true")
+        places.assign(e.made, "true")
     f.jump(done, then=skipped)
     f.initialise(result, e.type.size, b"")
     if e.made:
-        expressions.assign(e.made, "false")
+        places.assign(e.made, "false")
     f.jump(done)
     return result
 

@@ -1,0 +1,89 @@
+"""All that is declared outside any block, by the user and by the library.
+
+A declaration may need a constant expression, and an expression needs declarations. So the rest of the
+checker asks `Symbols` for a type, a variable or a routine, and declarations.py works each out on demand.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from plc.compiler import readers, syntax, typed, types
+from plc.compiler.check.errors import Invalid
+from plc.compiler.check.namespace import Named, Namespace
+from plc.compiler.types import DataType, Record, Variable
+from plc.files.diagnostics import Location, Report, suggest
+
+
+class Resolved(NamedTuple):
+    type: DataType
+    initial: bytes = b""  # empty for zeros, or for a record's own initial values
+
+    @property
+    def image(self) -> bytes:
+        record = self.type
+        if self.initial or not isinstance(record, Record):
+            return self.initial
+        return record.initial if record.tag or any(v.initial for v in record.variables.values()) else b""
+
+
+class Symbols(ABC):
+    def __init__(self, units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], report: Report) -> None:
+        self.report = report
+        self.library = Namespace(None)
+        self.user = Namespace(self.library)
+        self.library.declare_units(library, report)
+        self.user.declare_units(units, report)
+        self.declared_by: dict[Record, Named] = {}
+        self._library_sources = {item.at.source for item in self.library.items}
+
+    @abstractmethod
+    def declared_type(self, item: Named) -> Resolved:
+        """A record comes back empty until `fill`."""
+
+    @abstractmethod
+    def fill(self, type: DataType, at: Location) -> None:
+        """Give a record its variables, if it has none yet."""
+
+    @abstractmethod
+    def global_variable(self, item: Named) -> Variable:
+        """A global variable, or the instance of a program."""
+
+    @abstractmethod
+    def routine(self, pou: syntax.Pou, owner: Record | None, block: Record | None) -> typed.Routine:
+        """`pou`, which `block` declares, as it runs on instances of `owner`."""
+
+    def is_library(self, at: Location) -> bool:
+        return at.source in self._library_sources
+
+    def namespace_of(self, item: Named) -> Namespace:
+        """Where the names in this item's text are looked up."""
+        root = self.library if self.is_library(item.at) else self.user
+        return root.inner.get(item.namespace.upper(), root)
+
+    def named_type(self, node: syntax.NamedType, namespace: Namespace, *, by_value: bool = True) -> Resolved:
+        """Unless it is wanted `by_value`, a record may still be empty."""
+        resolved = self._named(node, namespace)
+        if by_value:
+            self.fill(resolved.type, node.at)
+        return resolved
+
+    def _named(self, node: syntax.NamedType, namespace: Namespace) -> Resolved:
+        key = node.name.upper()
+        if key in types.ELEMENTARY:
+            return Resolved(types.ELEMENTARY[key])
+        if key in ("STRING", "WSTRING"):
+            return Resolved(types.String(width=2 if key == "WSTRING" else 1))
+        if declared := namespace.type(node.name, node.at):
+            return self.declared_type(declared)
+        if key.partition("_")[0] == "ANY":
+            raise Invalid(node.at, "unsupported", f"the generic type {key} is not supported")
+        known = [item.name for each in namespace.chain() for item in each.types.values()]
+        hint = suggest(node.name, [*types.ELEMENTARY, "STRING", "WSTRING", *known])
+        raise Invalid(node.at, "unknown-name", f"there is no type '{node.name}'{vendor_hint(node.at)}{hint}")
+
+
+def vendor_hint(at: Location) -> str:
+    return " in these files, and vendors' libraries are missing here" if readers.is_twincat(at.source) else ""
