@@ -7,19 +7,17 @@ import contextlib
 import logging
 import struct
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from asyncua import ua
+from asyncua import Server, ua
 from asyncua.common.utils import Buffer, ServiceError
 from asyncua.server.uaprocessor import UaProcessor
 from asyncua.ua.ua_binary import header_from_binary, struct_from_binary, uatcp_to_binary
 
 from plc.services import limits
 from plc.services.opcua.datatypes import status
+from plc.services.opcua.state import ServerState
 from plc.services.users import Caller, LoginRefused
-
-if TYPE_CHECKING:
-    from plc.services.opcua.server import OpcUaServer
 
 CHUNK_BYTES = 65_535
 LOGIN_CHECK_SECONDS = 1.0
@@ -45,10 +43,10 @@ def refuse(writer: asyncio.StreamWriter, why: str) -> None:
 
 
 class Connection(UaProcessor):  # type: ignore[misc]
-    def __init__(self, service: OpcUaServer, writer: asyncio.StreamWriter) -> None:
-        super().__init__(service.internal, writer.transport, service.server.limits)
-        self.set_policies(service.server._policies)
-        self._service, self._writer = service, writer
+    def __init__(self, shared: ServerState, server: Server, writer: asyncio.StreamWriter) -> None:
+        super().__init__(server.iserver, writer.transport, server.limits)
+        self.set_policies(server._policies)
+        self._shared, self._writer = shared, writer
         self.running: set[asyncio.Task[None]] = set()
 
     async def serve(self, reader: asyncio.StreamReader) -> None:
@@ -81,7 +79,7 @@ class Connection(UaProcessor):  # type: ignore[misc]
 
     async def _end_with_login(self) -> None:
         """Drop the client once its user has been removed, or has a new password."""
-        authenticator = self._service.backend.authenticator
+        authenticator = self._shared.backend.authenticator
         while (
             not self.session
             or authenticator.now(self.session.caller).credential == self.session.caller.credential
@@ -142,7 +140,7 @@ class Connection(UaProcessor):  # type: ignore[misc]
             task = asyncio.create_task(self._process_aside(type, header, sequence, body))
             self.running.add(task)
             task.add_done_callback(self.running.discard)
-            self._service.keep(task)
+            self._shared.keep(task)
             return True
         return await super()._process_message(type, header, sequence, body)
 
@@ -166,15 +164,13 @@ class Connection(UaProcessor):  # type: ignore[misc]
         if policy.Mode != ua.MessageSecurityMode.SignAndEncrypt:
             if not limits.is_loopback(self.name[0]):
                 raise ServiceError(ua.StatusCodes.BadSecurityModeRejected)
-        elif not self._service.keys.trusts(policy.peer_certificate):
-            log.warning(
-                "OPC UA: the certificate of %s is not in %s", self.name[0], self._service.keys.trusted
-            )
+        elif not self._shared.keys.trusts(policy.peer_certificate):
+            log.warning("OPC UA: the certificate of %s is not in %s", self.name[0], self._shared.keys.trusted)
             raise ServiceError(ua.StatusCodes.BadCertificateUntrusted)
 
     async def _identify(self, parameters: ua.ActivateSessionParameters) -> Caller:
         self._admit()
-        token, backend = parameters.UserIdentityToken, self._service.backend
+        token, backend = parameters.UserIdentityToken, self._shared.backend
         if not isinstance(token, ua.UserNameIdentityToken):
             return backend.authenticator.anonymous(self.name[0])  # asyncua refuses any other kind of token
         password = ""

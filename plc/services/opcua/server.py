@@ -18,15 +18,12 @@ from plc.services import limits
 from plc.services.backend import PERIOD, Backend
 from plc.services.certificates import Identity, Keys, application_uri
 from plc.services.events import Event
-from plc.services.opcua import NAMESPACE, decoding, model, version
-from plc.services.opcua.address_space import HISTORY, READ, LazyAddressSpace
+from plc.services.opcua import NAMESPACE, decoding, version
+from plc.services.opcua.address_space import HISTORY, READ
 from plc.services.opcua.connection import CHUNK_BYTES, Connection, refuse
-from plc.services.opcua.datatypes import moment
-from plc.services.opcua.events import fields_of
-from plc.services.opcua.items import Feed
 from plc.services.opcua.nodes import NAMESPACES
 from plc.services.opcua.session import Session
-from plc.services.tag_table import Point
+from plc.services.opcua.state import ServerState
 
 _POLICIES = [
     ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,
@@ -60,9 +57,9 @@ class _Views(ViewService):  # type: ignore[misc]
 
 
 class _InternalServer(InternalServer):  # type: ignore[misc]
-    def __init__(self, service: OpcUaServer) -> None:
+    def __init__(self, state: ServerState) -> None:
         super().__init__()
-        self._service, self.aspace._nodes, self.view_service = service, service.space, _Views(self.aspace)
+        self._state, self.aspace._nodes, self.view_service = state, state.space, _Views(self.aspace)
         self.user_manager = (
             None  # the connection says who a client is; asyncua's lets `admin` in with no password
         )
@@ -71,7 +68,7 @@ class _InternalServer(InternalServer):  # type: ignore[misc]
         """The space has it already."""
 
     def create_session(self, name: Any, **_: object) -> Session:
-        return Session(self._service, name)
+        return Session(self._state, self, name)
 
     async def get_endpoints(self, params: Any = None, sockname: tuple[str, int] | None = None) -> list[Any]:
         local = sockname is None or limits.is_loopback(sockname[0])
@@ -79,16 +76,13 @@ class _InternalServer(InternalServer):  # type: ignore[misc]
         return [each for each in endpoints if local or each.SecurityMode != ua.MessageSecurityMode.None_]
 
 
-class OpcUaServer:
+class OpcUaServer(ServerState):
     def __init__(self, backend: Backend, keys: Keys, identity: Identity | None) -> None:
-        self.backend, self.keys, self._identity = backend, keys, identity
-        self.space = LazyAddressSpace(model.build(backend.project, backend.own), self._value_of)
+        super().__init__(backend, keys)
+        self._identity = identity
         self.internal = _InternalServer(self)
         self.server = Server(self.internal)
-        self.sessions: set[Session] = set()
-        self._feeds: dict[Point, Feed] = {}
         self._writers: dict[asyncio.StreamWriter, str] = {}  # with their hosts
-        self._tasks: set[asyncio.Task[None]] = set()
 
     @contextlib.asynccontextmanager
     async def serving(self, listener: socket.socket, url: str) -> AsyncIterator[None]:
@@ -106,22 +100,6 @@ class OpcUaServer:
             self.internal.time_task.cancel()
             for writer in self._writers:
                 writer.close()
-
-    def keep(self, task: asyncio.Task[None]) -> None:
-        """A request that is under way runs to its end, though its client has left."""
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
-
-    def feed(self, point: Point) -> Feed:
-        if point not in self._feeds:
-            self._feeds[point] = Feed.of(point)
-        return self._feeds[point]
-
-    def _value_of(self, path: str, field: str) -> ua.DataValue:
-        if field:
-            event = self.backend.alarms.conditions[path].last
-            return ua.DataValue(fields_of(event)[field], SourceTimestamp=moment(event.time))
-        return self.feed(self.backend.tags.points[path]).read()
 
     async def _configure(self, url: str) -> None:
         server, identity, name = self.server, self._identity, self.backend.project.name
@@ -178,7 +156,7 @@ class OpcUaServer:
         try:
             if limits.has_room(self._writers.values(), host):
                 self._writers[writer] = host
-                await Connection(self, writer).serve(reader)
+                await Connection(self, self.server, writer).serve(reader)
             else:
                 refuse(writer, "BadTcpServerTooBusy")
         finally:

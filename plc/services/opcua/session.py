@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import secrets
 from collections.abc import Callable, Sequence, Sized
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -21,10 +21,8 @@ from plc.services.opcua.datatypes import status
 from plc.services.opcua.events import fields_of, server_event
 from plc.services.opcua.items import DataItem, EventItem, Feed
 from plc.services.opcua.nodes import path_of
+from plc.services.opcua.state import ServerState
 from plc.services.opcua.subscriptions import Item, Publisher, Subscription
-
-if TYPE_CHECKING:
-    from plc.services.opcua.server import OpcUaServer
 
 _A = ua.AttributeIds
 _ACKNOWLEDGE = ua.NodeId(ua.ObjectIds.AcknowledgeableConditionType_Acknowledge)
@@ -43,20 +41,19 @@ def _bounded(operations: Sized | None, most: int = limits.OPERATIONS) -> Any:
 
 
 class Session(InternalSession):  # type: ignore[misc]
-    def __init__(self, service: OpcUaServer, peer: tuple[str, int]) -> None:
-        internal = service.internal
+    def __init__(self, shared: ServerState, internal: Any, peer: tuple[str, int]) -> None:
         super().__init__(
             internal, internal.aspace, internal.subscription_service, str(peer), User(UserRole.User)
         )
         self.auth_token = ua.NodeId(secrets.token_bytes(32))
-        self._service, self._backend, self._space = service, service.backend, service.space
+        self._shared, self._backend, self._space = shared, shared.backend, shared.space
         self.caller = self._backend.authenticator.anonymous(peer[0])
         self.publisher = Publisher()
         self._item_ids = itertools.count(1)
-        service.sessions.add(self)
+        shared.sessions.add(self)
 
     async def close_session(self, delete_subs: bool = True) -> None:
-        self._service.sessions.discard(self)
+        self._shared.sessions.discard(self)
         self.publisher.subscriptions.clear()
         self.publisher.serve()
         await super().close_session(False)
@@ -188,7 +185,7 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def create_monitored_items(self, params: Any) -> list[ua.MonitoredItemCreateResult]:
         subscription, results = self.publisher.find(params.SubscriptionId), []
-        everyone = sum(session.publisher.item_count for session in self._service.sessions)
+        everyone = sum(session.publisher.item_count for session in self._shared.sessions)
         room = min(limits.MONITORED_ITEMS - self.publisher.item_count, limits.ALL_MONITORED_ITEMS - everyone)
         event_room = limits.EVENT_ITEMS - len(subscription.event_items)
         for asked in _bounded(params.ItemsToCreate):
@@ -218,7 +215,7 @@ class Session(InternalSession):  # type: ignore[misc]
             self._backend.tags.points.get(path_of(asked.NodeId)) if asked.AttributeId == _A.Value else None
         )
         if point and not asked.IndexRange:
-            return DataItem(self._service.feed(point))
+            return DataItem(self._shared.feed(point))
         return DataItem(Feed(lambda: self._read(asked), point))
 
     async def modify_monitored_items(self, params: Any) -> list[ua.MonitoredItemModifyResult]:
