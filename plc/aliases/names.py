@@ -34,6 +34,10 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
         "Desk": "plc.services.dispatcher:Dispatcher",
         "Why": "plc.services.dispatcher:RefusalCause",
     },
+    "plc.services.hmi.formula": {
+        "LONGEST": "plc.files.formula:LONGEST",
+        "FUNCTIONS": "plc.files.formula:FUNCTIONS",
+    },
     "plc.services.limits": {"Allowance": "plc.services.limits:RateLimiter"},
     "plc.services.opcua.address_space": {"Space": "plc.services.opcua.address_space:LazyAddressSpace"},
     "plc.services.opcua.server": {"Service": "plc.services.opcua.server:OpcUaServer"},

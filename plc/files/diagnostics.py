@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import difflib
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -131,6 +132,18 @@ class UnknownName(InputError, LookupError):
         if not hint and 0 < len(known) <= 16:
             hint = f"; choose from {', '.join(known)}"
         super().__init__(f"unknown {what} '{name}'{hint}")
+
+
+@contextlib.contextmanager
+def blaming(at: Location) -> Iterator[None]:
+    """Whatever is wrong inside is reported at this place in the file."""
+    try:
+        yield
+    except CheckError:
+        raise
+    except (InputError, ValueError) as error:
+        code = "unknown-name" if isinstance(error, UnknownName) else "bad-value"
+        raise CheckError.single(at, code, str(error)) from None
 
 
 class Report:

@@ -10,7 +10,7 @@ import numpy as np
 
 from plc import project as projects
 from plc.files import variants, yamlfile
-from plc.files.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName, blaming
 from plc.files.yamlfile import Text
 from twin import units
 from twin.plant import Plant
@@ -18,7 +18,7 @@ from twin.report import sizing  # noqa: F401  (it registers the kinds)
 from twin.report.calculation import NotGiven, Plot
 from twin.report.findings import Chapter, Figure, Published, Report, Section, Verdict
 from twin.report.quantities import Quantity, in_unit
-from twin.report.schema import REPORT_FILE, ReportFile, SectionSpec, blaming
+from twin.report.schema import REPORT_FILE, ReportFile, SectionSpec
 from twin.report.sheet import Sheet
 from twin.report.trials import NotSimulated, Trials
 

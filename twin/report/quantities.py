@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
+from plc.files import formula
+from plc.files.formula import COMPARISONS, OPERATIONS, Name, Number, Tree
 from twin import units
 from twin.units import Dimension
-
-LONGEST_EXPRESSION = 1000
-
-_TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?: ?(?P<unit>(?:[^\W\d]|[°″′%])[^\s()]*))?"
-    r"|(?P<name>[A-Za-z_]\w*(?:\.\w+)*)|(?P<sign>[-+*/^()]))"
-)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,9 +30,13 @@ class Quantity:
         return self.dimension == units.unit(unit).dimension or self._is_bare_zero()
 
     def plus(self, other: Quantity, sign: int = 1) -> Quantity:
+        return Quantity(self.value + sign * other.value, self.shared_dimension(other, "the terms of a sum"))
+
+    def shared_dimension(self, other: Quantity, what: str) -> Dimension:
+        """Raises `ValueError` if they have none."""
         if self.dimension != other.dimension and not (self._is_bare_zero() or other._is_bare_zero()):
-            raise ValueError("the terms of a sum must have one dimension")
-        return Quantity(self.value + sign * other.value, self.dimension or other.dimension)
+            raise ValueError(f"{what} must have one dimension")
+        return self.dimension or other.dimension
 
     def times(self, other: Quantity) -> Quantity:
         powers = dict(self.dimension)
@@ -61,75 +59,61 @@ def in_unit(value: Any, unit: str) -> Any:
 
 
 def evaluate(text: str, look_up: Callable[[str], Quantity]) -> Quantity:
-    """The value of text such as `2 * (plant.ring.friction + 30 lbf*ft)`. Raises `ValueError`."""
-    if len(text) > LONGEST_EXPRESSION:
-        raise ValueError(f"an expression has at most {LONGEST_EXPRESSION} characters")
-    parser = _Parser(text.strip(), look_up)
+    """The value of a formula such as `2 * (plant.ring.friction + 30 lbf*ft)`.
+
+    Raises `ValueError` or `UnknownName`.
+    """
+
+    def value(tree: Tree) -> Quantity:
+        if isinstance(tree, Number):
+            return Quantity.of(float(tree.value), tree.unit)
+        if isinstance(tree, Name):
+            return look_up(tree.path)
+        return _apply(tree.operation, *map(value, tree.operands))
+
     try:
         with np.errstate(all="ignore"):
-            found = parser.sum()
+            found = value(formula.parse(text, units=True))
     except RecursionError:
         raise ValueError("brackets and references are nested too deeply") from None
-    parser.end()
+    except OverflowError:
+        found = Quantity(np.inf)
     if not np.all(np.isfinite(found.value)):
         raise ValueError(f"{text} has no finite value")
     return found
 
 
-class _Parser:
-    def __init__(self, text: str, look_up: Callable[[str], Quantity]) -> None:
-        self._text, self._look_up, self._at = text, look_up, 0
+def _apply(operation: str, *operands: Quantity) -> Quantity:
+    """An operation of the formula language, with its rule for dimensions."""
+    first, last = operands[0], operands[-1]
+    values, dimension = [each.value for each in operands], first.dimension
+    match operation:
+        case "+" | "-":
+            return first.plus(last, 1 if operation == "+" else -1)
+        case "*" | "/":
+            return first.times(last.to_the(1 if operation == "*" else -1))
+        case "^":
+            if last.dimension or np.ndim(last.value):
+                raise ValueError("an exponent must be a plain number")
+            return first.to_the(float(last.value))
+        case "sqrt":
+            return first.to_the(0.5)
+        case "sin" | "cos":
+            if dimension and not first.is_in("deg"):
+                raise ValueError(f"{operation} takes an angle, or a plain number of degrees")
+            values, dimension = [np.degrees(first.value) if dimension else first.value], frozenset()
+        case "not" | "and" | "or":
+            dimension = frozenset()
+        case "if":
+            dimension = operands[1].shared_dimension(last, "the values before `if` and after `else`")
+        case _:
+            shared = first.shared_dimension(last, f"the operands of {operation}")
+            dimension = frozenset() if operation in COMPARISONS else shared
 
-    def sum(self) -> Quantity:
-        total = self._product()
-        while sign := self._take("+-"):
-            total = total.plus(self._product(), 1 if sign == "+" else -1)
-        return total
+    def compute(*numbers: float) -> float:
+        try:
+            return OPERATIONS[operation].compute(*numbers)
+        except (ArithmeticError, ValueError):
+            return np.nan
 
-    def end(self) -> None:
-        if self._at < len(self._text):
-            raise self._unexpected()
-
-    def _product(self) -> Quantity:
-        product = self._power()
-        while sign := self._take("*/"):
-            product = product.times(self._power().to_the(1 if sign == "*" else -1))
-        return product
-
-    def _power(self) -> Quantity:
-        if sign := self._take("+-"):
-            return self._power().times(Quantity(1 if sign == "+" else -1))
-        base = self._atom()
-        if not self._take("^"):
-            return base
-        exponent = self._power()
-        if exponent.dimension or np.ndim(exponent.value):
-            raise ValueError("an exponent must be a plain number")
-        return base.to_the(float(exponent.value))
-
-    def _atom(self) -> Quantity:
-        if self._take("("):
-            inner = self.sum()
-            if not self._take(")"):
-                raise ValueError("a ) is missing")
-            return inner
-        token = _TOKEN.match(self._text, self._at)
-        if not token or token["sign"]:
-            raise self._unexpected()
-        self._at = token.end()
-        if token["name"]:
-            return self._look_up(token["name"])
-        return Quantity.of(float(token["number"].replace("_", "")), token["unit"] or "")
-
-    def _take(self, signs: str) -> str:
-        token = _TOKEN.match(self._text, self._at)
-        if not token or not token["sign"] or token["sign"] not in signs:
-            return ""
-        self._at = token.end()
-        return token["sign"]
-
-    def _unexpected(self) -> ValueError:
-        rest = self._text[self._at :].strip()
-        if re.match(r",\d", rest):
-            return ValueError(f"write {self._text} with a decimal point, and with no comma")
-        return ValueError(f"'{rest}' is not expected in '{self._text}'" if rest else "a value is missing")
+    return Quantity(np.vectorize(compute, [float])(*values)[()], dimension)

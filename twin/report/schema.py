@@ -2,29 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
 from typing import Self
 
 import pydantic
 
-from plc.files.diagnostics import CheckError, InputError, Location, UnknownName
 from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
 from twin.units import Seconds
 
 REPORT_FILE = "report.yaml"
-
-
-@contextlib.contextmanager
-def blaming(at: Location) -> Iterator[None]:
-    """Whatever is wrong inside is reported at this place in the file."""
-    try:
-        yield
-    except CheckError:
-        raise
-    except (InputError, ValueError) as error:
-        code = "unknown-name" if isinstance(error, UnknownName) else "bad-value"
-        raise CheckError.single(at, code, str(error)) from None
 
 
 class Difference(Entry):

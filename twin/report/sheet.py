@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from plc.files import variants
-from plc.files.diagnostics import CheckError, Location, UnknownName
+from plc.files.diagnostics import CheckError, Location, UnknownName, blaming
 from plc.files.yamlfile import Row, Table, Text
 from twin import units
 from twin.part import Part
@@ -20,7 +20,7 @@ from twin.plant import Plant
 from twin.report.calculation import KINDS, Calculation, Input, NotGiven
 from twin.report.plant_values import PlantValues, stacked
 from twin.report.quantities import Quantity, evaluate
-from twin.report.schema import ReportFile, SectionSpec, blaming
+from twin.report.schema import ReportFile, SectionSpec
 from twin.report.survey import survey
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from plc.files.diagnostics import UnknownName
+from plc.files.diagnostics import UnknownName, blaming
 from plc.files.yamlfile import Text
 from plc.runtime.machine import ProgramFault
 from plc.runtime.requests import Failed, Rejected
@@ -15,7 +15,7 @@ from twin import units
 from twin.bench import Bench
 from twin.report.calculation import Array, Curves, Plot
 from twin.report.quantities import Quantity
-from twin.report.schema import TrialSpec, blaming
+from twin.report.schema import TrialSpec
 
 STATISTICS: dict[str, Callable[[Array], float]] = {
     "peak": lambda values: np.abs(values).max(),

@@ -8,7 +8,7 @@ import pydantic
 
 from plc.files.yamlfile import Document, Entry, Name, Placed, Text, Untouched
 
-Formula = Placed  # a number, or an expression over variables
+Formula = Placed  # a number, or a formula of variables
 SHAPES = {"line": 4, "rect": 4, "circle": 3, "arc": 5, "path": 0, "polygon": 0}  # with how many numbers
 
 

@@ -219,7 +219,7 @@ def test_what_cannot_be_traced_is_not_left_out_in_silence():
         ("set: {telescope.elevation: 91}", "its range is 0 to 90"),
         ("write: {config.remote.axis: {jerk: -1}}", "its range is"),
         ("expect: {= tan(1): 2}", "unknown function 'tan'"),
-        ("expect: {= now < 1: 2}", "has no place in a formula"),
+        ("expect: {= now & 1: 2}", "is not expected"),
     ],
 )
 def test_a_slip_in_a_step_is_found_before_any_time_passes(step, cause):

@@ -1,37 +1,13 @@
 // A screen's drawing, as SVG that follows the variables.
 import { svg } from "./dom.js";
+import { OPERATORS, evaluate } from "./formula.js";
 import { bind, read } from "./link.js";
 import { show, unitOf } from "./values.js";
 
-const RADIAN = Math.PI / 180;
-const OPERATORS = {
-  "+": (a, b) => a + b,
-  "-": (a, b) => a - b,
-  "*": (a, b) => a * b,
-  "/": (a, b) => a / b,
-  "==": (a, b) => a == b,
-  "!=": (a, b) => a != b,
-  "<": (a, b) => a < b,
-  "<=": (a, b) => a <= b,
-  ">": (a, b) => a > b,
-  ">=": (a, b) => a >= b,
-  negative: (a) => -a,
-  not: (a) => !a,
-  and: (...all) => all.every(Boolean),
-  or: (...all) => all.some(Boolean),
-  if: (test, then, otherwise) => (test ? then : otherwise),
-  sin: (a) => Math.sin(a * RADIAN),
-  cos: (a) => Math.cos(a * RADIAN),
-  abs: Math.abs,
-  min: Math.min,
-  max: Math.max,
-  variable: (path) => read(path).value,
-};
-
-const evaluate = (tree) => (Array.isArray(tree) ? OPERATORS[tree[0]](...tree.slice(1).map(evaluate)) : tree);
+const valueOf = (path) => read(path).value;
 
 function number(tree) {
-  const found = Number(evaluate(tree));
+  const found = Number(evaluate(tree, valueOf));
   return Number.isFinite(found) ? Math.round(found * 100) / 100 : 0;
 }
 
@@ -78,8 +54,8 @@ function draw(spec) {
         `translate(${(spec.position ?? [0, 0]).map(number)}) rotate(${number(spec.rotate ?? 0)})`,
       );
     }
-    if ("when" in spec) set("display", evaluate(spec.when) ? "inline" : "none");
-    if ("lit" in spec) element.classList.toggle("lit", Boolean(evaluate(spec.lit)));
+    if ("when" in spec) set("display", evaluate(spec.when, valueOf) ? "inline" : "none");
+    if ("lit" in spec) element.classList.toggle("lit", Boolean(evaluate(spec.lit, valueOf)));
     if (spec.health) set("data-health", read(spec.health).value ?? "");
     element.classList.toggle(
       "unsure",

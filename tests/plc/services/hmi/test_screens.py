@@ -86,9 +86,9 @@ def test_an_expression_becomes_a_tree_with_whole_paths(tmp_path):
         (drawing("{circle: [1, 2, 3], text: a}"), "exactly one of"),
         (drawing("{text: a, when: station == NASMYTH}"), "m3.station cannot be NASMYTH; did you mean"),
         (drawing("{text: a, rotate: cause}"), "m3.cause is not a number"),
-        (drawing("{text: a, rotate: 1 +}"), "'1 +' is not an expression"),
-        (drawing("{text: a, rotate: 2 ** 3}"), "cannot be used in a drawing"),
-        (drawing("{text: a, rotate: print(1)}"), "the functions are"),
+        (drawing("{text: a, rotate: 1 +}"), "'1 +' is not a formula"),
+        (drawing("{text: a, rotate: 2 & 3}"), "is not expected"),
+        (drawing("{text: a, rotate: print(1)}"), "unknown function 'print'"),
         (drawing("{text: a, health: goto}"), "unknown component 'goto'"),
     ],
 )
