@@ -6,6 +6,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     "twin.plant.plant": {"register_kinds": "twin.plant.kinds:register_kinds"},
     "twin.report.quantities": {"LONGEST_EXPRESSION": "plc.files.formula:LONGEST"},
     "twin.report.schema": {"blaming": "plc.files.diagnostics:blaming"},
+    "twin.scenario.figures": {"SECTIONS": "twin.plant.paths:SECTIONS"},
     "twin.scenario.formula": {"MAX_LENGTH": "plc.files.formula:LONGEST"},
 }
 

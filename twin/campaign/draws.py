@@ -11,7 +11,7 @@ from plc.files.diagnostics import CheckError
 from plc.files.yamlfile import Table
 from twin import units
 from twin.campaign.schema import Tolerance, matches
-from twin.scenario import figures
+from twin.plant.paths import entries, walk
 
 DIGITS = 4
 
@@ -20,7 +20,7 @@ class Draws:
     """Raises `CheckError` if a pattern that a person wrote matches nothing."""
 
     def __init__(self, plants: Mapping[str, Table], tolerances: Sequence[Tolerance], strict: bool) -> None:
-        self._nominal = dict(figures.walk({name: figures.entries(table) for name, table in plants.items()}))
+        self._nominal = dict(walk({name: entries(table) for name, table in plants.items()}))
         self._tolerances = [(each, dict.fromkeys(self._paths(each, strict))) for each in tolerances]
 
     def draw(self, chance: random.Random) -> tuple[dict[str, Any], dict[str, float]]:

@@ -11,6 +11,7 @@ import pydantic
 
 from plc.files.diagnostics import UnknownName
 from twin.part import Part
+from twin.plant import paths
 from twin.report.quantities import Quantity
 from twin.units import Measure, OfBody, unit
 
@@ -19,9 +20,13 @@ class PlantValues:
     """A path reads `train.gearhead.ratio`. A list's items count from 0."""
 
     def __init__(self, parts: Mapping[str, Part[Any]]) -> None:
-        self._values = {
-            path: value for name, part in parts.items() for path, value in _walk(name, part.spec, [])
-        }
+        specs = {name: part.spec for name, part in parts.items()}
+        self._values: dict[str, Quantity] = {}
+        types: dict[str, list[Any]] = {"": []}  # by path: the declared type, and what it is annotated with
+        for node in paths.nodes(specs):
+            types[node.path] = list(_unwrapped(_declared(node, types[node.parent])))
+            if quantity := _quantity(node.value, types[node.path]):
+                self._values[node.path] = quantity
 
     def read(self, path: str) -> Quantity:
         """A list of like values is read as an array. Raises `UnknownName` or `ValueError`."""
@@ -45,27 +50,26 @@ def stacked(items: list[Quantity]) -> Quantity:
     return Quantity(np.array([item.value for item in items], float), next(iter(dimensions), frozenset()))
 
 
-def _walk(path: str, value: object, types: list[Any]) -> Iterator[tuple[str, Quantity]]:
-    """`types` holds the value's declared type and what that is annotated with."""
-    types = list(_unwrapped(types))
-    if isinstance(value, pydantic.BaseModel):
-        for name, field in type(value).model_fields.items():
-            yield from _walk(f"{path}.{name}", getattr(value, name), [field.annotation, *field.metadata])
-    elif isinstance(value, dict):
-        inner = [typing.get_args(each)[1] for each in types if typing.get_origin(each) is dict]
-        for key, item in value.items():
-            yield from _walk(f"{path}.{key}", item, inner)
-    elif isinstance(value, list | tuple):
-        declared = next((typing.get_args(t) for t in types if typing.get_origin(t) is type(value)), ())
-        for n, item in enumerate(value):
-            each_its_own = len(declared) == len(value) and ... not in declared
-            yield from _walk(f"{path}.{n}", item, list(declared[n : n + 1] if each_its_own else declared[:1]))
-    elif isinstance(value, OfBody):
-        if value.usual:
-            yield path, Quantity.of(float(value), value.usual)
-    elif isinstance(value, int | float):
+def _declared(node: paths.Node, outer: list[Any]) -> list[Any]:
+    """A value's types, given those of its holder."""
+    holder, key = node.holder, node.key
+    if isinstance(holder, pydantic.BaseModel):
+        field = type(holder).model_fields[key]
+        return [field.annotation, *field.metadata]
+    if isinstance(holder, dict):
+        return [typing.get_args(each)[1] for each in outer if typing.get_origin(each) is dict]
+    items = next((typing.get_args(each) for each in outer if typing.get_origin(each) is type(holder)), ())
+    each_its_own = len(items) == len(holder) and ... not in items
+    return [items[key]] if each_its_own else list(items[:1])
+
+
+def _quantity(value: object, types: list[Any]) -> Quantity | None:
+    if isinstance(value, OfBody):
+        return Quantity.of(float(value), value.usual) if value.usual else None
+    if isinstance(value, int | float):
         usual = next((each.usual for each in types if isinstance(each, Measure)), "")
-        yield path, Quantity(float(value), unit(usual).dimension)
+        return Quantity(float(value), unit(usual).dimension)
+    return None
 
 
 def _unwrapped(types: list[Any]) -> Iterator[Any]:

@@ -1,37 +1,13 @@
-"""The figures of a plant.yaml by path, such as `rotation.friction` or `lines.coupler.latency`."""
+"""Puts a scenario's figures in place of those of a plant.yaml."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from plc.files.diagnostics import CheckError, UnknownName
 from plc.files.yamlfile import Row, Table, Text
-
-SECTIONS = ("lines", "conditions")  # a path that starts with neither lies among the parts
-
-
-def entries(plant: Table) -> dict[str, Any]:
-    """What the first names of a path stand for."""
-    return _parts(plant) | {section: plant[section] for section in SECTIONS if section in plant}
-
-
-def _parts(holder: Table) -> dict[str, Any]:
-    """A group stands for the parts in it."""
-    parts = holder.get("parts")
-    return {
-        name: _parts(entry) if isinstance(entry, Table) and entry.get("kind") == "group" else entry
-        for name, entry in (parts.items() if isinstance(parts, Table) else ())
-    }
-
-
-def walk(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
-    """Everything below a value, by path. A list's items count from 0."""
-    inner = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
-    for key, item in inner:
-        below = f"{path}.{key}" if path else str(key)
-        yield below, item
-        yield from walk(item, below)
+from twin.plant.paths import entries, walk
 
 
 def replace(figures: Mapping[Text, Any], roots: Collection[str], mechanism: str, plant: Table) -> None:
