@@ -1,3 +1,3 @@
 format: 1
-like: rotator_bg
+extends: rotator_bg.yaml
 title: Direct Gregorian rotator

@@ -9,9 +9,9 @@ from typing import Annotated, Literal, Self
 
 import pydantic
 
-from plc.files import yamlfile
-from plc.files.diagnostics import CheckError, Source, suggest
-from plc.files.yamlfile import Document, Entry, Name, Placed, Text
+from plc.files import variants, yamlfile
+from plc.files.diagnostics import CheckError, suggest
+from plc.files.yamlfile import Document, Entry, Name, Placed, Table, Text
 
 SHIPPED = Path(__file__).parent / "profiles"
 
@@ -84,27 +84,30 @@ class Profile(Document):
     outputs: dict[Name, Register] = {}
 
 
-def load_profile(name: Text, folder: Path, depth: int = 0) -> Profile:
+def load_profile(name: Text, folder: Path) -> Profile:
     """A file below `folder`, or else a shipped profile by name. Raises `CheckError`."""
-    path = next((p for p in (folder / name, SHIPPED / f"{name}.yaml") if p.is_file()), None)
-    if path is None:
-        known = [*(p.stem for p in SHIPPED.glob("*.yaml")), *(p.name for p in folder.glob("*.yaml"))]
-        raise CheckError.single(
-            name.at, "unknown-name", f"there is no profile '{name}'{suggest(name, known)}"
-        )
-    if depth > 8:
-        raise CheckError.single(name.at, "recursion", f"the profile '{name}' extends itself")
-    profile = yamlfile.load(Source.read(path), Profile)
-    if profile.extends:
-        base = load_profile(profile.extends, path.parent, depth + 1)
-        own = {key: getattr(profile, key) for key in profile.model_fields_set}
-        own.update(inputs=base.inputs | profile.inputs, outputs=base.outputs | profile.outputs)
-        replaced = {write.address for write in profile.setup}
-        setup = [write for write in base.setup if write.address not in replaced] + profile.setup
-        profile = base.model_copy(update=own | {"setup": setup})
+    inheritance = variants.Inheritance(
+        find=lambda base: _find(base, variants.home(base)),
+        whole=(("inputs",), ("outputs",)),
+        keyed={("setup",): _address_of},
+    )
+    profile = yamlfile.validate(variants.read(_find(name, folder), inheritance)[0], Profile)
     _check_directions(profile)
     _check_overlaps({name: register for name, register in profile.outputs.items() if register.on_device})
     return profile
+
+
+def _find(name: Text, folder: Path) -> Path:
+    for path in (folder / name, SHIPPED / f"{name}.yaml"):
+        if path.is_file():
+            return path
+    known = [*(p.stem for p in SHIPPED.glob("*.yaml")), *(p.name for p in folder.glob("*.yaml"))]
+    raise CheckError.single(name.at, "unknown-name", f"there is no profile '{name}'{suggest(name, known)}")
+
+
+def _address_of(write: object) -> int | None:
+    """What is no mapping has none, and is reported when the whole profile is validated."""
+    return yamlfile.validate(write, SetupWrite).address if isinstance(write, Table) else None
 
 
 def _check_directions(profile: Profile) -> None:

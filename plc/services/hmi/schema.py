@@ -80,7 +80,8 @@ Values = list[Annotated[Value, _spelt_out("path")]]
 class Screen(Document):
     """Paths start at the mechanism, or else at the controller's top."""
 
-    like: Name | None = pydantic.Field(None, description="A screen beside this one, for all that is left out")
+    extends: Placed | None = pydantic.Field(None, description="A screen file that this one is a variant of")
+    like: Name | None = pydantic.Field(None, description="A screen beside this one, for the keys left out")
     title: str | None = None
     overview: bool = pydantic.Field(False, description="Show the other mechanisms, each as a tile")
     drawing: Drawing | None = None

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from plc.compiler.types import Array, DataType, Kind
-from plc.files import yamlfile
+from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, InputError, Report, Source, suggest
-from plc.files.yamlfile import Text
+from plc.files.yamlfile import Table, Text
 from plc.project import Project
 from plc.runtime.requests import Access
 from plc.services.hmi import formula
@@ -31,9 +31,11 @@ def files_of(name: str, folder: Path) -> dict[str, str]:
     """The texts that a copy of this project needs for its screen, by their paths in the copy."""
     if not (file := locate(name, folder)):
         return {}
-    like = yamlfile.load(Source.read(file), Screen).like
-    files = [file, *([file.with_name(f"{like}.yaml")] if like else [])]
-    return {f"{FOLDER}/{each.name}": Source.read(each).text for each in files}
+    table, files = _merged(file)
+    if all(each.parent.samefile(file.parent) for each in files):
+        return {f"{FOLDER}/{each.name}": Source.read(each).text for each in reversed(files)}
+    alone = {key: value for key, value in table.items() if key not in ("extends", "like")}
+    return {f"{FOLDER}/{file.name}": yamlfile.dump(alone)}
 
 
 def load(project: Project) -> dict[str, Json]:
@@ -50,19 +52,16 @@ def load(project: Project) -> dict[str, Json]:
 
 def load_one(project: Project, root: str, file: Path | None) -> Json:
     """With no file, it is generated from the model. Raises `InputError`."""
-    return _Checker(project, root).screen(_read(file) if file else _generated(project, root))
+    screen = yamlfile.validate(_merged(file)[0], Screen) if file else _generated(project, root)
+    return _Checker(project, root).screen(screen)
 
 
-def _read(file: Path) -> Screen:
-    screen = yamlfile.load(Source.read(file), Screen)
-    if not screen.like:
-        return screen
-    if not (other := file.with_name(f"{screen.like}.yaml")).is_file():
-        raise CheckError.single(screen.like.at, "unknown-name", f"there is no {other}")
-    base = yamlfile.load(Source.read(other), Screen)
-    if base.like:
-        raise CheckError.single(screen.like.at, "bad-value", f"{screen.like} is itself like another screen")
-    return base.model_copy(update={key: getattr(screen, key) for key in screen.model_fields_set})
+def _merged(file: Path) -> tuple[Table, list[Path]]:
+    """`like: NAME` is `extends: NAME.yaml`, but with each of the screen's keys replaced whole."""
+    like = variants.Inheritance(
+        "like", lambda name: variants.find_file(Text.placed(f"{name}.yaml", name.at)), whole=((),)
+    )
+    return variants.read(file, variants.EXTENDS, like)
 
 
 def _generated(project: Project, root: str) -> Screen:

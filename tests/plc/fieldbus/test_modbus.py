@@ -180,3 +180,9 @@ def test_a_wrong_profile_is_an_error_at_its_line(profile, text, message):
     with pytest.raises(CheckError, match=message) as error:
         profile(text)
     assert "own.yaml:3:" in str(error.value)
+
+
+def test_null_takes_a_register_out_of_the_base_profile(profile):
+    whole = profile("extends: cia402")
+    first, *rest = whole.inputs
+    assert list(profile(f"extends: cia402\ninputs: {{{first}: null}}").inputs) == rest

@@ -81,7 +81,8 @@ def test_an_expression_becomes_a_tree_with_whole_paths(tmp_path):
         ("commands: {A: [{method: goto, arguments: {place: 1}}]}", "m3.goto has no argument 'place'"),
         ("commands: {A: [{method: move, arguments: {tilt: 50}}]}", "tilt cannot be 50: its range is"),
         ("like: m4", "m4.yaml"),
-        ("like: m3", "m3 is itself like another screen"),
+        ("like: m3", "'m3' extends itself"),
+        ("extends: [a.yaml, b.yaml]", "takes the name of one file"),
         (drawing("{circle: [1, 2]}"), "circle takes 3 numbers, not 2"),
         (drawing("{circle: [1, 2, 3], text: a}"), "exactly one of"),
         (drawing("{text: a, when: station == NASMYTH}"), "m3.station cannot be NASMYTH; did you mean"),
@@ -103,3 +104,21 @@ def test_all_mistakes_are_shown_at_once(tmp_path):
     with pytest.raises(CheckError) as caught:
         screen(tmp_path, "values: {A: [a, b]}\ncommands: {A: [c]}")
     assert len(caught.value.diagnostics) == 3
+
+
+def test_a_screen_that_extends_another_is_merged_and_a_copy_of_it_stands_alone(tmp_path):
+    (tmp_path / "base.yaml").write_text("format: 1\nvalues: {A: [state], B: [health], C: [station]}\n")
+    (own := tmp_path / "hmi_config").mkdir()
+    merged = screen(own, "extends: ../base.yaml\nvalues: {A: null, C: [locked]}")
+    assert [(title, rows[0]["path"]) for title, rows in merged["values"]] == [
+        ("B", "m3.health"),
+        ("C", "m3.locked"),
+    ]
+    (tmp_path / "copy.yaml").write_text(screens.files_of("m3", tmp_path)["hmi_config/m3.yaml"])
+    (tmp_path / "base.yaml").unlink()
+    assert screens.load_one(load("m3"), "m3", tmp_path / "copy.yaml") == merged
+
+
+def test_a_screen_has_one_base(tmp_path):
+    with pytest.raises(CheckError, match=r"m3.yaml:3:7: .*give `extends` or `like`, not both"):
+        screen(tmp_path, "extends: a.yaml\nlike: b")
