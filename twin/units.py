@@ -9,14 +9,17 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import importlib.util
 import math
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import pydantic
 
 from plc.files.diagnostics import CheckError
 from plc.files.yamlfile import Text
+from plc.host import cache
 
 if TYPE_CHECKING:
     import pint
@@ -45,7 +48,7 @@ _SPELLINGS = {  # as engineers write them; pint reads the words as other units, 
 
 @functools.cache
 def _registry() -> pint.UnitRegistry[float]:
-    import pint  # it takes half a second to load, which a file of bare numbers is spared
+    import pint
 
     return pint.UnitRegistry()
 
@@ -69,6 +72,23 @@ def unit(name: str) -> Unit:
         raise ValueError(f"'{name}' is not a unit; write one such as mm, lbf*in or kg*m^2")
     for written, meant in _SPELLINGS.items():
         spelt = re.sub(written, meant, spelt)
+    return cache.cached(["unit", spelt, *_versions()], lambda: _ask_pint(name, spelt), code=())
+
+
+@functools.cache
+def _versions() -> list[str]:
+    """Of all that decides what `_ask_pint` gives. An installation of pint is known by its file's time."""
+    pint = importlib.util.find_spec("pint")
+    assert pint and pint.origin
+    return [
+        Path(__file__).read_text(encoding="utf-8"),
+        pint.origin,
+        str(Path(pint.origin).stat().st_mtime_ns),
+    ]
+
+
+def _ask_pint(name: str, spelt: str) -> Unit:
+    """pint takes most of a second to load, so its answers are kept in the cache."""
     registry = _registry()
     try:
         parsed = registry.parse_units("1" + spelt if spelt.startswith("/") else spelt)

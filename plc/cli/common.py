@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import json
 import logging
 import math
+import os
 import pkgutil
 import sys
-from collections.abc import Iterator, Sequence
-from importlib import metadata
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -22,18 +24,37 @@ ProjectArgument = Annotated[str, typer.Argument(metavar="PROJECT", help="A folde
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def application(name: str, help: str = "") -> typer.Typer:
-    """The command `name`, with the subcommands of every module in the package `name.cli`."""
+def application(name: str, help: str = "", modules: Iterable[str] | None = None) -> typer.Typer:
+    """The command `name`, with the subcommands of these modules of the package `name.cli`, or of all."""
     app = typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    for found in pkgutil.iter_modules(importlib.import_module(f"{name}.cli").__path__):
-        if commands := getattr(importlib.import_module(f"{name}.cli.{found.name}"), "app", None):
+    for module in _modules(name) if modules is None else modules:
+        if commands := _commands(name, module):
             app.add_typer(commands)
     app.callback(help=help)(_global_options)
     return app
 
 
+def _modules(name: str) -> list[str]:
+    return [found.name for found in pkgutil.iter_modules(importlib.import_module(f"{name}.cli").__path__)]
+
+
+def _commands(name: str, module: str) -> typer.Typer | None:
+    return getattr(importlib.import_module(f"{name}.cli.{module}"), "app", None)
+
+
+def _needed(name: str, helpers: Collection[str]) -> list[str]:
+    """A subcommand that has a module of its own name spares the import of all the others."""
+    modules = [module for module in _modules(name) if module not in helpers]
+    for wanted in set(sys.argv[1:2]) & set(modules):
+        if callable(getattr(importlib.import_module(f"{name}.cli.{wanted}"), wanted, None)):
+            return [wanted]
+    return modules
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib import metadata
+
         print(f"Nasmyth {metadata.version('nasmyth-plc')}")
         raise typer.Exit
 
@@ -46,16 +67,24 @@ def _global_options(
     """The option's own callback does the work."""
 
 
-def execute(name: str, help: str) -> None:
+def execute(name: str, help: str, helpers: Collection[str] = ()) -> None:
+    """`helpers` are modules of the package that have no subcommand."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package for some
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("plc").setLevel(logging.INFO)
     for library in ("asyncua", "pymodbus", "transitions"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
-        application(name, help)(prog_name=name)
+        application(name, help, _needed(name, helpers))(prog_name=name)
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def collect_rarely() -> None:
+    """For a command with no deadlines. Most of what it makes lives until it ends, so is not worth walking."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def fail(message: object, status: int = BAD_INPUT) -> typer.Exit:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import dataclasses
 import functools
 import inspect
@@ -44,6 +43,8 @@ class Connection:
 
     def run(self, work: Callable[[Remote], Awaitable[T]]) -> T:
         """Connect and do the work. A rejected or failed method ends the command with its reason."""
+        import asyncio
+
         from plc.runtime.requests import Failed, Rejected
         from plc.services.opcua.client import connect
         from plc.services.opcua.login import Login

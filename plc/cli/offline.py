@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import atexit
 import enum
-import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -37,10 +35,10 @@ def check(
     syntax: Annotated[bool, typer.Option("--syntax", help="Only parse.")] = False,
 ) -> None:
     """Report every error in a project, or in files that are compiled together."""
+    common.collect_rarely()
     from plc import compiler
     from plc.compiler.readers import twincat
 
-    atexit.register(gc.freeze)  # or Python would walk the trees before it exits
     first = Path(targets[0])
     if len(targets) == 1 and first.is_dir() and not (first / "project.yaml").exists():
         targets = [str(path) for path in twincat.files_in(first)] or targets

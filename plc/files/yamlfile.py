@@ -5,11 +5,12 @@ Scalars follow YAML 1.2, so `1e-3` is a number and `ON`, `OFF` and `NO` are word
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
 import pydantic
 import yaml
@@ -19,8 +20,9 @@ from plc.files.diagnostics import CheckError, Diagnostic, Location, Source, sugg
 
 MAX_DEPTH = 50
 MAX_VALUES = 200_000  # after aliases are expanded
+REMEMBERED_FILES = 128  # each bench reads its plant anew, and parsing is most of the work
 
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # it leaves the scalars' types to `_SCALARS`
 _SCALARS: list[tuple[re.Pattern[str], Callable[[str], object]]] = [
     (re.compile(r"true|True|TRUE|false|False|FALSE"), lambda text: text.lower() == "true"),
     (re.compile(r"|~|null"), lambda text: None),
@@ -80,7 +82,7 @@ class Entry(pydantic.BaseModel):
     """A mapping in a file. It takes no keys but its own."""
 
     model_config = pydantic.ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
     )
     _table: Table | None = None
 
@@ -89,7 +91,7 @@ class Entry(pydantic.BaseModel):
     def _remember(cls, data: Any, validate: pydantic.ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(data, Table):
             return validate(data)
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = _keys(cls)
         for key in data:
             if key not in known and cls.model_config["extra"] == "forbid":
                 bare = "; a text with a comma in it needs quotes" if data[key] is None else ""
@@ -107,6 +109,11 @@ class Entry(pydantic.BaseModel):
     def written(self) -> dict[str, Any]:
         """A copy of what its file says, as plain data."""
         return dict(plain(self._table or {}))
+
+
+@functools.cache
+def _keys(schema: type[Entry]) -> list[str]:
+    return [field.alias or name for name, field in schema.model_fields.items()]
 
 
 class Document(Entry):
@@ -132,12 +139,32 @@ E = TypeVar("E", bound=Entry)
 
 
 def load(source: Source, schema: type[E]) -> E:
-    """Raises `CheckError` with all that is wrong."""
-    return validate(read(source), schema)
+    """Raises `CheckError` with all that is wrong. The same text gives the same entry, so never edit it."""
+    return cast(E, _loaded(source.name, source.text, schema))
 
 
 def read(source: Source) -> Table:
-    """The file's top mapping, not yet validated. Raises `CheckError`."""
+    """The file's top mapping, not yet validated. It is the caller's own, to edit. Raises `CheckError`."""
+    return cast(Table, _copy(_parsed(source.name, source.text)))
+
+
+@functools.lru_cache(maxsize=REMEMBERED_FILES)
+def _loaded(name: str, text: str, schema: type[Entry]) -> Entry:
+    return validate(read(Source(name, text)), schema)
+
+
+def _copy(value: Table | Row) -> Table | Row:
+    copied: Any = type(value)(value)
+    vars(copied).update(vars(value), places=value.places.copy())
+    for key, item in value.items() if isinstance(value, Table) else enumerate(value):
+        if isinstance(item, (Table, Row)):
+            copied[key] = _copy(item)
+    return cast("Table | Row", copied)
+
+
+@functools.lru_cache(maxsize=REMEMBERED_FILES)
+def _parsed(name: str, written: str) -> Table:
+    source = Source(name, written)
     text = source.text.translate(_PASTED_SPACES)
     try:
         _check_events(source, text)

@@ -10,10 +10,10 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
-from importlib import metadata
 from pathlib import Path
 from typing import TypeVar
 
+import llvmlite
 import platformdirs
 
 T = TypeVar("T")
@@ -56,7 +56,7 @@ def _store(path: Path, data: bytes) -> None:
 @functools.cache
 def _code_version(code: tuple[str, ...]) -> str:
     package = Path(__file__).parents[1]
-    digest = hashlib.sha256(f"{package} {sys.version} {metadata.version('llvmlite')}".encode())
+    digest = hashlib.sha256(f"{package} {sys.version} {llvmlite.__version__}".encode())
     for path in sorted(p for part in code for p in (package / part, *(package / part).rglob("*"))):
         if path.suffix in {".py", ".lark", ".ll", ".st", ".yaml"}:
             digest.update(path.read_bytes())

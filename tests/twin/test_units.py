@@ -113,3 +113,13 @@ def test_bare_numbers_do_not_load_pint():
         "assert 'pint' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_unit_that_was_converted_before_needs_no_pint_and_has_the_same_value(tmp_path, monkeypatch):
+    monkeypatch.setenv("NASMYTH_CACHE", str(tmp_path))
+    code = (
+        "import sys; from twin.units import convert; print(convert('3 lbf*in', 'N*m'), 'pint' in sys.modules)"
+    )
+    first, second = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
+    assert first.startswith("(0.33895") and first.endswith("True\n")
+    assert second == first.replace("True", "False")

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import signal
 import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from plc import project as projects
 from plc.cli import common
 from plc.files.diagnostics import InputError
-from plc.runtime.requests import Failed, Rejected
-from plc.services.options import HTTP_PORT
 from twin.cli.serve import SeedOption
-from twin.cli.stack import Stack, free_port, running
+
+if TYPE_CHECKING:
+    from twin.cli.stack import Stack
 
 app = typer.Typer()
 
@@ -38,6 +36,12 @@ def demo(
     seed: SeedOption = 0,
 ) -> None:
     """Start the twin and the controller on loopback, and drive a short tour over OPC UA."""
+    import asyncio
+
+    from plc import project as projects
+    from plc.runtime.requests import Failed, Rejected
+    from plc.services.options import HTTP_PORT
+    from twin.cli.stack import free_port, running
     from twin.cli.tour import drive_tour
 
     for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from plc.cli.common import BAD_INPUT, JsonOption, ProjectArgument, as_json
+from plc.cli.common import BAD_INPUT, JsonOption, ProjectArgument, as_json, collect_rarely
 from plc.files.diagnostics import InputError
 
 app = typer.Typer()
@@ -28,6 +28,7 @@ def report(
     ] = False,
 ) -> None:
     """Size the drives from plant.yaml, beside published and simulated figures; write a page with plots."""
+    collect_rarely()
     from twin.report import build, text
 
     found = build(project, simulate)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from plc.cli.common import BAD_INPUT, PROGRAM_FAULT, ProjectArgument
+from plc.cli.common import BAD_INPUT, PROGRAM_FAULT, ProjectArgument, collect_rarely
 from plc.files.diagnostics import InputError
 
 if TYPE_CHECKING:
@@ -35,8 +35,9 @@ def run(
     coverage: Annotated[Path | None, typer.Option(help="Write the ST's coverage to this lcov file.")] = None,
 ) -> None:
     """Run scenarios against the twin, in virtual time."""
+    collect_rarely()
     from plc import project as projects
-    from twin.scenario import find, output, reports
+    from twin.scenario import find, output
     from twin.scenario.coverage import Coverage
 
     loaded = projects.load(project, coverage=coverage is not None)
@@ -52,10 +53,8 @@ def run(
         _show(results[-1], trace, plot, alone=len(paths) == 1)
     failures = [result.failure for result in results if result.failure]
     print(f"{len(results) - len(failures)} passed, {len(failures)} failed")
-    if junit:
-        output.save(junit, reports.junit(loaded.name, results))
-    if html:
-        output.save(html, reports.html(loaded.name, results))
+    if junit or html:
+        _write_reports(loaded.name, results, junit, html)
     if coverage:
         output.save(coverage, covered.lcov().encode())
         print(covered.table())
@@ -78,6 +77,15 @@ def _prepare(project: Project, paths: list[Path], seed: int | None) -> list[Run]
     if errors:
         raise InputError("\n".join(dict.fromkeys(errors)))
     return list(runs.values())
+
+
+def _write_reports(name: str, results: list[Result], junit: Path | None, html: Path | None) -> None:
+    from twin.scenario import output, reports
+
+    if junit:
+        output.save(junit, reports.junit(name, results))
+    if html:
+        output.save(html, reports.html(name, results))
 
 
 def _show(result: Result, trace: Path | None, picture: Path | None, alone: bool) -> None:

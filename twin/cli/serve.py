@@ -8,15 +8,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-import yaml
 
-from plc import project as projects
 from plc.cli.common import ProjectArgument
 from plc.files.diagnostics import InputError
-from plc.host.priority import run_first
-from plc.runtime.state_folder import default_folder
-from twin.plant import Plant
-from twin.serve import PlantServer
 
 app = typer.Typer()
 
@@ -30,6 +24,14 @@ def serve(
     seed: SeedOption = 0,
 ) -> None:
     """Serve the plant in real time, on loopback TCP ports and pseudo-terminals, until Ctrl-C or SIGTERM."""
+    import yaml
+
+    from plc import project as projects
+    from plc.host.priority import run_first
+    from plc.runtime.state_folder import default_folder
+    from twin.plant import Plant
+    from twin.serve import PlantServer
+
     members, plant = projects.members(project), Plant(seed)
     for member in members:
         plant.add(member.name, member.folder)

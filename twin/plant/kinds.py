@@ -39,7 +39,7 @@ def plugins_of(folders: Iterable[Path]) -> Plugins:
     Raises `InputError`.
     """
     files = [folder / name for folder in folders for name in (PROJECT_FILE, PLANT_FILE)]
-    return Plugins.installed(for_twin=True).with_files(name for file in files for name in _named_in(file))
+    return Plugins.installed(for_twin=True).with_files(name for file in files for name in named_in(file))
 
 
 def kinds_with(plugins: Plugins) -> Kinds:
@@ -55,5 +55,6 @@ def kinds_with(plugins: Plugins) -> Kinds:
     return plugins.table(KINDS)
 
 
-def _named_in(file: Path) -> list[Text]:
+def named_in(file: Path) -> list[Text]:
+    """The plugins of a file, if there is such a file. Raises `InputError`."""
     return yamlfile.validate(variants.read(file)[0], _Naming).plugins if file.is_file() else []

@@ -8,10 +8,11 @@ from typing import Any
 
 from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, InputError, UnknownName, suggest
+from plc.plugins import Plugins
 from twin.clock import Clock
 from twin.part import Condition, Part, Scope, Signal
 from twin.plant.kinds import PLANT_FILE as PLANT_FILE
-from twin.plant.kinds import kinds_with, plugins_of
+from twin.plant.kinds import PROJECT_FILE, kinds_with, named_in
 from twin.plant.lines import Line
 from twin.plant.schema import PlantFile
 
@@ -27,7 +28,7 @@ class Plant:
         self.parts: dict[str, Part[Any]] = {}
         self.lines: dict[str, Line] = {}
         self.signals: dict[str, Signal] = {}
-        self._folders: list[Path] = []
+        self._plugins = Plugins.installed(for_twin=True)
 
     def add(self, name: str, folder: Path) -> None:
         """Add the mechanism that a project's plant.yaml describes. Raises `InputError`."""
@@ -37,8 +38,8 @@ class Plant:
         file = yamlfile.validate(table, PlantFile)
         for path, spec in file.conditions.items():
             self.conditions.setdefault(str(path), Condition(spec.value, spec.range))
-        self._folders.append(folder)
-        kinds = kinds_with(plugins_of(self._folders))
+        self._plugins = self._plugins.with_files([*named_in(folder / PROJECT_FILE), *file.plugins])
+        kinds = kinds_with(self._plugins)
         scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts, kinds)
         for part in scope.assemble():
             self.parts[part.path] = part

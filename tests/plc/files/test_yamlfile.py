@@ -189,3 +189,14 @@ SCALARS = (
 )
 def test_what_is_dumped_is_read_back(data):
     assert yamlfile.read(Source("", yamlfile.dump(data))) == data
+
+
+def test_editing_a_table_does_not_change_the_next_reading_of_its_file():
+    source = Source("plant.yaml", "format: 1\nparts:\n  wheel: {start: [5, {far: 355}]}\n")
+    edited = yamlfile.read(source)
+    edited["parts"]["wheel"]["start"][1]["far"] = 0
+    edited["parts"].places.clear()
+    again = yamlfile.read(source)
+    assert again["parts"] == {"wheel": {"start": [5, {"far": 355}]}}
+    assert str(again["parts"].places["wheel"]) == "plant.yaml:3:3"
+    assert str(yamlfile.read(Source("other.yaml", source.text)).at) == "other.yaml:1:1"
