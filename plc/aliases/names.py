@@ -19,6 +19,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     "plc.compiler.check.datatypes": {"vendor_hint": "plc.compiler.check.symbols:vendor_hint"},
     "plc.compiler.check.expressions": {"instance_name": "plc.compiler.check.scope:instance_name"},
     "plc.compiler.codegen.expressions": {"Value": "plc.compiler.codegen.places:Value"},
+    "plc.project.schema": {"Ideal": "plc.project.tour:Ideal", "TourStep": "plc.project.tour:TourStep"},
     "plc.runtime.realtime.channels": {
         "Board": "plc.runtime.realtime.channels:SharedFlags",
         "Line": "plc.runtime.realtime.channels:RequestChannel",

@@ -17,8 +17,9 @@ from plc.model import Catalogue, Interface, Model, generate, interlocks
 from plc.model.behaviour import written_behaviours
 from plc.plugins import Plugins
 from plc.project.members import Member, members, read_once
-from plc.project.schema import ProjectFile, SiteFile, TourStep
+from plc.project.schema import ProjectFile, SiteFile
 from plc.project.tasks import Task, plan_tasks, tick_of
+from plc.project.tour import DemoStep, TourStep, as_calls, as_steps
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,13 +34,17 @@ class Project:
     program: Executable
     tasks: list[Task]  # in the order in which they run
     links: list[LinkPlan]
-    tour: list[TourStep]
+    tour: list[TourStep]  # a summary of `tour_steps`, as the calls that they make
     plugins: Plugins = dataclasses.field(default_factory=Plugins)
 
     @property
     def roots(self) -> list[str]:
         """The names of the mechanisms."""
         return [member.name for member in self.members]
+
+    @property
+    def tour_steps(self) -> list[DemoStep]:
+        return as_steps(self.members[-1].file.tour)
 
     @property
     def tick(self) -> int:
@@ -95,7 +100,7 @@ def load(project: str | Path, coverage: bool = False) -> Project:
         program,
         tasks,
         links,
-        own.file.tour,
+        as_calls(own.file.tour, [file.name for file in files]),
         plugins,
     )
 

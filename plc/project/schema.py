@@ -6,27 +6,13 @@ import pydantic
 
 from plc.fieldbus.plan import Address, LinkSpec
 from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.project.tour import Tour
 
 
 class TaskSpec(Entry):
     cycle: float = pydantic.Field(ge=0.0005, le=3600, description="Seconds")
     priority: int = pydantic.Field(1, ge=0, description="Of tasks that are due together, 0 runs first")
     programs: list[Name] = pydantic.Field(min_length=1, description="The mechanism's own is <name>_main")
-
-
-class Ideal(Entry):
-    value: float
-    unit: str
-
-
-class TourStep(Entry):
-    """A call that `twin demo` makes, and the truth to compare with what is expected after it."""
-
-    call: Placed
-    arguments: dict[Name, Untouched] = {}
-    show: list[Placed] = pydantic.Field([], description="Variables to show while it runs")
-    seconds: float | None = pydantic.Field(None, gt=0, description="Go on after this, though it still runs")
-    expect: dict[Placed, Ideal] = pydantic.Field({}, description="Truth signals, and their ideal values")
 
 
 class ProjectFile(Document):
@@ -46,7 +32,7 @@ class ProjectFile(Document):
     config: Untouched = pydantic.Field(None, description="Values that replace the model's defaults")
     tasks: dict[Name, TaskSpec] = pydantic.Field({}, description="By default, one of 10 ms")
     links: dict[Name, LinkSpec] = {}
-    tour: list[TourStep] = []
+    tour: Tour = pydantic.Field([], description="The steps that `twin demo` plays")
 
 
 class SiteFile(Document):

@@ -12,9 +12,9 @@ links:
   drive_line: {protocol: modbus_tcp, port: 5051, devices: {drive: {profile: cia402}}}
 
 tour:
-  - call: azimuth.initialize
-  - call: azimuth.move
-    arguments: {position: 150}
-    show: [azimuth.position, azimuth.axis.velocity, azimuth.drive.inputs.torque]
+  - do: initialize
+  - do: move
+    with: {position: 150}
+    show: [position, axis.velocity, drive.inputs.torque]
     expect:
-      azimuth.angle: {value: 150, unit: deg}
+      truth.angle: {is: 150 deg, within: 0.1 deg}

@@ -162,10 +162,9 @@ sections:
         gives: rack_teeth.contact_stress * 0.2588^0.5
 
 trials:
-  initialize: {call: initialize}
-  park: {call: move, arguments: {position: -180}}
+  initialize: {steps: [do: initialize]}
+  park: {steps: [{do: move, with: {position: -180}}]}
   turn:
     title: A whole turn
-    call: move
-    arguments: {position: 180}
+    steps: [{do: move, with: {position: 180}}]
     watch: {motor.speed: rpm, motor.torque: N*m, train.force: N}

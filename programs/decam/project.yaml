@@ -13,10 +13,10 @@ links:
   tilt_line: {protocol: modbus_tcp, port: 5062, devices: {tilt_drive: {profile: cia402}}}
 
 tour:
-  - call: decam.initialize
-  - call: decam.move
-    arguments: {rotation: 60, tilt: 50}
-    show: [decam.rotation.position, decam.tilt.position, decam.tilt_torque]
+  - do: initialize
+  - do: move
+    with: {rotation: 60, tilt: 50}
+    show: [rotation.position, tilt.position, tilt_torque]
     expect:
-      decam.rotation: {value: 60, unit: deg}
-      decam.tilt: {value: 50, unit: deg}
+      truth.rotation: {is: 60 deg, within: 0.1 deg}
+      truth.tilt: {is: 50 deg, within: 0.1 deg}

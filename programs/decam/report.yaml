@@ -86,11 +86,10 @@ sections:
     published: {line_force: 6039 lbf/in (§5.3.3), least_size: 0.407 in (§5.3.3)}
 
 trials:
-  initialize: {call: initialize}
-  park: {call: move, arguments: {rotation: 0, tilt: 20}}
+  initialize: {steps: [do: initialize]}
+  park: {steps: [{do: move, with: {rotation: 0, tilt: 20}}]}
   tilt:
     title: A tilt of 20°
-    call: move
-    arguments: {rotation: 0, tilt: 40}
+    steps: [{do: move, with: {rotation: 0, tilt: 40}}]
     watch: {tilt.velocity: deg/s, tilt_train.torque: N*m}
-  rotate: {call: move, arguments: {rotation: 30, tilt: 40}}
+  rotate: {steps: [{do: move, with: {rotation: 30, tilt: 40}}]}

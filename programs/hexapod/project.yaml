@@ -26,15 +26,15 @@ links:
       drive_6: {profile: drive.yaml, unit: 6}
 
 tour:
-  - call: hexapod.initialize
-    show: [hexapod.sequence, hexapod.leg_1.homing, hexapod.leg_1.position, hexapod.leg_4.position]
-  - call: hexapod.move
-    arguments: {x: 1, y: -2, z: 3, rx: 0.1, ry: -0.2, rz: 0}
-    show: [hexapod.pose.x, hexapod.pose.y, hexapod.pose.z, hexapod.pose.rx, hexapod.pose.ry]
+  - do: initialize
+    show: [sequence, leg_1.homing, leg_1.position, leg_4.position]
+  - do: move
+    with: {x: 1, y: -2, z: 3, rx: 0.1, ry: -0.2, rz: 0}
+    show: [pose.x, pose.y, pose.z, pose.rx, pose.ry]
     expect:
-      hexapod.x: {value: 1, unit: mm}
-      hexapod.y: {value: -2, unit: mm}
-      hexapod.z: {value: 3, unit: mm}
-      hexapod.rx: {value: 0.1, unit: deg}
-      hexapod.ry: {value: -0.2, unit: deg}
-      hexapod.rz: {value: 0, unit: deg}
+      truth.x: {is: 1 mm, within: 5 um}
+      truth.y: {is: -2 mm, within: 5 um}
+      truth.z: {is: 3 mm, within: 5 um}
+      truth.rx: {is: 0.1 deg, within: 5 arcsec}
+      truth.ry: {is: -0.2 deg, within: 5 arcsec}
+      truth.rz: {is: 0 deg, within: 5 arcsec}

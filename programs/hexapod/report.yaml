@@ -105,18 +105,20 @@ sections:
         gives: screw.back_driving_load * plant.leg_1.lowering_efficiency
 
 trials:
-  initialize: {call: initialize}
+  initialize: {steps: [do: initialize]}
   centre:
-    call: move
-    arguments: &zero {x: 0, y: 0, z: 0, rx: 0, ry: 0, rz: 0}
+    steps:
+      - do: move
+        with: &zero {x: 0, y: 0, z: 0, rx: 0, ry: 0, rz: 0}
     watch: {load_1: N}
   horizon:
-    set: {telescope.elevation: 0}
-    run: 0.1
+    steps:
+      - set: {telescope.elevation: 0}
+      - run: 0.1
     watch: {load_1: N, load_3: N, load_4: N}
   focus:
     title: 12 mm of focus
-    set: {telescope.elevation: 90}
-    call: move
-    arguments: {<<: *zero, z: 12}
+    steps:
+      - set: {telescope.elevation: 90}
+      - {do: move, with: {<<: *zero, z: 12}}
     watch: {leg_1: mm, joint_angle: deg}

@@ -27,11 +27,11 @@ links:
     devices: {tilt_drive: {}}
 
 tour:
-  - call: m3.initialize
-    show: [m3.tilt.sequence, m3.tilt.carriage.position, m3.rotation.sequence]
-  - call: m3.goto
-    arguments: {station: NASMYTH_C}
-    show: [m3.tilt.position, m3.rotation.position, m3.rotation.sequence]
+  - do: initialize
+    show: [tilt.sequence, tilt.carriage.position, rotation.sequence]
+  - do: goto
+    with: {station: NASMYTH_C}
+    show: [tilt.position, rotation.position, rotation.sequence]
     expect:
-      m3.rotation: {value: 90, unit: deg}
-      m3.tilt: {value: 45, unit: deg}
+      truth.rotation: {is: 90 deg, within: 1 arcmin}
+      truth.tilt: {is: 45 deg, within: 1 arcmin}

@@ -242,16 +242,15 @@ sections:
       pressure: {reason: It follows from the halved force., gives: tilt_coupling.pressure / 2}
 
 trials:
-  initialize: {call: initialize}
-  park: {call: move, arguments: {rotation: 0, tilt: 0}}
+  initialize: {steps: [do: initialize]}
+  park: {steps: [{do: move, with: {rotation: 0, tilt: 0}}]}
   swing:
     title: From Cassegrain to Nasmyth
-    call: move
-    arguments: {rotation: 0, tilt: 45}
+    steps: [{do: move, with: {rotation: 0, tilt: 45}}]
     watch: {tilt: deg, tilt_motor.speed: rpm}
   half_turn:
     title: Half a turn, with the tube level
-    set: {telescope.elevation: 0}
-    call: move
-    arguments: {rotation: 180, tilt: 45}
+    steps:
+      - set: {telescope.elevation: 0}
+      - {do: move, with: {rotation: 180, tilt: 45}}
     watch: {positioning_motor.speed: rpm, positioning_train.torque: N*m, antibacklash_train.torque: N*m}

@@ -19,12 +19,14 @@ links:
 
 # The whole cool-down takes over an hour. The tour shows its start, with one CCD held back against its falling cold head.
 tour:
-  - call: maia.initialize
-    seconds: 5
-    show: [maia.u.cold_head, maia.u.ccd, maia.g.ccd, maia.r.ccd]
-  - call: maia.set_temperature
-    arguments: {channel: U, kelvin: 283.2}
-    seconds: 40
-    show: [maia.u.cold_head, maia.u.ccd, maia.u.heater_power, maia.g.ccd]
+  - call: initialize
+  - run: 5
+    show: [u.cold_head, u.ccd, g.ccd, r.ccd]
+    expect: {state: {not: FAULT}}
+  - call: set_temperature
+    with: {channel: U, kelvin: 283.2}
+  - run: 40
+    show: [u.cold_head, u.ccd, u.heater_power, g.ccd]
     expect:
-      maia.u.ccd: {value: 283.2, unit: K}
+      state: {not: FAULT}
+      truth.u.ccd: {is: 283.2 K, within: 1 K}

@@ -14,15 +14,19 @@ links:
 
 # M3 and the hexapod take minutes to home, and the tour does not wait for them.
 tour:
-  - call: observatory.initialize
-    seconds: 20
+  - call: initialize
+  - run: 20
     show: [rotator_bg.chain_offset, hexapod.leg_1.position, m3.tilt.carriage.position, maia.u.cold_head]
-  - {call: rotator_bg.move, arguments: {position: 0}, seconds: 0.5}
-  - {call: rotator_dg.move, arguments: {position: 0}, seconds: 0.5}
-  - {call: decam.move, arguments: {rotation: 10, tilt: 30}, seconds: 0.5}
-  - call: azimuth.move
-    arguments: {position: 150}
+    throughout: {observatory.initialize.outcome: {not: FAILED}}
+  - {call: rotator_bg.move, with: {position: 0}}
+  - run: 0.5
+  - {call: rotator_dg.move, with: {position: 0}}
+  - run: 0.5
+  - {call: decam.move, with: {rotation: 10, tilt: 30}}
+  - run: 0.5
+  - do: azimuth.move
+    with: {position: 150}
     show: [azimuth.position, rotator_bg.position, rotator_dg.position, decam.tilt.position, hexapod.leg_1.position]
     expect:
-      azimuth.angle: {value: 150, unit: deg}
-  - call: observatory.stop
+      truth.azimuth.angle: {is: 150 deg, within: 0.1 deg}
+  - do: stop

@@ -28,11 +28,11 @@ links:
       chain_drive: {profile: cia402}
 
 tour:
-  - call: rotator_bg.initialize
-    show: [rotator_bg.chain_offset, rotator_bg.drive_a.inputs.torque, rotator_bg.drive_b.inputs.torque]
-  - call: rotator_bg.move
-    arguments: {position: 90}
-    show: [rotator_bg.position, rotator_bg.axis.velocity, rotator_bg.chain_offset]
+  - do: initialize
+    show: [chain_offset, drive_a.inputs.torque, drive_b.inputs.torque]
+  - do: move
+    with: {position: 90}
+    show: [position, axis.velocity, chain_offset]
     expect:
-      rotator_bg.angle: {value: 90, unit: deg}
-      rotator_bg.chain_offset: {value: 0, unit: deg}
+      truth.angle: {is: 90 deg, within: 1 arcmin}
+      truth.chain_offset: {is: 0 deg, within: 0.1 deg}

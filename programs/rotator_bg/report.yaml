@@ -229,10 +229,12 @@ sections:
       tilt: 1.533 arcsec (§12.1)
 
 trials:
-  initialize: {call: initialize}
-  park: {set: {telescope.elevation: 0}, call: move, arguments: {position: 165}}
+  initialize: {steps: [do: initialize]}
+  park:
+    steps:
+      - set: {telescope.elevation: 0}
+      - {do: move, with: {position: 165}}
   slew:
     title: A slew of 30°, with the tube level and against the imbalance
-    call: move
-    arguments: {position: 195}
+    steps: [{do: move, with: {position: 195}}]
     watch: {torque_a: N*m, torque_b: N*m, motor_a.speed: rpm, chain_offset: deg}

@@ -15,11 +15,11 @@ links:
   chain_line: {port: 5043}
 
 tour:
-  - call: rotator_dg.initialize
-    show: [rotator_dg.chain_offset, rotator_dg.drive_a.inputs.torque, rotator_dg.drive_b.inputs.torque]
-  - call: rotator_dg.move
-    arguments: {position: -205}
-    show: [rotator_dg.position, rotator_dg.axis.velocity, rotator_dg.chain_offset]
+  - do: initialize
+    show: [chain_offset, drive_a.inputs.torque, drive_b.inputs.torque]
+  - do: move
+    with: {position: -205}
+    show: [position, axis.velocity, chain_offset]
     expect:
-      rotator_dg.angle: {value: -205, unit: deg}
-      rotator_dg.chain_offset: {value: 0, unit: deg}
+      truth.angle: {is: -205 deg, within: 1 arcmin}
+      truth.chain_offset: {is: 0 deg, within: 0.1 deg}

@@ -50,6 +50,7 @@ def test_every_shipped_file_meets_its_schema(problems, kind):
         ("plant", "parts: {a: {kind: rotor}}", "'inertia' is a required"),
         ("plant", "parts: {a: {kind: rotr}}", "'rotr'"),
         ("plant", "extends: x.yaml\nparts: {a: {kind: rotor, fricton: 1}}", "'fricton'"),
+        ("project", "name: a\ntype: A\ntour: [{rn: 1}]", "'rn'"),
         ("campaign", "draws: many", "'many'"),
         ("site", "lnks: {}", "'lnks'"),
     ],

@@ -8,6 +8,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     "twin.report.schema": {"blaming": "plc.files.diagnostics:blaming"},
     "twin.scenario.figures": {"SECTIONS": "twin.plant.paths:SECTIONS"},
     "twin.scenario.formula": {"MAX_LENGTH": "plc.files.formula:LONGEST"},
+    "twin.scenario.schema": {"LONGEST": "plc.project.steps:LONGEST", "VERBS": "plc.project.steps:VERBS"},
 }
 
 MEMBERS: dict[str, dict[str, str]] = {}

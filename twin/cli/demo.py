@@ -42,12 +42,13 @@ def demo(
     from plc.runtime.requests import Failed, Rejected
     from plc.services.options import HTTP_PORT
     from twin.cli.stack import free_port, running
-    from twin.cli.tour import drive_tour
+    from twin.cli.tour import Tour
 
     for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
         signal.signal(number, signal.default_int_handler)
     print(f"Compiling {project} and starting its twin...", flush=True)
     loaded = projects.load(project)
+    tour = None if stay else Tour(loaded)
     with contextlib.suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="nasmyth-") as scratch:
         options = ["--demo", "--state", str(state or Path(scratch, "state"))]
         options += ["--http-port", str(http_port or free_port(0 if opcua_port else HTTP_PORT))]
@@ -56,8 +57,8 @@ def demo(
                 print(f"  {name}: {address}")
             print(f"OPC UA: {stack.url}\nHMI: {stack.hmi}", flush=True)
             try:
-                if not stay:
-                    asyncio.run(drive_tour(loaded, stack))
+                if tour:
+                    asyncio.run(tour.play(stack.url, stack.twin))
             except (Rejected, Failed) as error:
                 raise common.fail(error) from None
             if stay or sys.stdout.isatty():

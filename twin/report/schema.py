@@ -7,6 +7,7 @@ from typing import Self
 import pydantic
 
 from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
+from plc.project.steps import Step
 from twin.units import Seconds
 
 REPORT_FILE = "report.yaml"
@@ -35,23 +36,39 @@ class SectionSpec(Entry):
 
 
 class TrialSpec(Entry):
-    """A step on the bench: it sets conditions, calls a method to its end, and runs on."""
+    """Steps on the bench, and the signals to measure while they are played."""
 
     title: str = pydantic.Field("", description="With one, what it watches is plotted")
+    steps: list[Step] = pydantic.Field([], description="As in a scenario")
+    watch: dict[Placed, Placed] = pydantic.Field({}, description="Truth signals, and their units")
+
+    # The older form, in place of `steps`: it sets conditions, calls a method to its end, and runs on.
     set: dict[Placed, float] = {}
     call: Placed | None = None
     arguments: dict[Name, Untouched] = {}
     timeout: Seconds = pydantic.Field(600, gt=0, le=86_400)
     run: Seconds = pydantic.Field(0, ge=0, le=86_400)
-    watch: dict[Placed, Placed] = pydantic.Field({}, description="Truth signals, and their units")
 
     @pydantic.model_validator(mode="after")
     def _does_something(self) -> Self:
-        if not self.call and not self.run:
-            raise ValueError("a trial needs a `call` or a time to `run`")
+        if self.steps and (older := sorted(self.model_fields_set - {"title", "steps", "watch"})):
+            raise ValueError(f"`{older[0]}` does not go beside `steps`; say it in one of them")
+        if not self.steps and not self.call and not self.run:
+            raise ValueError("a trial needs `steps`")
         if "timeout" in self.arguments:
             raise ValueError("`timeout` belongs beside `arguments`, not among them")
         return self
+
+    def as_steps(self) -> list[Step]:
+        """Its steps, in whichever form it was written."""
+        older: dict[str, dict[str, object]] = {
+            "set": {"set": self.set},
+            "call": {"do": self.call, "with": self.arguments, "timeout": self.timeout},
+            "run": {"run": self.run},
+        }
+        return self.steps or [
+            Step.placed(keys, self.at(key)) for key, keys in older.items() if getattr(self, key)
+        ]
 
 
 class ReportFile(Document):

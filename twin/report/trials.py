@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +10,13 @@ import numpy as np
 from plc.files.diagnostics import UnknownName, blaming
 from plc.files.yamlfile import Text
 from plc.runtime.machine import ProgramFault
-from plc.runtime.requests import Failed, Rejected
 from twin import units
 from twin.bench import Bench
 from twin.report.calculation import Array, Curves, Plot
 from twin.report.quantities import Quantity
 from twin.report.schema import TrialSpec
+from twin.scenario.player import BoundStep, Player
+from twin.scenario.result import Failure
 
 STATISTICS: dict[str, Callable[[Array], float]] = {
     "peak": lambda values: np.abs(values).max(),
@@ -56,32 +57,38 @@ class Trials:
         name = next(iter(self._specs))
         try:
             with Bench(project) as bench:
+                player = Player(bench)
+                bound = {name: player.bind(spec.as_steps()) for name, spec in self._specs.items()}
                 for name, spec in self._specs.items():
-                    self._run(bench, name, spec)
+                    self._run(player, name, spec, bound[name])
                 self.problems += [f"The trials did damage: {harm}" for harm in bench.damage]
-        except (Rejected, Failed, TimeoutError, ProgramFault) as error:
-            self.problems.append(f"The trial {name} failed, so it and the rest measured nothing: {error}")
+        except (Failure, ProgramFault) as error:
+            cause = error.summary() if isinstance(error, Failure) else error
+            self.problems.append(f"The trial {name} failed, so it and the rest measured nothing: {cause}")
 
-    def _run(self, bench: Bench, name: Text, spec: TrialSpec) -> None:
-        for condition, value in spec.set.items():
-            with blaming(condition.at):
-                bench.set(condition, value)
+    def _run(self, player: Player, name: Text, spec: TrialSpec, steps: Sequence[BoundStep]) -> None:
+        """The `set` steps at its start are not watched, and the `run` steps at its end are not timed."""
+        bench, verbs = player.bench, [step.verb for step in spec.as_steps()]
+        first = next((n for n, verb in enumerate(verbs) if verb != "set"), len(verbs))
+        last = max([first, *(n + 1 for n, verb in enumerate(verbs) if verb != "run")])
         paths = [f"{self._mechanism}.{signal}" for signal in spec.watch]
         for signal, path in zip(spec.watch, paths, strict=True):
             with blaming(signal.at):
                 bench.truth(path)
+        _play(player, steps[:first])
         start, rows = bench.now, list[list[float]]()
 
         def sample() -> None:
             rows.append([bench.now - start, *map(bench.truth, paths)])
 
         sample()
-        bench.after_scan[:] = [sample] if paths else []
-        if spec.call:
-            with blaming(spec.call.at):
-                bench.do(f"{self._mechanism}.{spec.call}", spec.timeout, **spec.arguments)
+        if paths:
+            bench.after_scan.append(sample)
+        _play(player, steps[first:last])
         self._measured[f"{name}.time"] = Quantity.of(bench.now - start, "s")
-        bench.run(spec.run)
+        _play(player, steps[last:])
+        if paths:
+            bench.after_scan.remove(sample)
         self._keep(name, spec, np.array(rows, float).T)
 
     def _keep(self, name: Text, spec: TrialSpec, columns: Array) -> None:
@@ -92,3 +99,13 @@ class Trials:
                 self._measured[f"{name}.{statistic}.{signal}"] = Quantity.of(float(reduce(column)), unit)
         if spec.title:
             self.traces += [Curves(spec.title, columns[0], "Time", "s", *each) for each in by_unit.items()]
+
+
+def _play(player: Player, steps: Sequence[BoundStep]) -> None:
+    """Damage does not end the trials; it is reported after them. Raises `Failure`."""
+    for step in steps:
+        try:
+            player.play([step])
+        except Failure as failure:
+            if failure.kind != "damage":
+                raise

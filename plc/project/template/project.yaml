@@ -10,9 +10,9 @@ links:
 
 # What `twin demo` does
 tour:
-  - call: ${name}.initialize
-  - call: ${name}.move
-    arguments: {position: 90}
-    show: [${name}.axis.position]
+  - do: initialize
+  - do: move
+    with: {position: 90}
+    show: [axis.position]
     expect:
-      ${name}.angle: {value: 90, unit: deg}
+      truth.angle: {is: 90 deg, within: 0.1 deg}

@@ -6,12 +6,15 @@ import re
 
 import pytest
 
-from plc.files.diagnostics import CheckError
+from plc.files import yamlfile
+from plc.files.diagnostics import CheckError, Source
 from tests.support import ROOT
 from twin.report import Verdict, build
 from twin.report.calculation import KINDS
 from twin.report.findings import Published
 from twin.report.quantities import Quantity, evaluate
+from twin.report.schema import ReportFile
+from twin.report.trials import Trials
 
 
 @pytest.mark.parametrize(
@@ -114,7 +117,9 @@ def test_a_reason_stands_only_if_it_gives_the_published_figure(sketch, factor, v
         ("sections:\n  b: {kind: balance, inputs: {weights: [1 N], arms: [1 m, 2 m]}}", "needs one arm"),
         ("plants:\n  other: nowhere", "cannot be read"),
         ("trials:\n  go: {run: 1, watch: {wheel: smoots}}", "unknown unit"),
-        ("trials:\n  go: {title: Nothing}", "needs a `call`"),
+        ("trials:\n  go: {title: Nothing}", "needs `steps`"),
+        ("trials:\n  go: {steps: [run: 1], call: stop}", "`call` does not go beside `steps`"),
+        ("trials:\n  go: {steps: [{run: 1, do: stop}]}", "a step does one thing"),
     ],
 )
 def test_a_mistake_is_shown_at_its_line_with_its_cause(sketch, report, cause):
@@ -154,7 +159,7 @@ def test_any_inputs_give_finite_figures_or_a_clear_error(sketch, kind):
 
 
 def test_a_trial_that_fails_leaves_the_computed_figures(edited_m3):
-    report = build(edited_m3("report.yaml", "{call: initialize}", "{call: initialize, timeout: 1}"))
+    report = build(edited_m3("report.yaml", "[do: initialize]", "[{do: initialize, timeout: 1}]"))
     assert "The trial initialize failed" in report.chapters[0].problems[0]
     assert report.figures()["m3.swing.time"].simulated is None
     assert report.figures()["m3.swing.time"].verdict is Verdict.AGREES
@@ -163,7 +168,7 @@ def test_a_trial_that_fails_leaves_the_computed_figures(edited_m3):
 
 def test_a_trial_of_an_unknown_method_is_a_mistake(edited_m3):
     with pytest.raises(CheckError, match=r"report.yaml:\d+:\d+.*initialize"):
-        build(edited_m3("report.yaml", "{call: initialize}", "{call: initialise}"))
+        build(edited_m3("report.yaml", "{steps: [do: initialize]}", "{call: initialise}"))
 
 
 def test_the_manual_lists_every_kind_with_its_inputs_and_results():
@@ -179,3 +184,16 @@ def test_the_manuals_example_works(sketch):
     report = build(sketch(example), simulate=False)
     assert report.tally() == {"agrees": 1, "fitted": 0, "explained": 1, "differs": 0}
     assert report.is_sound
+
+
+def test_a_trial_in_the_older_form_measures_what_its_steps_do():
+    def measured(trial):
+        text = f"format: 1\ntrials:\n  go: {{{trial}, watch: {{tilt_motor.speed: rpm}}}}"
+        trials = Trials("m3", yamlfile.load(Source("report.yaml", text), ReportFile).trials)
+        trials.run("m3")
+        assert not trials.problems
+        return [trials.read(f"go.{name}").value for name in ("time", "mean.tilt_motor.speed")]
+
+    older = measured("set: {telescope.elevation: 0}, call: stop, run: 5")
+    assert older == measured("steps: [set: {telescope.elevation: 0}, do: stop, run: 5 s]")
+    assert 0 < older[0] < 5
