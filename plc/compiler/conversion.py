@@ -1,4 +1,7 @@
-"""What `X_TO_Y` means, in Python. Constants use all of it, and running code the conversions of text."""
+"""What `X_TO_Y` means, in Python. Constants use all of it, and running code the conversions of text.
+
+Running code has its own way from an integer to text and from a STRING to an integer: codegen/numerals.ll.
+"""
 
 from __future__ import annotations
 

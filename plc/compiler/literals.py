@@ -7,6 +7,7 @@ import math
 import re
 from fractions import Fraction
 
+MAX_DIGITS = 400  # of a number, with its sign and its base
 SECOND = 10**9
 DAY = 86_400 * SECOND
 EPOCH = datetime.date(1970, 1, 1)
@@ -18,7 +19,7 @@ _DURATION_PART = re.compile(r"(\d+(?:\.\d+)?)(ms|us|ns|d|h|m|s)")
 
 def number(text: str) -> int | float:
     digits = text.replace("_", "")
-    if len(digits) > 400:
+    if len(digits) > MAX_DIGITS:
         raise ValueError("it has too many digits")
     if "#" in digits:
         base, _, digits = digits.partition("#")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from plc.compiler import executable, typed, types, values
-from plc.compiler.codegen import calls, numbers, strings
+from plc.compiler.codegen import calls, numbers, numerals, strings
 from plc.compiler.codegen.emitter import Text, ir_constant, ir_type
 from plc.compiler.codegen.places import Places, is_pointed
 from plc.compiler.typed import Expression
@@ -36,8 +36,8 @@ class Expressions(Places):
             case typed.Operation():
                 return self._operation(e)
             case typed.Convert(operand=operand):
-                if operand.type.kind is Kind.STRING:
-                    return f.load(e.type, self._convert_text(e))
+                if isinstance(operand.type, String):
+                    return self._from_text(e, operand.type)
                 return numbers.convert(f, self.scalar(operand), operand.type, e.type, e.at)
             case typed.Call():
                 return f.load(e.type, calls.call(self, e))
@@ -72,10 +72,20 @@ class Expressions(Places):
             case typed.Convert(operand=operand):
                 if isinstance(operand.type, String) and operand.type.width == type.width:
                     return self.text(operand)
-                return strings.load(f, type, self._convert_text(e))
+                return self._to_text(e, type)
         return strings.load(f, type, *(self.follow(e) if is_pointed(e) else (self.address(e), None)))
 
-    def _convert_text(self, e: typed.Convert) -> str:
+    def _from_text(self, e: typed.Convert, source: String) -> str:
+        if e.type.is_integer and source.width == 1:
+            return numerals.read(self.f, self.text(e.operand), source, e.type)
+        return self.f.load(e.type, self._convert_in_python(e))
+
+    def _to_text(self, e: typed.Convert, target: String) -> Text:
+        if e.operand.type.is_integer:
+            return numerals.write(self.f, self.scalar(e.operand), e.operand.type, target)
+        return strings.load(self.f, target, self._convert_in_python(e))
+
+    def _convert_in_python(self, e: typed.Convert) -> str:
         f, source = self.f, e.operand.type
         value, offset = self.value(e.operand), f.module.reserve(source.size)
         site = executable.TextSite(e.at, source, e.type, f.module.reserve(e.type.size))

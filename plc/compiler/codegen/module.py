@@ -61,16 +61,21 @@ def generate(program: typed.Program, coverage: bool, linked: str = "") -> tuple[
     _define_entry(module, "start", program.start, 0)
     for number, (name, routine) in enumerate(program.entries.items()):
         _define_entry(module, f"entry.{number}", routine, program.globals.variables[name.upper()].offset)
-    loops = Template(Path(__file__).with_name("strings.ll").read_text(encoding="utf-8"))
+    loops = Template(_written_ir("strings.ll"))
     parts = [
         _SUPPORT,
         linked,
         f"@arena_size = private constant i64 {module.arena_size}",
         *(loops.substitute(width=width, character=f"i{width * 8}") for width in (1, 2)),
+        _written_ir("numerals.ll"),
         *module.declarations.values(),
         *module.definitions,
     ]
     return "\n".join(parts), module
+
+
+def _written_ir(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, is_entry: bool) -> None:
