@@ -16,6 +16,7 @@ MODULES = {
 }
 
 ATTRIBUTES: dict[str, dict[str, str]] = {
+    "plc.compiler.readers.twincat": {"SUFFIXES": "plc.compiler.readers.suffixes:TWINCAT_SUFFIXES"},
     "plc.compiler.check.datatypes": {"vendor_hint": "plc.compiler.check.symbols:vendor_hint"},
     "plc.compiler.check.expressions": {"instance_name": "plc.compiler.check.scope:instance_name"},
     "plc.compiler.codegen.expressions": {"Value": "plc.compiler.codegen.places:Value"},

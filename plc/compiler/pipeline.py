@@ -1,4 +1,7 @@
-"""The compiler's stages, one after the other. Each function raises `CheckError` with all it finds."""
+"""The compiler's stages, one after the other. Each function raises `CheckError` with all it finds.
+
+A stage is imported when it first runs, so a process that finds its program in the cache imports none.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +10,16 @@ import functools
 import gc
 import sys
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from plc import library
-from plc.compiler import lowering, native, readers, syntax, typed
-from plc.compiler.check import check
-from plc.compiler.check.datatypes import MAX_BYTES
-from plc.compiler.codegen import generate
+from plc.compiler import native, readers
 from plc.compiler.executable import Executable
-from plc.compiler.parser import parse
 from plc.files.diagnostics import CheckError, Report, Source, recovering
 from plc.host import cache
+
+if TYPE_CHECKING:
+    from plc.compiler import syntax, typed
 
 _RECURSION_LIMIT = 20_000  # allows an expression of some thousands of terms
 _WORTH_CACHING = 200_000  # characters of IR
@@ -25,6 +28,9 @@ _LARGE = 500_000  # objects
 
 @functools.lru_cache(maxsize=256)
 def _unit(source: Source) -> syntax.Unit:
+    from plc.compiler import lowering
+    from plc.compiler.parser import parse
+
     text, warnings = readers.translate(source)
     unit = parse(text)
     unit.warnings += warnings
@@ -45,8 +51,14 @@ def parse_sources(sources: Sequence[Source]) -> list[syntax.Unit]:
 def check_sources(
     sources: Sequence[Source], extra_library: Sequence[Source] = (), *, whole: bool = False
 ) -> typed.Program:
+    return _check(sources, library_for(sources, extra_library), whole)
+
+
+def _check(sources: Sequence[Source], whole_library: Sequence[Source], whole: bool) -> typed.Program:
+    from plc.compiler.check import check
+
     with _large_trees(sources):
-        return check(parse_sources(sources), parse_sources(library_for(sources, extra_library)), whole)
+        return check(parse_sources(sources), parse_sources(whole_library), whole)
 
 
 def library_for(sources: Sequence[Source], extra_library: Sequence[Source]) -> list[Source]:
@@ -63,18 +75,25 @@ def compile_sources(
 
     With `coverage` the code counts its statements and branches, for `plc.runtime.coverage` to read.
     """
+    return compile_with(sources, library_for(sources, extra_library), coverage)
+
+
+def compile_with(sources: Sequence[Source], whole_library: Sequence[Source], coverage: bool) -> Executable:
+    """As `compile_sources`, but with this library and no other. Callers share the result."""
 
     def compile_afresh() -> Executable:
         with _large_trees(sources):
-            return assemble(check_sources(sources, extra_library), coverage)
+            return assemble(_check(sources, whole_library, whole=False), coverage)
 
-    everything = (*sources, *extra_library, *library.sources())
-    texts = [part for s in everything for part in (s.name, s.text, _origins(s))]
+    texts = [part for s in (*sources, *whole_library) for part in (s.name, s.text, _origins(s))]
     options = [*native.processor(), str(coverage), str(len(sources))]
-    return cache.cached([*options, *texts], compile_afresh, code=("compiler", "files/diagnostics.py"))
+    return cache.shared([*options, *texts], compile_afresh, code=("compiler", "files/diagnostics.py"))
 
 
 def assemble(program: typed.Program, coverage: bool, linked: str = "") -> Executable:
+    from plc.compiler.check.datatypes import MAX_BYTES
+    from plc.compiler.codegen import generate
+
     ir, module = generate(program, coverage, linked)
     if module.arena_size > 2 * MAX_BYTES:
         message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
@@ -99,6 +118,7 @@ def _machine_code(ir: str) -> bytes:
     return cache.cached([*native.processor(), ir], lambda: native.assemble(ir), code=("compiler/native.py",))
 
 
+@functools.lru_cache(maxsize=256)
 def _origins(source: Source) -> str:
     """Generated text can stay the same while the lines that it came from move."""
     return " ".join(str(origin.at) for origin in source.origins.values())

@@ -7,35 +7,41 @@ Fails:  the same without EXTENDS, or without SUPER^(), since its state machines 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from plc.compiler import parse_sources, syntax
+from plc.compiler import parse_sources
 from plc.files.diagnostics import Report, Source
 from plc.host import cache
 from plc.model import schema
+
+if TYPE_CHECKING:
+    from plc.compiler.syntax import Statement
 
 
 def written_behaviours(models: Sequence[schema.Model], sources: Sequence[Source]) -> set[str]:
     """The upper-case names of the components that have a block among `sources`. Raises `CheckError`."""
     components = sorted(name.upper() for model in models for name in model.components)
 
-    def find() -> set[str]:
-        report = Report()
-        blocks = [
-            pou for unit in parse_sources(sources) for pou in unit.pous if pou.name.upper() in components
-        ]
-        for block in blocks:
-            if not block.base or block.base.name.upper() != f"{block.name}_Model".upper():
-                message = f"{block.name} is a component, so it must be declared EXTENDS {block.name}_Model"
-                report.error(block.at, "bad-declaration", message)
-            elif not any(map(_calls_super, block.body)):
-                report.error(block.at, "bad-declaration", f"the body of {block.name} must call SUPER^();")
-        report.finish()
-        return {block.name.upper() for block in blocks}
-
-    return cache.cached(["behaviours", *components, *(source.text for source in sources)], find)
+    key = ["behaviours", *components, *(source.text for source in sources)]
+    return cache.cached(key, lambda: _find(components, sources), code=("compiler", "model/behaviour.py"))
 
 
-def _calls_super(statement: syntax.Statement) -> bool:
+def _find(components: list[str], sources: Sequence[Source]) -> set[str]:
+    report = Report()
+    blocks = [pou for unit in parse_sources(sources) for pou in unit.pous if pou.name.upper() in components]
+    for block in blocks:
+        if not block.base or block.base.name.upper() != f"{block.name}_Model".upper():
+            message = f"{block.name} is a component, so it must be declared EXTENDS {block.name}_Model"
+            report.error(block.at, "bad-declaration", message)
+        elif not any(map(_calls_super, block.body)):
+            report.error(block.at, "bad-declaration", f"the body of {block.name} must call SUPER^();")
+    report.finish()
+    return {block.name.upper() for block in blocks}
+
+
+def _calls_super(statement: Statement) -> bool:
+    from plc.compiler import syntax
+
     call = statement.call if isinstance(statement, syntax.Perform) else None
     callee = call.callee if isinstance(call, syntax.Call) else None
     named = callee.base if isinstance(callee, syntax.Dereference) else callee

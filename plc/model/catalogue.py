@@ -8,12 +8,18 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import pydantic
+
 from plc import library
 from plc.compiler.types import ELEMENTARY
 from plc.files import yamlfile
-from plc.files.diagnostics import Report, suggest
+from plc.files.diagnostics import Report, Source, suggest
 from plc.files.yamlfile import Text
+from plc.host import cache
 from plc.model import schema
+
+# All the code that a cached catalogue, or the ST of one, depends on
+CODE = ("model", "library", "files", "compiler/types.py")
 
 
 @functools.cache
@@ -42,6 +48,12 @@ class Catalogue:
         for name in self.components:
             self._check_component(name)
         self._report.finish()
+
+    @classmethod
+    def read(cls, sources: Sequence[Source]) -> Catalogue:
+        """The catalogue of these model files, from the cache if it can be. Raises `CheckError`."""
+        key = ["catalogue", pydantic.VERSION, *(part for s in sources for part in (s.name, s.text))]
+        return cache.shared(key, lambda: cls([yamlfile.load(s, schema.Model) for s in sources]), CODE)
 
     def lineage(self, name: str) -> list[tuple[str, schema.Component]]:
         """A component's ancestors, the oldest first, and then itself."""

@@ -8,8 +8,9 @@ from collections.abc import Collection, Iterable, Sequence
 from plc import library
 from plc.files.diagnostics import Source
 from plc.files.yamlfile import Table, Text
+from plc.host import cache
 from plc.model import data_st, interlocks, schema
-from plc.model.catalogue import Catalogue, library_models
+from plc.model.catalogue import CODE, Catalogue, library_models
 from plc.model.component_st import ComponentWriter
 from plc.model.writer import Writer
 
@@ -29,6 +30,16 @@ def structure_st(name: str, catalogue: Catalogue, models: Iterable[schema.Model]
         for type in model.components:
             ComponentWriter(out, catalogue, type).write()
     return out.source()
+
+
+def model_st(sources: Sequence[Source]) -> Source:
+    """The `structure_st` of a project's model files, from the cache if it can be. Raises `CheckError`."""
+
+    def write() -> Source:
+        catalogue = Catalogue.read(sources)
+        return structure_st("<generated>/model.st", catalogue, catalogue.models)
+
+    return cache.shared(["model.st", *(part for s in sources for part in (s.name, s.text))], write, CODE)
 
 
 def plain_behaviour_st(name: str, models: Iterable[schema.Model], written: Collection[str]) -> Source:
@@ -71,5 +82,8 @@ def main_program(mechanism: str) -> str:
 @functools.cache
 def library_st() -> Sequence[Source]:
     """The library's components: their structure and their behaviour."""
-    structure = structure_st("<generated>/components.st", Catalogue([]), library_models())
-    return (structure, *library.component_sources(".st"))
+
+    def write() -> Source:
+        return structure_st("<generated>/components.st", Catalogue([]), library_models())
+
+    return (cache.cached(["components.st"], write, CODE), *library.component_sources(".st"))

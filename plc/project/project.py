@@ -13,7 +13,7 @@ from plc.fieldbus.protocols import PROTOCOLS
 from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, Source, suggest
 from plc.files.yamlfile import Text
-from plc.model import Catalogue, Interface, Model, generate, interlocks
+from plc.model import Catalogue, Interface, generate, interlocks
 from plc.model.behaviour import written_behaviours
 from plc.plugins import Plugins
 from plc.project.members import Member, members, read_once
@@ -76,13 +76,13 @@ def load(project: str | Path, coverage: bool = False) -> Project:
     files, own = [member.file for member in every], every[-1]
     plugins = Plugins.installed().with_files(name for file in files for name in file.plugins)
     plugins.table(PROTOCOLS)  # a name that is taken twice is an error, whether or not a link uses it
-    models = [yamlfile.load(s, Model) for s in read_once(path for m in every for path in m.model_files())]
-    catalogue = Catalogue(models)
+    model_files = read_once(path for member in every for path in member.model_files())
+    catalogue = Catalogue.read(model_files)
     for file in files:
         _check_root(file.type, catalogue)
     interlocks.check(catalogue, {file.name: file.type for file in files})
     written = read_once(path for member in every for path in member.source_files())
-    generated = _generated(files, catalogue, written) if own.file.generated else []
+    generated = _generated(files, model_files, catalogue, written) if own.file.generated else []
     program = compile_sources([*generated, *written], generate.library_st(), coverage=coverage)
     interface = Interface()
     for file in files:
@@ -105,10 +105,12 @@ def load(project: str | Path, coverage: bool = False) -> Project:
     )
 
 
-def _generated(files: list[ProjectFile], catalogue: Catalogue, written: list[Source]) -> list[Source]:
+def _generated(
+    files: list[ProjectFile], model_files: list[Source], catalogue: Catalogue, written: list[Source]
+) -> list[Source]:
     models = catalogue.models
     return [
-        generate.structure_st("<generated>/model.st", catalogue, models),
+        generate.model_st(model_files),
         generate.plain_behaviour_st("<generated>/plain.st", models, written_behaviours(models, written)),
         *(generate.instance_st(catalogue, file.name, file.type, file.config) for file in files),
     ]

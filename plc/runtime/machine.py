@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ctypes
+import functools
 import struct
+import weakref
 from ctypes import c_int32, c_int64, c_void_p
 
 from plc.compiler import conversion, executable, native, values
@@ -16,7 +18,19 @@ from plc.runtime.memory import Place, apply
 DEFAULT_WATCHDOG = 3_000_000_000
 
 _Entry = ctypes.PYFUNCTYPE(c_int32, c_void_p, c_int64, c_int64, c_int64, c_int64)
-_Host = ctypes.PYFUNCTYPE(c_int32, c_int64, c_int64)
+_Host = ctypes.PYFUNCTYPE(c_int32, c_void_p, c_int64, c_int64)
+
+# Compiled code asks for Python through `_host`, and names its machine by the address of its arena.
+_machines: weakref.WeakValueDictionary[int, Machine] = weakref.WeakValueDictionary()
+_host = _Host(lambda arena, site, offset: _machines[arena]._serve(site, offset))
+
+
+@functools.lru_cache(maxsize=32)
+def _load(code: bytes) -> native.Loaded:
+    """Machine code keeps all its state in the arena, so the machines of one program share it."""
+    loaded = native.Loaded(code)
+    c_void_p.from_address(loaded.address("host")).value = ctypes.cast(_host, c_void_p).value
+    return loaded
 
 
 class ProgramFault(Exception):
@@ -37,14 +51,13 @@ class Machine:
         self.watchdog = watchdog
         self._pinned = (ctypes.c_char * len(self.arena)).from_buffer(self.arena)
         self.address = ctypes.addressof(self._pinned)
-        self._code = native.Loaded(program.code)
+        self._code = _load(program.code)
         self._entries = {name: _Entry(self.entry_address(name)) for name in program.programs}
         self._externals = {
             s: external.implementation(s) for s in program.sites if isinstance(s, ExternalSite)
         }
         self._failure: tuple[Site, BaseException] | None = None
-        self._host = _Host(self._serve)
-        c_void_p.from_address(self._code.address("host")).value = ctypes.cast(self._host, c_void_p).value
+        _machines[self.address] = self
         if _Entry(self._code.address("start"))(self.address, 0, 0, 1, max(watchdog, DEFAULT_WATCHDOG)):
             raise self.fault("the initial values")
 

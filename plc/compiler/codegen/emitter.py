@@ -191,8 +191,8 @@ class Function:
 
     def call_host(self, site: Site, offset: int | str) -> None:
         self.cost += 20_000
-        host = self.let("load ptr, ptr @host")
-        self.pass_fault_on(self.let(f"call i32 {host}(i64 {self.module.site(site)}, i64 {offset})"))
+        host, number = self.let("load ptr, ptr @host"), self.module.site(site)
+        self.pass_fault_on(self.let(f"call i32 {host}(ptr %arena, i64 {number}, i64 {offset})"))
 
     def charge(self, cost: int, at: Location) -> None:
         """Spend some of the watchdog's budget."""

@@ -1,4 +1,7 @@
-"""Other tools' files. Each is translated to Structured Text whose lines lead back to the original."""
+"""Other tools' files. Each is translated to Structured Text whose lines lead back to the original.
+
+The readers are imported when they are needed, which they are not for a program that is in the cache.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +10,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from plc.compiler.readers import markup, twincat
-from plc.compiler.readers.plcopen import PlcopenReader
-from plc.compiler.readers.translation import Translation
+from plc.compiler.readers.suffixes import SOURCE_SUFFIXES, TWINCAT_SUFFIXES
 from plc.files.diagnostics import CheckError, Diagnostic, Source
 
-SOURCE_SUFFIXES = (".st", ".xml", ".plcproj", *twincat.SUFFIXES)
+__all__ = ["SOURCE_SUFFIXES", "is_codesys", "is_twincat", "read_sources", "translate"]
+
 _CODESYS = re.compile(r'<fileHeader\b[^>]*\bproductName="[^"]*(?:CODESYS|TwinCAT)', re.IGNORECASE)
 
 
@@ -22,6 +24,8 @@ def read_sources(paths: Iterable[Path]) -> list[Source]:
     for path in paths:
         source = sources.setdefault(_identity(path), Source.read(path))
         if path.suffix.lower() == ".plcproj":
+            from plc.compiler.readers import twincat
+
             for member in twincat.project_files(source):
                 sources.setdefault(_identity(member), Source.read(member))
     return list(sources.values())
@@ -34,7 +38,7 @@ def _identity(path: Path) -> Path:
 
 
 def is_twincat(source: Source) -> bool:
-    return source.name.lower().endswith((".plcproj", *twincat.SUFFIXES))
+    return source.name.lower().endswith((".plcproj", *TWINCAT_SUFFIXES))
 
 
 def is_codesys(source: Source) -> bool:
@@ -44,6 +48,10 @@ def is_codesys(source: Source) -> bool:
 
 def translate(source: Source) -> tuple[Source, list[Diagnostic]]:
     """The file as Structured Text, and any warnings. Raises `CheckError`."""
+    from plc.compiler.readers import markup, twincat
+    from plc.compiler.readers.plcopen import PlcopenReader
+    from plc.compiler.readers.translation import Translation
+
     if not (is_twincat(source) or source.name.lower().endswith(".xml") or markup.looks_like_xml(source)):
         return source, []
     root, out = markup.parse(source), Translation(source.name)

@@ -8,10 +8,10 @@ from pathlib import Path, PureWindowsPath
 from plc.compiler.lexer import first_word
 from plc.compiler.readers import markup
 from plc.compiler.readers.markup import Element
+from plc.compiler.readers.suffixes import TWINCAT_SUFFIXES
 from plc.compiler.readers.translation import Translation
 from plc.files.diagnostics import CheckError, Report, Source, recovering
 
-SUFFIXES = (".tcpou", ".tcdut", ".tcgvl", ".tcio", ".tctto")
 _NOT_CODE = {
     ".tcvis",
     ".tcvmo",
@@ -40,11 +40,11 @@ def _included(item: Element) -> PureWindowsPath:
 def files_in(folder: Path) -> list[Path]:
     """If the folder is TwinCAT's: the .plcproj below it, or if there is none, the objects."""
     near = (path for pattern in ("*", "*/*") for path in folder.glob(pattern))
-    if not any(path.suffix.lower() in (".tsproj", ".sln", ".plcproj", *SUFFIXES) for path in near):
+    if not any(path.suffix.lower() in (".tsproj", ".sln", ".plcproj", *TWINCAT_SUFFIXES) for path in near):
         return []
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     projects = [path for path in files if path.suffix.lower() == ".plcproj"]
-    return projects or [path for path in files if path.suffix.lower() in SUFFIXES]
+    return projects or [path for path in files if path.suffix.lower() in TWINCAT_SUFFIXES]
 
 
 def project_files(project: Source) -> list[Path]:
@@ -52,7 +52,7 @@ def project_files(project: Source) -> list[Path]:
     report, found = Report(), []
     for item in _listed(markup.parse(project)):
         with recovering(report):
-            if _included(item).suffix.lower() in SUFFIXES:
+            if _included(item).suffix.lower() in TWINCAT_SUFFIXES:
                 found.append(_locate(Path(project.name).parent, item))
     report.finish()
     return found
@@ -77,7 +77,7 @@ def note_what_is_not_code(root: Element, out: Translation) -> None:
     for item in _listed(root):
         if (suffix := _included(item).suffix).lower() in _NOT_CODE:
             skipped.append(item)
-        elif suffix.lower() not in SUFFIXES:
+        elif suffix.lower() not in TWINCAT_SUFFIXES:
             out.report.error(
                 item.at, "unsupported", f"{_included(item).name} is a kind of file that is not supported"
             )
