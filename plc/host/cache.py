@@ -80,11 +80,16 @@ def _unpickle(data: bytes) -> Any:
             gc.enable()
 
 
-def _store(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes) -> None:
+    """Another process sees either all of the file or none. Raises `OSError`."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-        file.write(hashlib.sha256(data).digest() + data)
+        file.write(data)
     Path(file.name).replace(path)
+
+
+def _store(path: Path, data: bytes) -> None:
+    write_whole(path, hashlib.sha256(data).digest() + data)
     for old in sorted(path.parent.glob("*.bin"), key=lambda entry: entry.stat().st_mtime)[:-KEPT_ENTRIES]:
         old.unlink()
 

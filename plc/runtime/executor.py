@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from plc.compiler.executable import Executable
-from plc.project import Task
 from plc.runtime.machine import Machine
 from plc.runtime.memory import apply
+
+if TYPE_CHECKING:  # recordings carry this file, and not that package
+    from plc.project import Task
 
 Changes = Sequence[tuple[int, bytes]]  # offsets in the arena, and the bytes to put there
 

@@ -35,7 +35,10 @@ def replay(
     plot: Annotated[Path | None, typer.Option(help="Write a plot to this .png file.")] = None,
     trace: Annotated[Path | None, typer.Option(help="Write every scan's values to this .csv file.")] = None,
     run_python: Annotated[
-        bool, typer.Option("--run-python", help="Trust the {external} Python code in the recording.")
+        bool,
+        typer.Option(
+            "--run-python", help="Trust the Python in the recording: its {external} units, and its compiler."
+        ),
     ] = False,
     json: JsonOption = False,
 ) -> None:

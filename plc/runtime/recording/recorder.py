@@ -8,7 +8,7 @@ from plc.project import Project
 from plc.runtime.controller import Controller
 from plc.runtime.executor import Changes
 from plc.runtime.memory import Place
-from plc.runtime.recording import frames
+from plc.runtime.recording import engine, frames
 
 SEGMENTS = 8  # when all are full, the oldest is written over
 
@@ -24,6 +24,7 @@ class Recorder:
     """Make it before the scan's process is forked. That process calls `follow`; any other, `segments`."""
 
     def __init__(self, project: Project, size: int) -> None:
+        engine.installed()  # read now, since an upgrade may replace its files while the controller runs
         self.inputs = [place.span for place in device_places(project, "link", "inputs")]
         self._state_size = project.program.state_size
         self._room = max(size // SEGMENTS, 2 * project.program.arena_size)

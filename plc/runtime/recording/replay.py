@@ -8,17 +8,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from plc.compiler import compile_sources
-from plc.compiler.executable import implementation_file
-from plc.files.diagnostics import InputError, Source
-from plc.model import generate
-from plc.project import Project, Task
+from plc.files.diagnostics import InputError
+from plc.project import Project
 from plc.runtime.executor import Changes, Executor
 from plc.runtime.machine import ProgramFault
 from plc.runtime.memory import Place, apply
 from plc.runtime.migration import Migration
-from plc.runtime.recording.file import Recording, external_sites, layout_hash
+from plc.runtime.recording.file import Recording
 from plc.runtime.recording.frames import Frame, digest
+from plc.runtime.recording.program import RecordedProgram
 
 MAX_SHOWN = 12  # variables of one difference
 
@@ -51,39 +49,13 @@ class Outcome:
     first_output_difference: Difference | None = None
 
 
-def recorded_program(recording: Recording, python_folder: Path | None = None) -> Executor:
+def recorded_program(recording: Recording, python_folder: Path | None = None) -> RecordedProgram:
     """Compile the recording's own text. Its Python is run only if given a folder. Raises `InputError`."""
-    manifest, sources = recording.manifest, []
-    for number, (name, text) in enumerate(manifest.sources):
-        if name in manifest.python:
-            if python_folder is None:
-                raise InputError(f"{name} has Python code; if you trust this recording, add --run-python")
-            name = str(python_folder / str(number) / Path(name).name)
-        sources.append(Source(name, text))
-    advice = f"replay it with release {manifest.release}, which recorded it"
-    try:
-        program = compile_sources(sources, generate.library_st())
-    except InputError as error:
-        raise InputError(f"{error}\nthe recorded program does not compile; {advice}") from None
-    tasks = [Task(*task) for task in manifest.tasks]
-    same_layout = layout_hash(program) == manifest.layout and program.arena_size == manifest.arena_size
-    if not same_layout or any(name not in program.programs for task in tasks for name in task.programs):
-        raise InputError(f"this release lays the program's variables out differently; {advice}")
-    codes = {
-        source.name: manifest.python.get(name, {})
-        for source, (name, _) in zip(sources, manifest.sources, strict=True)
-    }
-    for site in external_sites(program, sources):
-        if (code := codes[site.at.source.name].get(site.file)) is None:
-            raise InputError(f"the recording lacks the Python code of {site.name}")
-        path = implementation_file(site.at, site.file)
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(code, encoding="utf-8")
-    return Executor(program, tasks)
+    return RecordedProgram(recording, python_folder)
 
 
 def replay(
-    recording: Recording, recorded: Executor, watch: Sequence[str] = (), changed: Project | None = None
+    recording: Recording, recorded: RecordedProgram, watch: Sequence[str] = (), changed: Project | None = None
 ) -> Outcome:
     """Trace the variables in `watch`. A changed program gets the same inputs. Raises `InputError`."""
     outcome = Outcome()
@@ -94,7 +66,7 @@ def replay(
         _trace(path, [player, rival] if rival else [player])
     spans = recording.manifest.inputs
     starts = [0, *itertools.accumulate(end - start for start, end in spans)]
-    state = memoryview(recorded.arena)[: recorded.machine.program.state_size]
+    state = memoryview(recorded.arena)[: recorded.state_size]
     for number, frame in enumerate(recording.frames(), 1):
         at = Moment(number, frame.wall)
         outcome.times.append(frame.wall)
@@ -126,14 +98,30 @@ def _trace(path: str, players: list[_Player]) -> None:
         raise problems[0]
 
 
+class _ChangedProgram:
+    """A project, on the installed compiler, run as a `RecordedProgram` is."""
+
+    def __init__(self, project: Project) -> None:
+        self._executor = Executor(project.program, project.tasks)
+        self.arena, self.globals = self._executor.arena, self._executor.machine.globals
+
+    def scan(self, frame: Frame, forces: Changes) -> ProgramFault | None:
+        self._executor.last, self._executor.forces = frame.last, forces
+        try:
+            self._executor.execute(frame.now, frame.wall)
+        except ProgramFault as fault:
+            return fault
+        return None
+
+
 class _Player:
-    def __init__(self, executor: Executor, run: Run) -> None:
-        self._executor, self._run = executor, run
+    def __init__(self, program: RecordedProgram | _ChangedProgram, run: Run) -> None:
+        self._program, self._run = program, run
         self._watched: list[tuple[Place, list[Any]]] = []
 
     def watch(self, path: str) -> None:
         """Raises `UnknownName`. A structure or an array stands for all that is in it."""
-        places = [self._executor.machine.globals.find(path)]
+        places = [self._program.globals.find(path)]
         for place in places:
             if children := list(place.children()):
                 places += children
@@ -142,28 +130,26 @@ class _Player:
 
     def play(self, at: Moment, frame: Frame, given: Changes, forces: Changes) -> bool:
         """Gives False if the program has faulted."""
-        executor = self._executor
         if self._run.fault:
             return False
-        apply(executor.arena, given)
-        executor.last, executor.forces = frame.last, forces
-        try:
-            executor.execute(frame.now, frame.wall)
-        except ProgramFault as fault:
+        apply(self._program.arena, given)
+        if fault := self._program.scan(frame, forces):
             self._run.fault = at, fault
         for place, values in self._watched:
-            values.append(place.read(executor.arena))
+            values.append(place.read(self._program.arena))
         return not self._run.fault
 
 
 class _Rival(_Player):
     """The changed program. It starts from the checkpoint as it would after `plc reload`."""
 
-    def __init__(self, recording: Recording, recorded: Executor, project: Project, outcome: Outcome) -> None:
+    def __init__(
+        self, recording: Recording, recorded: RecordedProgram, project: Project, outcome: Outcome
+    ) -> None:
         outcome.changed = Run()
-        super().__init__(Executor(project.program, project.tasks), outcome.changed)
-        self._outcome, self._old, self._new = outcome, recorded.arena, self._executor.arena
-        self._migration = Migration(recorded.machine.program.globals, project.program.globals)
+        super().__init__(_ChangedProgram(project), outcome.changed)
+        self._outcome, self._old, self._new = outcome, recorded.arena, self._program.arena
+        self._migration = Migration(recorded.variables, project.program.globals)
         if missing := set(recording.manifest.roots) & {*self._migration.removed, *self._migration.retyped}:
             raise InputError(f"{project.name} does not have the recorded {', '.join(sorted(missing))}")
         self._migration.carry(self._old, self._new)

@@ -1,6 +1,7 @@
 """The flight recorder, its files, and `twin replay`."""
 
 import csv
+import dataclasses
 import json
 import random
 import shutil
@@ -9,9 +10,12 @@ import zipfile
 import pytest
 
 from plc import project as projects
-from plc.files.diagnostics import InputError
-from plc.runtime.machine import ProgramFault
-from plc.runtime.recording import file
+from plc.compiler import compile_sources
+from plc.files.diagnostics import InputError, Source
+from plc.runtime.machine import Machine, ProgramFault
+from plc.runtime.memory import Place
+from plc.runtime.migration import Migration
+from plc.runtime.recording import file, layout
 from plc.runtime.recording.recorder import Recorder
 from plc.runtime.recording.replay import recorded_program, replay
 from tests.plc.runtime.support import COUNTER, Hand, counter, edited
@@ -123,6 +127,90 @@ def rewritten(path, name, change):
             archive.writestr(entry, change(data) if entry == name else data)
 
 
+def added(path, name):
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(name, "")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    hand = Recorded()
+    hand.step(3)
+    return hand.save(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["compiler/types.py", "library/motion/profile.py"])
+def test_an_engine_that_nasmyth_never_had_runs_only_when_asked(saved, tmp_path, monkeypatch, name):
+    monkeypatch.setenv("NASMYTH_CACHE", str(tmp_path / "cache"))
+    mark = tmp_path / "it ran"
+    rewritten(saved, f"engine/{name}", lambda code: code + f"open({str(mark)!r}, 'w').close()".encode())
+    with pytest.raises(InputError, match="--run-python"):
+        replayed(saved)
+    assert not mark.exists() and not (tmp_path / "cache/engines").exists()
+
+
+def test_with_consent_a_recording_runs_on_an_unknown_engine_even_without_a_cache(
+    saved, tmp_path, monkeypatch
+):
+    (tmp_path / "cache").write_text("a file is in the way")
+    monkeypatch.setenv("NASMYTH_CACHE", str(tmp_path / "cache"))
+    rewritten(saved, "engine/runtime/executor.py", lambda code: code.replace(b"_clock, wall", b"_clock, 7.0"))
+    recording = file.read(saved)
+    outcome = replay(recording, recorded_program(recording, tmp_path), ["plc.time"])
+    assert outcome.recorded.traces["plc.time"] == [7.0] * 3 and outcome.mismatch.scan == 1
+
+
+@pytest.mark.parametrize("member", ["manifest.json", "library.json"])
+def test_a_recording_cannot_name_python_that_lies_on_the_disk(tmp_path, member):
+    mark, source = tmp_path / "it ran", str(tmp_path / "twice.st")
+    (tmp_path / "twice.py").write_text(
+        f"open({str(mark)!r}, 'w').close()\ndef twice(call): return 2 * call.x"
+    )
+    text = "{external} FUNCTION twice : LREAL VAR_INPUT x : LREAL; END_VAR END_FUNCTION"
+    project = dataclasses.replace(counter(), written=[*counter().written, Source(source, text)])
+    hand = Recorded(project=edited(project, "2.0 * gain", "twice(gain)"))
+    hand.step()
+    mark.unlink()
+    path = hand.save(tmp_path)
+    if member == "library.json":
+        rewritten(path, "manifest.json", lambda data: data.replace(text.encode(), b""))
+        rewritten(path, member, lambda data: json.dumps([*json.loads(data), [source, text]]))
+    with pytest.raises(InputError, match="lacks the Python code of twice"):
+        replayed(path)
+    assert not mark.exists()
+
+
+def test_a_program_that_counts_its_statements_is_replayed(tmp_path):
+    hand = Recorded(project=projects.load(COUNTER, coverage=True))
+    hand.step(3)
+    outcome = replayed(hand.save(tmp_path), ["counter.scans"])
+    assert outcome.mismatch is None and outcome.recorded.traces["counter.scans"] == [1, 2, 3]
+
+
+def test_the_layout_that_an_engine_describes_reads_every_kind_of_variable():
+    text = """
+    TYPE Colour : (RED, BLUE := 7);
+        Node : STRUCT next : POINTER TO Node; c : Colour := BLUE; END_STRUCT END_TYPE
+    INTERFACE Part END_INTERFACE
+    FUNCTION_BLOCK Base IMPLEMENTS Part
+    VAR_IN_OUT open : ARRAY[*] OF INT; END_VAR VAR_STAT count : DINT := 4; END_VAR
+    END_FUNCTION_BLOCK
+    FUNCTION_BLOCK Heir EXTENDS Base END_FUNCTION_BLOCK
+    PROGRAM P VAR
+        nodes : ARRAY[1..2, -1..0] OF Node; few : INT(2..5); wide : WSTRING(4) := "ab";
+        day : DATE := D#2024-02-29;
+        span : TIME := T#2s; h : Heir; part : Part := h; same : REFERENCE TO Heir; letter : CHAR := 'x';
+    END_VAR END_PROGRAM
+    """
+    machine = Machine(compile_sources([Source("p.st", text)]))
+    rebuilt = layout.rebuild(layout.describe(machine.program.globals))
+    assert Place.of_globals(rebuilt).read(machine.arena) == machine.globals.read(machine.arena)
+    migration, carried = Migration(rebuilt, machine.program.globals), bytearray(len(machine.arena))
+    migration.carry(machine.arena, carried)
+    assert migration.added == migration.removed == migration.retyped == []
+    assert machine.globals.read(carried) == machine.globals.read(machine.arena)
+
+
 @pytest.mark.parametrize(
     ("harm", "why"),
     [
@@ -130,7 +218,11 @@ def rewritten(path, name, change):
         (lambda path: path.write_text("hello"), "not a recording"),
         (lambda path: path.unlink(), "cannot be read"),
         (lambda path: rewritten(path, "segment-0", lambda data: data[:-3]), "damaged"),
-        (lambda path: rewritten(path, "manifest.json", lambda _: b'{"format": 2}'), "is of format 2"),
+        (lambda path: rewritten(path, "manifest.json", lambda _: b'{"format": 3}'), "is of format 3"),
+        (lambda path: rewritten(path, "library.json", lambda _: b"[1]"), "damaged"),
+        (lambda path: rewritten(path, "library.json", lambda _: b"[]"), "cannot be started"),
+        (lambda path: added(path, "engine/../outside.py"), "damaged"),
+        (lambda path: added(path, "engine/compiler/added.py"), "--run-python"),
         (
             lambda path: rewritten(
                 path, "manifest.json", lambda d: d.replace(b'"layout": "', b'"layout": "0')
