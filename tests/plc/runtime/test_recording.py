@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import json
+import os
 import random
 import shutil
 import zipfile
@@ -178,6 +179,22 @@ def test_a_recording_cannot_name_python_that_lies_on_the_disk(tmp_path, member):
     with pytest.raises(InputError, match="lacks the Python code of twice"):
         replayed(path)
     assert not mark.exists()
+
+
+def test_a_replay_loads_no_plugin(tmp_path, monkeypatch):
+    folder, mark = shutil.copytree(COUNTER, tmp_path / "counter"), tmp_path / "it ran"
+    (folder / "own.py").write_text(f"open({str(mark)!r}, 'w').close()")
+    with (folder / "project.yaml").open("a") as project_file:
+        project_file.write("plugins: [own.py]\n")
+    hand = Recorded(project=projects.load(folder))
+    hand.step()
+    mark.unlink()
+    (folder / "own-1.dist-info").mkdir()
+    (folder / "own-1.dist-info/METADATA").write_text("Name: own\nVersion: 1\n")
+    (folder / "own-1.dist-info/entry_points.txt").write_text("[nasmyth.plugins]\nown = own\n")
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    done = command("twin", "replay", hand.save(folder), "--run-python", cwd=folder)
+    assert done.returncode == 0 and not mark.exists(), done.stderr
 
 
 def test_a_program_that_counts_its_statements_is_replayed(tmp_path):
