@@ -1,5 +1,65 @@
-"""The controller: compiler, model, runtime, field bus and services."""
+"""The controller: compiler, model, runtime, field bus and services.
 
-from plc.aliases import Aliases, names
+These names are its public interface, which docs/reference/python-api.md describes. Each is imported when it
+is first used.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plc.aliases import Aliases, exports, names
+
+if TYPE_CHECKING:
+    from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Driver, Exchange
+    from plc.fieldbus.plan import PROTOCOLS, DevicePlan, LinkPlan, Protocol
+    from plc.files.diagnostics import CheckError, InputError, UnknownName
+    from plc.project import Project
+    from plc.project import load as load_project
+    from plc.runtime.machine import ProgramFault
+    from plc.runtime.memory import BadValue
+    from plc.runtime.requests import Failed, Rejected
+    from plc.services.extensions import Alarm, Argument, Context, Extension, Method, Page, Status, Variable
+    from plc.testing import Code, Instance
+
+__all__ = [
+    "MILLISECOND",
+    "PROTOCOLS",
+    "Alarm",
+    "Argument",
+    "BadReply",
+    "BadValue",
+    "CheckError",
+    "Code",
+    "Context",
+    "DevicePlan",
+    "Dialogue",
+    "Driver",
+    "Exchange",
+    "Extension",
+    "Failed",
+    "InputError",
+    "Instance",
+    "LinkPlan",
+    "Method",
+    "Page",
+    "ProgramFault",
+    "Project",
+    "Protocol",
+    "Rejected",
+    "Status",
+    "UnknownName",
+    "Variable",
+    "load_project",
+]
 
 Aliases(names.MODULES, names.ATTRIBUTES, names.MEMBERS).install()
+
+if not TYPE_CHECKING:  # so that a type checker still reports a name that is not here
+
+    def __getattr__(name: str) -> object:
+        return exports.find(__name__, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

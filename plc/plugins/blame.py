@@ -61,5 +61,5 @@ def _is_in(file: Path, folder: Path) -> bool:
 def _cause(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return f"it calls sys.exit({'' if error.code is None else repr(error.code)})"
-    text = error.msg if isinstance(error, SyntaxError) else str(error)
+    text = error.msg if isinstance(error, SyntaxError) else str(error).partition("\n\n")[0]
     return ": ".join(filter(None, [type(error).__name__, text]))

@@ -5,17 +5,21 @@ from __future__ import annotations
 import os
 import re
 import string
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from plc.compiler import check_sources
+from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, InputError, Source
+from plc.files.yamlfile import Text
 from plc.model.generate import library_st
 from plc.project.folders import PROJECT_FILE, locate
 from plc.project.members import Member
 
 TEMPLATE = Path(__file__).parent / "template"
 BASE = "base"  # where a copy keeps the project that it extends
+PLUGINS = "plugins"  # where it keeps plugins that lay outside the project
+_NAMING_PLUGINS = (PROJECT_FILE, "plant.yaml")
 
 Files = dict[Path, bytes]
 
@@ -36,22 +40,49 @@ def from_project(project: str) -> tuple[str, Files]:
     """The same, of a copy that needs no other folder. It keeps its name. Raises `InputError`."""
     member = Member.read(locate(project))
     places = {folder.resolve(): Path(*[BASE] * depth) for depth, folder in enumerate(member.folders[::-1])}
-    files = {}
+    files: Files = {}
     for folder, place in places.items():
         for path in _files_of(folder):
             inner = path.relative_to(folder)
             if place.parts and (folder / inner.parts[0] / PROJECT_FILE).exists():
                 continue  # another variant of the base
             data = path.read_bytes()
+            if inner.name in _NAMING_PLUGINS:
+                data, plugins = _with_plugins_beside(path, data, places)
+                files |= {(place / inner).parent / name: code for name, code in plugins.items()}
             for other, its_place in places.items() if path.suffix == ".yaml" else ():
                 old, new = (
                     os.path.relpath(other, path.parent),
                     os.path.relpath(its_place, (place / inner).parent),
                 )
                 if old != new:
-                    data = re.sub(rb"(?<=[\s\"'\[])%b/" % re.escape(old.encode()), f"{new}/".encode(), data)
+                    data = re.sub(rb"(?<=[\s\"'\[,])%b/" % re.escape(old.encode()), f"{new}/".encode(), data)
             files[place / inner] = data
     return member.name, files
+
+
+def _with_plugins_beside(path: Path, data: bytes, copied: Iterable[Path]) -> tuple[bytes, Files]:
+    """A YAML file whose plugins from other folders lie beside it instead, and the files to put there.
+
+    The modules and packages beside such a plugin come too, since it may import them.
+    """
+    source, files = Source.read(path), {}
+    listed = yamlfile.read(source).get("plugins")
+    names = [name for name in listed if isinstance(name, Text)] if isinstance(listed, list) else []
+    lines, numbers = list(source.lines), dict[Path, int]()
+    for name in reversed(names):  # so that the columns of the earlier ones still hold
+        plugin = variants.beside(name).resolve()
+        if not plugin.is_file() or any(plugin.is_relative_to(folder) for folder in copied):
+            continue
+        home = Path(PLUGINS, re.sub(r"[^\w-]", "_", plugin.parent.name))
+        if number := numbers.setdefault(plugin.parent, sum(f.name == plugin.parent.name for f in numbers)):
+            home = home.with_name(f"{home.name}_{number + 1}")
+        packages = [each.parent for each in plugin.parent.glob("*/__init__.py")]
+        for file in (*plugin.parent.glob("*.py"), *(file for each in packages for file in _files_of(each))):
+            files[home / file.relative_to(plugin.parent)] = file.read_bytes()
+        line, start = lines[name.at.line - 1], name.at.column - 1
+        lines[name.at.line - 1] = line[:start] + line[start:].replace(name, f"{home / plugin.name}", 1)
+    return "\n".join(lines).encode() if files else data, files
 
 
 def write(folder: Path, files: Files) -> None:

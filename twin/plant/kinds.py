@@ -13,6 +13,7 @@ from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError
 from plc.files.yamlfile import Entry, Placed, Text
 from plc.plugins import Plugins
+from plc.plugins.blame import blaming
 from twin import devices, mechanics
 from twin.part import KINDS, Kinds, Spec
 
@@ -49,6 +50,8 @@ def kinds_with(plugins: Plugins) -> Kinds:
         part, spec = declared.value
         if not (isinstance(spec, type) and issubclass(spec, Spec)):
             raise CheckError.single(declared.at, "plugin", "`spec` must be a subclass of twin.Spec")
+        with blaming(declared.at, f"{spec.__name__} is not a valid Spec"):
+            spec.model_rebuild()
         if inspect.isabstract(part):
             missing = " and ".join(sorted(part.__abstractmethods__))
             raise CheckError.single(declared.at, "plugin", f"{part.__name__} must define {missing}")

@@ -1,27 +1,43 @@
 """What the controller offers under `plc.`, beside what comes from the model.
 
-Each module here has `def extend(context: Context) -> Extension`. It is called once, as the services start.
-Everything runs on one event loop, so nothing here may block.
+Each module here has `def extend(context: Context) -> Extension`, and a project's plugin may have one too.
+It is called once, as the services start. Everything runs on one event loop, so nothing here may block.
 """
 
 from __future__ import annotations
 
 import importlib
+import inspect
 import pkgutil
+import re
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from plc.files.diagnostics import CheckError, Location
+from plc.plugins.blame import blaming, place
 from plc.runtime.realtime.channels import Gateway
-from plc.runtime.requests import Answer, Request
+from plc.runtime.requests import Answer, Rejected, Request
 from plc.services.users import Role
+
+_PATH = re.compile(r"plc(\.[A-Za-z_]\w*)+", re.ASCII)
 
 
 class Context(NamedTuple):
     gateway: Gateway
     state: Path  # the state folder
     ask: Callable[[Request], Awaitable[Answer]]  # hands a request to the scan; raises `Rejected` on silence
+
+    def read(self, path: str) -> Any:
+        """A variable of the program, as the latest scan left it; None before the first."""
+        variable, snapshot = self.gateway.access.place(path), self.gateway.snapshot()
+        return variable.read(snapshot.data) if snapshot else None
+
+    async def write(self, path: str, value: object) -> None:
+        """Set a variable at the start of a scan. Raises `Rejected` or `InputError`."""
+        if rejection := (await self.ask(self.gateway.access.write(path, value))).rejection:
+            raise Rejected(rejection)
 
 
 @dataclass(frozen=True)
@@ -86,15 +102,58 @@ class Extension:
     alarms: Mapping[str, Alarm] = field(default_factory=dict)
     pages: Mapping[str, Callable[[], Page]] = field(default_factory=dict)
     status: Callable[[], Status] | None = None
+    at: Location | None = None  # of a plugin's `extend`; set by `discover`
 
 
 def discover(context: Context) -> list[Extension]:
+    """The shipped extensions, and then those of the project's plugins. Raises `CheckError`."""
     modules = (importlib.import_module(f"{__name__}.{each.name}") for each in pkgutil.iter_modules(__path__))
-    return [module.extend(context) for module in modules]
+    shipped = [module.extend(context) for module in modules]
+    plugins = context.gateway.project.plugins.modules()
+    functions = dict.fromkeys(
+        module.extend for module in plugins if inspect.isfunction(vars(module).get("extend"))
+    )
+    return shipped + [_of_plugin(extend, context) for extend in functions]
+
+
+def _of_plugin(extend: Callable[[Context], object], context: Context) -> Extension:
+    at = place(extend.__code__.co_filename, extend.__code__.co_firstlineno)
+    with blaming(at, "the extension cannot start"):
+        extension = extend(context)
+    if not isinstance(extension, Extension):
+        raise CheckError.single(at, "plugin", "extend() must return a plc.Extension")
+    for path in (*extension.variables, *extension.methods, *extension.alarms):
+        if not _PATH.fullmatch(path):
+            raise CheckError.single(
+                at, "plugin", f"'{path}' must be a path below plc, such as plc.lamp.hours"
+            )
+    for path in extension.pages:
+        if not path.startswith("/"):
+            raise CheckError.single(at, "plugin", f"the page '{path}' must start with /")
+    return replace(extension, at=at)
+
+
+def _check_paths(extensions: Sequence[Extension]) -> None:
+    """A plugin takes no path that an earlier extension has, even as a folder, and none below its items."""
+    taken: dict[str, Extension] = {}
+    for extension in extensions:
+        for path in (*extension.variables, *extension.methods, *extension.alarms, *extension.pages):
+            clashes = (other for other in taken if _is_within(other, path) or _is_within(path, other))
+            if extension.at and (other := next(clashes, None)):
+                first = taken[other].at
+                owner = f"{first.source.name}:{first.line}" if first else "Nasmyth"
+                message = f"'{other}' is already declared by {owner}; choose another path than '{path}'"
+                raise CheckError.single(extension.at, "duplicate-name", message)
+            taken[path] = extension
+
+
+def _is_within(path: str, folder: str) -> bool:
+    return f"{path}.".startswith(f"{folder}.")
 
 
 def merged(extensions: Sequence[Extension]) -> Extension:
-    """All as one, with a folder for each parent that a path needs."""
+    """All as one, with a folder for each parent that a path needs. Raises `CheckError`."""
+    _check_paths(extensions)
 
     def union(name: str) -> dict[str, Any]:
         return {path: item for extension in extensions for path, item in getattr(extension, name).items()}
