@@ -12,7 +12,7 @@ import pytest
 
 from plc import load_project
 from tests.manual_support import follow
-from tests.plc.runtime.realtime.live import served, until
+from tests.plc.runtime.realtime.live import served
 from tests.support import command
 from twin import Bench
 from twin.campaign import Campaign, plan, pools
@@ -102,12 +102,16 @@ def demo(project):
             process.terminate()
 
 
-def test_its_extension_is_served_and_a_reload_keeps_the_plugins_that_it_started_with(stage):
+def test_a_controller_serves_the_extension_and_reloads_and_its_recording_runs_no_plugin(stage):
     with demo(stage) as (plc, http_port):
         assert "lamp A17 is noted" in plc("call", "plc.lamp.fit", "serial=A17").stdout
-        assert plc("read", "plc.lamp.serial").stdout == "plc.lamp.serial = A17\n"
+        assert plc("read", "plc.lamp.serial").stdout == "A17\n"
         page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
         assert page(f"http://127.0.0.1:{http_port}/flux").read() == b"0.0\n"
-        until(lambda: "reloaded" in plc("reload").stdout, 60)
+        assert "reloaded" in plc("reload").stdout
         (stage / "driver.py").write_text((stage / "driver.py").read_text() + "# edited\n")
         assert "the plugins have changed, which takes a restart" in plc("reload").stderr
+        recording = shutil.copy(plc("record").stdout.strip(), stage / "flight.rec")
+    (stage / "driver.py").write_text("open('ran', 'w').close()")
+    replayed = command("twin", "replay", recording, cwd=stage)
+    assert replayed.returncode == 0 and not (stage / "ran").exists(), replayed.stderr
