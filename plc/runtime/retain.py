@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
@@ -23,7 +24,7 @@ class Retained:
 
     def __init__(self, access: Access, root: Place) -> None:
         self._access = access
-        self._places = list(_retained(root, set()))
+        self._places = _retained_below(root)
         self._asked = access.place("plc.saves_asked")
         self._spans = _merged(place.span for place in [*self._places, self._asked])
         self._foreign: dict[str, Any] = {}  # stored by another program, and kept for it
@@ -66,6 +67,12 @@ class Retained:
 
     def _image(self, memory: Memory) -> bytes:
         return b"".join([memory[span] for span in self._spans])
+
+
+@functools.lru_cache(maxsize=8)
+def _retained_below(root: Place) -> tuple[Place, ...]:
+    """Many benches run one program, and the search is a fifth of the making of each."""
+    return tuple(_retained(root, set()))
 
 
 def _retained(place: Place, barren: set[DataType]) -> Iterator[Place]:
