@@ -24,7 +24,7 @@ def place(file: str, line: int | None, column: int | None = None) -> Location:
 
 
 @contextlib.contextmanager
-def blaming(named_at: Location, complaint: str) -> Iterator[None]:
+def blaming_plugin(named_at: Location, complaint: str) -> Iterator[None]:
     """Raises `CheckError` in place of any exception, `sys.exit` included.
 
     `named_at` is blamed if none of the plugin's lines has run.

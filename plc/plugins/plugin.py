@@ -14,7 +14,7 @@ from plc.files import variants
 from plc.files.diagnostics import CheckError, Location, suggest
 from plc.files.yamlfile import Text
 from plc.plugins import folders, installed
-from plc.plugins.blame import blaming
+from plc.plugins.blame import blaming_plugin
 from plc.plugins.registry import Declaration, Registry, collecting
 
 T = TypeVar("T")
@@ -53,7 +53,7 @@ class Plugin:
 
     @classmethod
     def _of_file(cls, path: Path, at: Location) -> Plugin:
-        with blaming(at, _COMPLAINT):
+        with blaming_plugin(at, _COMPLAINT):
             files = folders.import_file(path)
         digest = _digest(file.source.text for file in files)
         _loaded[path, digest] = _Code(files[0].module, [d for file in files for d in file.declarations])
@@ -63,7 +63,7 @@ class Plugin:
     def _of_module(cls, name: str, version: str, at: Location) -> Plugin:
         if name not in _installed:
             declarations: list[Declaration] = []
-            with blaming(at, _COMPLAINT), collecting(declarations):
+            with blaming_plugin(at, _COMPLAINT), collecting(declarations):
                 module = importlib.import_module(name)
             texts = [Path(path).read_bytes().hex() for path in _files_of(module)]
             plugin = _installed[name] = cls(name, _digest([version, *texts]), at)

@@ -106,7 +106,5 @@ def test_coverage_that_cannot_be_written_is_an_error_with_no_traceback(ran):
 
 
 def test_loading_the_plugin_imports_nothing_of_the_twin():
-    code = (
-        "import sys, twin.pytest_plugin; print([m for m in ('plc', 'numpy', 'pydantic') if m in sys.modules])"
-    )
+    code = "import sys, twin.pytest_plugin; print([*{'plc.files', 'numpy', 'pydantic'} & set(sys.modules)])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

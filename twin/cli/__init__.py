@@ -6,4 +6,4 @@ from plc.cli.common import execute
 
 
 def main() -> None:
-    execute("twin", "The physics twin of a Nasmyth project.", helpers=("stack", "tour"))
+    execute("twin", "The physics twin of a Nasmyth project.", helpers=("served_names", "stack", "tour"))

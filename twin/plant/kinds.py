@@ -13,7 +13,7 @@ from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError
 from plc.files.yamlfile import Entry, Placed, Text
 from plc.plugins import Plugins
-from plc.plugins.blame import blaming
+from plc.plugins.blame import blaming_plugin
 from twin import devices, mechanics
 from twin.part import KINDS, Kinds, Spec
 
@@ -50,7 +50,7 @@ def kinds_with(plugins: Plugins) -> Kinds:
         part, spec = declared.value
         if not (isinstance(spec, type) and issubclass(spec, Spec)):
             raise CheckError.single(declared.at, "plugin", "`spec` must be a subclass of twin.Spec")
-        with blaming(declared.at, f"{spec.__name__} is not a valid Spec"):
+        with blaming_plugin(declared.at, f"{spec.__name__} is not a valid Spec"):
             spec.model_rebuild()
         if inspect.isabstract(part):
             missing = " and ".join(sorted(part.__abstractmethods__))

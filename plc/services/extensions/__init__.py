@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from plc.files.diagnostics import CheckError, Location
-from plc.plugins.blame import blaming, place
+from plc.plugins.blame import blaming_plugin, place
 from plc.runtime.realtime.channels import Gateway
 from plc.runtime.requests import Answer, Rejected, Request
 from plc.services.users import Role
@@ -118,7 +118,7 @@ def discover(context: Context) -> list[Extension]:
 
 def _of_plugin(extend: Callable[[Context], object], context: Context) -> Extension:
     at = place(extend.__code__.co_filename, extend.__code__.co_firstlineno)
-    with blaming(at, "the extension cannot start"):
+    with blaming_plugin(at, "the extension cannot start"):
         extension = extend(context)
     if not isinstance(extension, Extension):
         raise CheckError.single(at, "plugin", "extend() must return a plc.Extension")
