@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-all lint bench wheel
+.PHONY: demo test test-all lint docs bench wheel
 
 demo: $(READY)  ## Home M3 and change focus, against its twin in real time
 	$(BIN)/twin demo
@@ -21,6 +21,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)  ## The manual as a site, in site/
+	$(BIN)/mkdocs build --strict
 
 bench: $(READY)  ## All benchmarks, or ONLY=name. MATIEC=folder adds matiec to the compiler's
 	@set -e; for file in tests/benchmarks/bench_$(or $(ONLY),*).py; do \

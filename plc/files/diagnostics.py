@@ -89,7 +89,7 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One error or warning. Its code names the rule; docs/diagnostics.md lists them."""
+    """One error or warning. Its code names the rule; docs/reference/diagnostics.md lists them."""
 
     at: Location
     code: str

@@ -1,4 +1,4 @@
-"""The formula language of scenarios, screens and reports. docs/formulas.md describes it.
+"""The formula language of scenarios, screens and reports. docs/reference/formulas.md describes it.
 
 `parse` gives a tree of `Number`, `Name` and `Call`. Whoever uses the tree says what its names mean.
 """

@@ -1,4 +1,4 @@
-"""A YAML file that `extends` another says only what is different. docs/extends.md describes the rule.
+"""A YAML file that `extends` another says only what is different. docs/reference/extends.md has the rule.
 
 Mappings are merged key by key, and any other value is replaced. `null` takes a key out, and a mapping of
 another `kind` replaces the old one whole.

@@ -1,4 +1,4 @@
-"""What a model.yaml may say. docs/model.md describes it with examples."""
+"""What a model.yaml may say. docs/reference/model.md describes it with examples."""
 
 from __future__ import annotations
 

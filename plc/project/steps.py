@@ -1,4 +1,4 @@
-"""The steps of scenarios, tours and a report's trials. docs/scenarios.md describes them with examples."""
+"""The steps of scenarios, tours and a report's trials. docs/reference/scenarios.md describes them."""
 
 from __future__ import annotations
 

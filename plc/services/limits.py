@@ -1,4 +1,4 @@
-"""How much the services take from their clients. docs/security.md states these figures."""
+"""How much the services take from their clients. docs/reference/security.md states these figures."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a campaign.yaml may say. docs/campaigns.md describes it with examples."""
+"""What a campaign.yaml may say. docs/reference/campaigns.md describes it with examples."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a scenario file may say. docs/scenarios.md describes it with examples."""
+"""What a scenario file may say. docs/reference/scenarios.md describes it with examples."""
 
 from __future__ import annotations
 

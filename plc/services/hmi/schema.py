@@ -1,4 +1,4 @@
-"""What a screen file may say. docs/hmi.md describes it with examples."""
+"""What a screen file may say. docs/reference/screens.md describes it with examples."""
 
 from __future__ import annotations
 

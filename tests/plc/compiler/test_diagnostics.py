@@ -161,7 +161,9 @@ def test_every_code_is_in_the_manual():
     }
     listed = set(
         re.findall(
-            r"^\| `([a-z-]+)`", (ROOT / "docs/diagnostics.md").read_text(encoding="utf-8"), re.MULTILINE
+            r"^\| `([a-z-]+)`",
+            (ROOT / "docs/reference/diagnostics.md").read_text(encoding="utf-8"),
+            re.MULTILINE,
         )
     )
     assert len(used) > 20

@@ -172,14 +172,14 @@ def test_a_trial_of_an_unknown_method_is_a_mistake(edited_m3):
 
 
 def test_the_manual_lists_every_kind_with_its_inputs_and_results():
-    manual = (ROOT / "docs" / "sizing.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/sizing.md").read_text(encoding="utf-8")
     rows = {row[0]: set(row[1:]) for line in manual.splitlines() if (row := re.findall(r"`(\w+)`", line))}
     for name, kind in KINDS.items():
         assert rows[name] == {*kind.INPUTS, *kind.RESULTS}, name
 
 
 def test_the_manuals_example_works(sketch):
-    manual = (ROOT / "docs" / "report.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/report.md").read_text(encoding="utf-8")
     example = manual.partition("```yaml\nformat: 1\n")[2].partition("```")[0]
     report = build(sketch(example), simulate=False)
     assert report.tally() == {"agrees": 1, "fitted": 0, "explained": 1, "differs": 0}

@@ -258,7 +258,7 @@ def test_figures_reach_parts_lines_and_lists():
 
 
 def test_the_manuals_examples_pass():
-    page = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/scenarios.md").read_text(encoding="utf-8")
     whole, ramp = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
     assert prepared(whole, project.load("m3")).execute().explanation() == ""
     assert prepared(scenario("do: initialize") + ramp).execute().explanation() == ""
