@@ -9,6 +9,7 @@ from typing import Any
 
 import transitions
 
+from plc.fieldbus.cyclic.plan import Plan
 from plc.fieldbus.protocols import PROTOCOLS, Protocol
 
 MILLISECOND = 1_000_000
@@ -136,6 +137,14 @@ class Driver(abc.ABC):
     @abc.abstractmethod
     def exchange(self) -> Dialogue:
         """Write the outputs, read the inputs, and call `sampled`."""
+
+    def plan(self) -> Plan | None:
+        """What `exchange` does in an ordinary turn, for the link to compile and to run in its place.
+
+        The dialogue still sets the device up, and takes over whenever a reply is late or does not fit.
+        A subclass has no plan unless it defines this method itself.
+        """
+        return None
 
     def look(self) -> Dialogue:
         """Read the inputs and call `sampled`, with requests that change nothing in the device."""

@@ -6,8 +6,10 @@ number is checked for plausibility, and after any doubt the answer to GTYP marks
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
+from plc.fieldbus.cyclic import Decimal, Plan, Step
 from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
 
 INPUTS = ("counts", "current", "enabled", "tripped")
@@ -69,45 +71,94 @@ def _whole(value: float, limit: int) -> int:
 _POS, _GRC, _OST, _CST = (Exchange(query + b"\r", _number) for query in (b"POS", b"GRC", b"OST", b"CST"))
 
 
+def _query(name: bytes, check: str = "TRUE", when: str = "TRUE", then: str = "") -> Step:
+    return Step([name + b"\r"], [Decimal("number"), b"\r\n"], when, check=check, then=then)
+
+
+@dataclasses.dataclass
+class _Memory:
+    """What the drive has last acknowledged, or NaN where that is in doubt; and the turns since."""
+
+    enable: bool = False
+    speed: float = math.nan
+    current_limit: float = math.nan
+    cycles: int = 0
+
+
 class FaulhaberDriver(Driver):
     def __init__(self, path: str) -> None:
         super().__init__(path)
-        self._enable = False
-        self._speed: int | None = None  # as last acknowledged
-        self._limit: float | None = None
-        self._cycles = 0
+        self._memory = _Memory()
 
     def set_up(self) -> Dialogue:
         yield Exchange(b"\rANSW2\rGTYP\r", _identity)
         for text in ("V0", "DI", "SOR0", "CONTMOD", f"AC{RAMP}", f"DEC{RAMP}"):
             yield _command(text)
-        self._enable = bool(self.outputs["enable"])  # it takes a new rising edge to enable it
-        self._speed, self._limit, self._cycles = 0, None, 0
+        memory = self._memory
+        memory.enable = bool(self.outputs["enable"])  # it takes a new rising edge to enable it
+        memory.speed, memory.current_limit, memory.cycles = 0, math.nan, 0
 
     def resynchronise(self) -> Dialogue:
-        self._speed, self._cycles = None, 0
+        self._memory.speed, self._memory.cycles = math.nan, 0
         yield Exchange(b"\rGTYP\r", _identity)
 
     def exchange(self) -> Dialogue:
-        enable, limit = bool(self.outputs["enable"]), self.outputs["current_limit"]
+        memory, enable, limit = self._memory, bool(self.outputs["enable"]), self.outputs["current_limit"]
         speed = _whole(self.outputs["speed"], TOP_SPEED) if enable else 0
-        if self._cycles % 2 == 0:  # before a new speed, whose step would show in place of the load
+        if memory.cycles % 2 == 0:  # before a new speed, whose step would show in place of the load
             self._take_current((yield _GRC))
-        if limit != self._limit:
+        if limit != memory.current_limit:
             milliamperes = max(0, _whole(limit * 1000, TOP_CURRENT))
             yield _command(f"LPC{milliamperes}")
             yield _command(f"LCC{milliamperes}")
-            self._limit = limit
-        if speed != self._speed or self._cycles % SLOW_CYCLES == 1:
+            memory.current_limit = limit
+        if speed != memory.speed or memory.cycles % SLOW_CYCLES == 1:
             yield _command(f"V{speed}")
-            self._speed = speed
-        if enable != self._enable:
+            memory.speed = speed
+        if enable != memory.enable:
             yield _command("EN" if enable else "DI")
-            self._enable, self._cycles = enable, 0
-        if self._cycles % SLOW_CYCLES == 0:
+            memory.enable, memory.cycles = enable, 0
+        if memory.cycles % SLOW_CYCLES == 0:
             yield from self._read_status()
         self._take_position((yield _POS))
-        self._cycles += 1
+        memory.cycles += 1
+
+    def plan(self) -> Plan:
+        """A turn in which only the speed may change."""
+        moved = "ABS(TO_LINT(TO_DINT(number - inputs.counts)))"
+        possible = f"TO_LREAL(link.answered_at - link.sample_time + link.round_trip) * {_COUNTS_A_NANOSECOND}"
+        clamped = f"Whole(outputs.speed, -{TOP_SPEED}, {TOP_SPEED})"
+        slow = f"memory.cycles MOD {SLOW_CYCLES}"
+        steps = [
+            _query(
+                b"GRC",
+                when="memory.cycles MOD 2 = 0",
+                check=f"ABS(number) <= {TOP_CURRENT}",
+                then="inputs.current := TO_LREAL(ABS(number)) / 1000.0;",
+            ),
+            Step(
+                [b"V", Decimal("speed"), b"\r"],
+                [b"OK\r\n"],
+                when=f"speed <> memory.speed OR {slow} = 1",
+                then="memory.speed := speed;",
+            ),
+            _query(b"OST", when=f"{slow} = 0", then=f"inputs.tripped := (number AND {_TRIPPED}) <> 0;"),
+            _query(b"CST", when=f"{slow} = 0", then=f"inputs.enabled := (number AND {_ENABLED}) <> 0;"),
+            _query(
+                b"POS",
+                check=f"ABS(number) <= {2**31} AND TO_LREAL({moved}) <= {possible}",
+                then="inputs.counts := number; memory.cycles := memory.cycles + 1;",
+            ),
+        ]
+        return Plan(
+            steps,
+            inputs={"counts": int, "current": float, "enabled": bool, "tripped": bool},
+            outputs={"enable": bool, "speed": float, "current_limit": float},
+            memory=self._memory,
+            variables={"number": int, "speed": float},
+            when="outputs.enable = memory.enable AND outputs.current_limit = memory.current_limit",
+            before=f"speed := TO_LREAL(SEL(outputs.enable, 0, {clamped}));",
+        )
 
     def look(self) -> Dialogue:
         yield Exchange(b"\rGTYP\r", _identity)

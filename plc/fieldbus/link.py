@@ -1,14 +1,25 @@
-"""One line or connection, on which drivers take turns with one request outstanding."""
+"""One line or connection, on which drivers take turns with one request outstanding.
+
+The order of the turns, and their timing, are in `cyclic/link.st`. That also plays the turns that a plan
+covers. This file plays the others, through the drivers' dialogues.
+"""
 
 from __future__ import annotations
 
-import collections
 from collections.abc import Callable, Sequence
 
-from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Driver, Exchange
+from pymodbus.framer import FramerRTU
+
+from plc.compiler import embedded
+from plc.fieldbus.cyclic.generate import link_files
+from plc.fieldbus.cyclic.station import Station, plan_of
+from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
+from plc.fieldbus.image import DeviceImage, Fields
+from plc.files.diagnostics import InputError
 
 MAX_UNPARSED = 4096
-RETRY = 250 * MILLISECOND  # between tries at absent devices, while others on the line answer
+
+_NO_IMAGE = DeviceImage(Fields({}), Fields({}))
 
 
 class Link:
@@ -16,118 +27,183 @@ class Link:
 
     A round of the drivers begins at most once in a `cycle`. A request is held back until the line has been
     quiet for `silence`: `due` is then the time at which the transport should call `wake`.
+
+    With `images` it keeps each device's part of the process image in `memory`, and uses the drivers' plans.
+    A driver's own inputs and counts are then up to date only while its dialogue runs. Without `images` the
+    dialogues take every turn, and a driver's `outputs` are for the caller to set.
+    Raises `InputError` for a plan that does not compile.
     """
 
     def __init__(
-        self, name: str, drivers: Sequence[Driver], cycle: int = 0, silence: int = 0, read_only: bool = False
+        self,
+        name: str,
+        drivers: Sequence[Driver],
+        cycle: int = 0,
+        silence: int = 0,
+        read_only: bool = False,
+        images: Sequence[DeviceImage] | None = None,
     ) -> None:
-        self.name, self.drivers = name, drivers
-        self.due: int | None = None
-        self._cycle, self._silence, self._read_only = cycle, silence, read_only
-        self._send: Callable[[bytes], None] | None = None
-        self._received = bytearray()
-        self._round: collections.deque[Driver] = collections.deque()
-        self._round_wanted = False
-        self._speaker = drivers[0]
-        self._dialogue: Dialogue | None = None
-        self._exchange: Exchange | None = None
-        self._absent: list[Driver] = []  # the one that has waited longest comes first
-        self._next_round = self._next_retry = self._quiet_at = 0
+        self.name, self.drivers, self.silence, self._read_only = name, drivers, silence, read_only
+        plans = [plan_of(driver) if images and not read_only else None for driver in drivers]
+        images = images or [_NO_IMAGE] * len(drivers)
+        try:
+            self.compiled = embedded.Instance(embedded.load(link_files(images, plans)))
+        except (InputError, ValueError) as error:
+            raise InputError(f"{name}: the cyclic plan of a driver is wrong:\n{error}") from None
+        self._state, self._names = self.compiled.variables, self.compiled.code.constants
+        self._port, self._serve = self._state.port, self.compiled.procedure("Serve")
+        self._incoming, self._request = (
+            embedded.bytes_of(self._port.incoming),
+            embedded.bytes_of(self._state.request),
+        )
+        self._state.cycle, self._state.silence = cycle, silence
+        self._state.crc_table[:] = FramerRTU.crc16_table
         for driver in drivers:
             driver.lapse, driver.shares_line = max(driver.LAPSE, 3 * cycle), len(drivers) > 1
+        self._stations = [
+            Station(*each, self._state.stations[n], getattr(self._state, f"device_{n}"))
+            for n, each in enumerate(zip(drivers, images, plans, strict=True))
+        ]
+        self.memory = [station.memory for station in self._stations]
+        self.spoken_turns = 0  # how many the dialogues have taken, in whole or in part
+        self._send: Callable[[bytes], None] | None = None
+        self._received = bytearray()
+        self._dialogue: Dialogue | None = None
+        self._exchange: Exchange | None = None
+
+    @property
+    def due(self) -> int | None:
+        due: int = self._port.due
+        return None if due < 0 else due
 
     def opened(self, send: Callable[[bytes], None]) -> None:
-        self._send = send
+        self._send, self._state.open = send, True
 
     def lost(self, problem: str) -> None:
-        self._send = self._dialogue = self._exchange = self.due = None
-        self._round.clear()
-        self._absent.clear()
-        for driver in self.drivers:
-            driver.problem = problem
-            driver.disconnected()
+        state = self._state
+        self._send = self._dialogue = self._exchange = None
+        state.open, state.whose_turn, state.round_size, state.round_done = False, self._names.IDLE, 0, 0
+        self._port.due = state.NEVER
+        for station in self._stations:
+            station.lose(problem)
 
     def poll(self, now: int) -> None:
         """Give up on an overdue answer, and begin a round of the drivers, now or when this one has ended."""
-        if now >= self._next_round:
-            self._round_wanted = True
-            if self._cycle:
-                self._next_round = now - now % self._cycle + self._cycle
-        if not self._exchange:
-            if self._send and self._round_wanted:
-                self._resume(now, None)
-        elif now - self._speaker.asked_at >= self._exchange.patience:
-            self._resume(now, BadReply(self._why_unanswered()))
-        else:
-            self.wake(now)
+        self._tell(self._names.POLL, now)
 
     def wake(self, now: int) -> None:
         """Send the request that has been held back, if the line has been quiet long enough."""
-        if self.due is not None and now >= self.due:
-            self._ask(now)
+        self._tell(self._names.WAKE, now)
 
     def receive(self, data: bytes, now: int) -> None:
-        self._quiet_at = now + self._silence
-        if self.due is not None:
-            self.due = self._quiet_at
-        elif self._exchange:
-            self._received += data
-            try:
-                answer = self._exchange.parse(self._received)
-            except BadReply as error:
-                answer = error
-            if answer is None and len(self._received) > MAX_UNPARSED:
-                answer = BadReply("the line carries noise")
-            if answer is not None:
-                self._resume(now, answer)
+        room = len(self._incoming)
+        for start in range(0, len(data), room):
+            piece = data[start : start + room]
+            self._incoming[: len(piece)] = piece
+            self._port.arrived = len(piece)
+            self._tell(self._names.RECEIVE, now)
+
+    def attend(self) -> None:
+        """Do what the compiled link has asked for. This follows a call of it from native code."""
+        port = self._port
+        while port.need and (event := self._converse(port.need, port.now)) is not None:
+            port.event = event
+            self._serve()
+        size, port.sending = port.sending, 0
+        if size and self._send:
+            self._send(self._request[:size].tobytes())
+
+    def _tell(self, event: int, now: int) -> None:
+        port = self._port
+        port.event, port.now = event, now
+        self._serve()
+        if port.need or port.sending:
+            self.attend()
+
+    def _converse(self, need: int, now: int) -> int | None:
+        """Gives what the compiled link is to be told next, if anything."""
+        names, station = self._names, self._stations[self._state.speaker]
+        if need == names.SEND:
+            assert self._send and self._exchange
+            self._received.clear()
+            self._send(self._exchange.request)
+            return None
+        if need == names.NEW_TURN:
+            station.take_over()
+            self._begin(station.driver, now)
+            return self._go_on(station, now, None)
+        if self._state.whose_turn == names.PLANNED and not self._replay(station):
+            return self._end_turn(station)
+        if need == names.OVERDUE:
+            return self._go_on(station, now, BadReply(self._why_unanswered()))
+        self._received += self._incoming[: self._port.arrived]
+        answer = self._answer()
+        return None if answer is None else self._go_on(station, now, answer)
+
+    def _begin(self, driver: Driver, now: int) -> None:
+        self.spoken_turns += 1
+        self._dialogue = driver.probe() if self._read_only else driver.turn(now)
+
+    def _replay(self, station: Station) -> bool:
+        """Bring the dialogue to where the plan stands, by giving it the replies that the plan has accepted.
+
+        Gives False if it has ended on the way, which it does only if the plan does not match it.
+        """
+        state, driver = self._state, station.driver
+        replies, heard = embedded.bytes_of(state.replies), state.heard[: state.heard_count]
+        state.whose_turn = self._names.SPOKEN
+        station.take_over(from_turn_start=True)
+        self._begin(driver, driver.sample_time)  # the plan has seen to it that the device had not lapsed
+        station.give_outputs(step=0)
+        driver.answered_at = state.turn_began
+        going = self._advance(None)
+        for step, exchange in enumerate(heard, 1):
+            if going:
+                self._received[:] = replies[exchange.reply_start : exchange.reply_end]
+                driver.asked_at, driver.answered_at = exchange.asked_at, exchange.answered_at
+                station.give_outputs(step)
+                answer = self._answer()
+                going = self._advance(BadReply("its plan is wrong") if answer is None else answer)
+        self._received[:] = replies[state.reply_start : state.reply_end]
+        return going
+
+    def _answer(self) -> object:
+        """What the received bytes amount to: an answer, a `BadReply`, or so far None."""
+        assert self._exchange
+        try:
+            answer = self._exchange.parse(self._received)
+        except BadReply as error:
+            return error
+        if answer is None and len(self._received) > MAX_UNPARSED:
+            return BadReply("the line carries noise")
+        return answer
 
     def _why_unanswered(self) -> str:
         if self.due is not None:
             return "the line is never quiet"
         return "no valid answer" if self._received else "no answer"
 
-    def _speakers(self, now: int) -> list[Driver]:
-        """Waiting for an absent device delays the others, so only one is tried, and only now and then."""
-        retrying = now >= self._next_retry or len(self._absent) == len(self.drivers)
-        return [d for d in self.drivers if d not in self._absent] + self._absent[:retrying]
+    def _go_on(self, station: Station, now: int, answer: object) -> int:
+        station.resume(now)
+        if not self._advance(answer):
+            return self._end_turn(station)
+        assert self._exchange
+        station.show()
+        self._state.patience = self._exchange.patience
+        return int(self._names.ASKING)
 
-    def _resume(self, now: int, answer: object) -> None:
-        """Go on with the round until there is something to ask."""
-        self.due = None
-        while True:
-            if self._dialogue is None:
-                if not self._round:
-                    if not self._round_wanted:
-                        return
-                    self._round_wanted = False
-                    self._round.extend(self._speakers(now) if self._absent else self.drivers)
-                self._speaker = speaker = self._round.popleft()
-                self._dialogue = speaker.probe() if self._read_only else speaker.turn(now)
-            self._speaker.answered_at = now
-            try:
-                if isinstance(answer, BadReply):
-                    self._exchange = self._dialogue.throw(answer)
-                else:
-                    self._exchange = self._dialogue.send(answer)
-                break
-            except StopIteration:
-                self._dialogue = self._exchange = answer = None
-                if self._absent or not self._speaker.valid:
-                    self._note_presence(now)
-        if now < self._quiet_at:
-            self._speaker.asked_at, self.due = now, self._quiet_at
-        else:
-            self._ask(now)
+    def _advance(self, answer: object) -> bool:
+        """Run the dialogue to its next exchange. Gives False if it has ended instead."""
+        assert self._dialogue
+        try:
+            if isinstance(answer, BadReply):
+                self._exchange = self._dialogue.throw(answer)
+            else:
+                self._exchange = self._dialogue.send(answer)
+        except StopIteration:
+            self._dialogue = self._exchange = None
+        return self._dialogue is not None
 
-    def _note_presence(self, now: int) -> None:
-        if self._speaker in self._absent:
-            self._absent.remove(self._speaker)
-        if not self._speaker.valid:
-            self._absent.append(self._speaker)
-            self._next_retry = now + RETRY
-
-    def _ask(self, now: int) -> None:
-        assert self._send and self._exchange
-        self._speaker.asked_at, self.due = now, None
-        self._received.clear()
-        self._send(self._exchange.request)
+    def _end_turn(self, station: Station) -> int:
+        station.hand_back()
+        return int(self._names.TURN_ENDED)

@@ -1,23 +1,35 @@
 """A Modbus device, driven from its profile.
 
-The cyclic frames are precompiled, since pymodbus takes longer over one than a whole scan does.
-The tests compare them with its own.
+pymodbus builds the requests of the dialogue and decodes its replies. The frames of the plan are pymodbus's
+too, with fields in place of their registers.
 """
 
 from __future__ import annotations
 
 import dataclasses
+import functools
 import struct
-from collections.abc import Callable, Mapping
-from typing import Protocol
+from collections.abc import Generator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from plc.fieldbus.blocks import Block, blocks
+from pymodbus.exceptions import ModbusException
+from pymodbus.framer import FramerSocket
+from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu import register_message as messages
+
+from plc.fieldbus.blocks import Block, blocks, raw_type, value_st, value_type
+from plc.fieldbus.cyclic import Binary, Field, Plan, Step
 from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
 from plc.fieldbus.profile import Profile
 
 WRITE, READ_WRITE = 16, 23  # function codes
 
-_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
+DECODER = DecodePDU(is_server=False)
+
+_READS = {
+    3: (messages.ReadHoldingRegistersRequest, messages.ReadHoldingRegistersResponse),
+    4: (messages.ReadInputRegistersRequest, messages.ReadInputRegistersResponse),
+}
 _EXCEPTIONS = {
     1: "illegal function",
     2: "illegal address",
@@ -27,80 +39,131 @@ _EXCEPTIONS = {
 }
 
 
+def pdu_of(message: ModbusPDU) -> bytes:
+    """A message's function and data, with no framing."""
+    return message.function_code.to_bytes() + DECODER.encode(message)
+
+
+class Template(NamedTuple):
+    """A PDU whose last `size` bytes are registers, and the fields that take their place in a plan."""
+
+    pdu: bytes
+    size: int = 0
+    fields: Sequence[Field] = ()
+
+    def within(self, frame: bytes) -> list[Field]:
+        """`frame` ends with the PDU."""
+        return [frame[: len(frame) - self.size], *self.fields]
+
+
 class Framing(Protocol):
     def exchange(self, unit: int, pdu: bytes) -> Exchange:
         """The exchange whose answer is the PDU that replies to this one. A PDU begins with its function."""
+
+
+@dataclasses.dataclass
+class _Transactions:
+    latest: int = 0
 
 
 class TcpFraming:
     """A reply carries its request's transaction number, so a late one is passed over."""
 
     def __init__(self) -> None:
-        self._transaction = self._unit = 0
+        self.memory, self._framer = _Transactions(), FramerSocket(DECODER)
 
     def exchange(self, unit: int, pdu: bytes) -> Exchange:
-        self._transaction, self._unit = self._transaction % 0xFFFF + 1, unit
-        return Exchange(_HEADER.pack(self._transaction, 0, len(pdu) + 1, unit) + pdu, self._parse)
+        transaction = self.memory.latest = self.memory.latest % 0xFFFF + 1
+        parse = functools.partial(self._parse, unit, transaction)
+        return Exchange(self._framer.encode(pdu, unit, transaction), parse)
 
-    def _parse(self, received: bytearray) -> bytearray | None:
-        while len(received) > 8:
-            transaction, protocol, length, unit = _HEADER.unpack_from(received)
-            if protocol or not 3 <= length <= 254:
+    def step(self, unit: int, request: Template, reply: Template) -> Step:
+        """The same exchange, for a plan."""
+        sent, received = (
+            each.within(self._framer.encode(each.pdu, unit, 0)[2:]) for each in (request, reply)
+        )
+        return Step(
+            [Binary("memory.latest"), *sent],
+            [Binary("transaction"), *received],
+            before="memory.latest := memory.latest MOD 65535 + 1;",
+            check="transaction = memory.latest",
+        )
+
+    def _parse(self, unit: int, transaction: int, received: bytearray) -> bytes | None:
+        while len(received) > FramerSocket.MIN_SIZE:
+            protocol, length = struct.unpack_from(">HH", received, 2)
+            if protocol or not 3 <= length <= 254:  # pymodbus would wait for the rest of such a frame
                 raise BadReply("the reply's header is corrupt")
-            if len(received) < 6 + length:
+            used, sender, number, pdu = self._framer.decode(bytes(received))
+            if not used:
                 break
-            pdu = received[7 : 6 + length]
-            del received[: 6 + length]
-            if transaction == self._transaction and unit == self._unit:
+            del received[:used]
+            if (sender, number) == (unit, transaction):
                 return pdu
         return None
 
 
-@dataclasses.dataclass(slots=True)
-class _Request:
-    """How a request begins, and how its reply does. The registers of the blocks follow each."""
+class _Transfer(NamedTuple):
+    """One request, which writes a block, reads one, or does both."""
 
-    head: bytes
-    encode: Callable[[Mapping[str, float]], bytes] | None
-    reply_head: bytes
-    decode: Callable[[bytes, dict[str, float]], None] | None
-    reply_size: int
+    written: Block | None
+    read: Block | None
+    read_function: int = 3
+
+    def request(self, data: bytes) -> ModbusPDU:
+        """`data` is what it writes."""
+        written, read = self.written, self.read
+        if written and read:
+            return messages.ReadWriteMultipleRegistersRequest(
+                read.address, read.count, written.address, _registers(data)
+            )
+        if written:
+            return messages.WriteMultipleRegistersRequest(address=written.address, registers=_registers(data))
+        assert read
+        return _READS[self.read_function][0](address=read.address, count=read.count)
+
+    def blank_reply(self) -> ModbusPDU:
+        written, read = self.written, self.read
+        if read:
+            kind = messages.ReadWriteMultipleRegistersResponse if written else _READS[self.read_function][1]
+            return kind(registers=[0] * read.count)
+        assert written
+        return messages.WriteMultipleRegistersResponse(address=written.address, count=written.count)
+
+    def templates(
+        self, outputs: Mapping[str, str], raw_inputs: Mapping[str, str]
+    ) -> tuple[Template, Template]:
+        """Of its request and its reply, given the variables of a plan."""
+        sent, received = (2 * block.count if block else 0 for block in (self.written, self.read))
+        writes = list(self.written.written_fields(outputs)) if self.written else []
+        reads = list(self.read.read_fields(raw_inputs)) if self.read else []
+        request = Template(pdu_of(self.request(bytes(sent))), sent, writes)
+        return request, Template(pdu_of(self.blank_reply()), received, reads)
 
 
-def _write(address: int, count: int, block: Block | None) -> _Request:
-    head = struct.pack(">BHHB", WRITE, address, count, 2 * count)
-    return _Request(head, block.encode if block else None, head[:5], None, 5)
-
-
-def _read(function: int, block: Block, written: Block | None) -> _Request:
-    head = struct.pack(">BHH", READ_WRITE if written else function, block.address, block.count)
-    if written:
-        head += struct.pack(">HHB", written.address, written.count, 2 * written.count)
-    encode, size = written.encode if written else None, 2 * block.count
-    return _Request(head, encode, bytes([head[0], size]), block.decode, 2 + size)
+def _registers(data: bytes) -> list[int]:
+    return list(struct.unpack(f">{len(data) // 2}H", data))
 
 
 class ModbusDriver(Driver):
     def __init__(self, path: str, unit: int, profile: Profile, framing: Framing) -> None:
         super().__init__(path)
-        self._unit, self._setup, self._framing = unit, profile.setup, framing
+        self._unit, self._profile, self._framing = unit, profile, framing
         self._constants = {str(n): r.constant for n, r in profile.inputs.items() if r.constant is not None}
-        high_first = profile.word_order == "high_first"
+        high_first, function = profile.word_order == "high_first", profile.read_function
         reads, writes = blocks(profile.inputs, high_first), blocks(profile.outputs, high_first)
         combined = writes.pop() if profile.read_write and reads and writes else None
-        self._reads = [_read(profile.read_function, block, None) for block in reversed(reads)]
-        self._cycle = [_write(block.address, block.count, block) for block in writes]
         # The lowest addresses are read last: theirs is the sample time
-        self._cycle += [
-            _read(profile.read_function, block, combined if block is reads[0] else None)
-            for block in reversed(reads)
-        ]
+        self._reads = [_Transfer(None, block, function) for block in reversed(reads)]
+        self._cycle = [*(_Transfer(block, None) for block in writes), *self._reads]
+        if combined:
+            self._cycle[-1] = _Transfer(combined, reads[0])
 
     def set_up(self) -> Dialogue:
-        for write in self._setup:
-            request = _write(write.address, 1, None)
-            self._check(
-                request, (yield self._framing.exchange(self._unit, request.head + write.value.to_bytes(2)))
+        for write in self._profile.setup:
+            request = messages.WriteMultipleRegistersRequest(address=write.address, registers=[write.value])
+            yield from self._ask(
+                request, messages.WriteMultipleRegistersResponse(address=write.address, count=1)
             )
 
     def exchange(self) -> Dialogue:
@@ -109,23 +172,60 @@ class ModbusDriver(Driver):
     def look(self) -> Dialogue:
         return self._converse(self._reads)
 
-    def _converse(self, requests: list[_Request]) -> Dialogue:
+    def plan(self) -> Plan | None:
+        """The inputs change together, when the last reply has come."""
+        framing: Any = self._framing
+        if "step" not in vars(type(framing)) or not self._cycle:
+            return None
+        inputs = {str(name): r for name, r in self._profile.inputs.items()}
+        outputs = {str(name): r for name, r in self._profile.outputs.items() if r.on_device}
+        input_names = {name: f"input_{n}" for n, name in enumerate(inputs)}
+        output_names = {name: f"output_{n}" for n, name in enumerate(outputs)}
+        raw = {name: f"raw_{n}" for n, name in enumerate(inputs)}
+        written = {name: f"outputs.{own}" for name, own in output_names.items()}
+        steps = [framing.step(self._unit, *transfer.templates(written, raw)) for transfer in self._cycle]
+        taken = (
+            f"inputs.{input_names[name]} := {value_st(raw[name], r)};"
+            for name, r in inputs.items()
+            if r.on_device
+        )
+        steps[-1] = dataclasses.replace(steps[-1], then="\n".join(taken))
+        return Plan(
+            steps,
+            inputs={name: value_type(r) if r.on_device else float for name, r in inputs.items()},
+            outputs={name: value_type(r) for name, r in outputs.items()},
+            memory=framing.memory,
+            variables={"transaction": int} | {raw[name]: raw_type(r) for name, r in inputs.items()},
+            input_names=input_names,
+            output_names=output_names,
+        )
+
+    def _converse(self, transfers: list[_Transfer]) -> Dialogue:
         inputs = self._constants.copy()
-        for request in requests:
-            encode, decode = request.encode, request.decode
-            pdu = request.head + encode(self.outputs) if encode else request.head
-            reply = yield self._framing.exchange(self._unit, pdu)
-            self._check(request, reply)
-            if decode:
-                decode(reply[2:], inputs)
+        for transfer in transfers:
+            request = transfer.request(transfer.written.encode(self.outputs) if transfer.written else b"")
+            reply = yield from self._ask(request, transfer.blank_reply())
+            if transfer.read:
+                transfer.read.decode(struct.pack(f">{len(reply.registers)}H", *reply.registers), inputs)
         self.inputs = inputs
         self.sampled()
 
-    def _check(self, request: _Request, reply: bytes) -> None:
-        if len(reply) == request.reply_size and reply.startswith(request.reply_head):
-            return
-        function = request.head[0]
-        if reply[0] == function | 0x80 and len(reply) == 2:
+    def _ask(self, request: ModbusPDU, like: ModbusPDU) -> Generator[Exchange, Any, ModbusPDU]:
+        """Gives the reply, which has to be the same as `like` but for the values of its registers."""
+        pdu, function = (
+            bytes((yield self._framing.exchange(self._unit, pdu_of(request)))),
+            request.function_code,
+        )
+        try:
+            reply = DECODER.decode(pdu)
+        except ModbusException:
+            reply = None
+        if reply and reply.function_code == function | 0x80 and len(pdu) == 2:
             self.disconnected()  # its watchdog may have expired
-            raise BadReply(f"function {function} was refused: {_EXCEPTIONS.get(reply[1], reply[1])}")
-        raise BadReply(f"the reply to function {function} is corrupt, or is to another request")
+            reason = _EXCEPTIONS.get(reply.exception_code, reply.exception_code)
+            raise BadReply(f"function {function} was refused: {reason}")
+        wanted = pdu_of(like)
+        head = wanted[: len(wanted) - 2 * len(like.registers)]
+        if not reply or len(pdu) != len(wanted) or not pdu.startswith(head):
+            raise BadReply(f"the reply to function {function} is corrupt, or is to another request")
+        return reply

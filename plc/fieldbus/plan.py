@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -13,6 +13,7 @@ import pydantic
 
 from plc.fieldbus import cryotel, faulhaber, rtu
 from plc.fieldbus.driver import Driver
+from plc.fieldbus.image import DeviceImage
 from plc.fieldbus.link import Link
 from plc.fieldbus.modbus import ModbusDriver, TcpFraming
 from plc.fieldbus.profile import Profile, load_profile
@@ -88,8 +89,7 @@ class DevicePlan:
 
 
 def _tcp_drivers(link: LinkPlan) -> list[Driver]:
-    framing = TcpFraming()
-    return [ModbusDriver(d.path, d.unit, d.profile, framing) for d in link.devices if d.profile]
+    return [ModbusDriver(d.path, d.unit, d.profile, TcpFraming()) for d in link.devices if d.profile]
 
 
 def _rtu_drivers(link: LinkPlan) -> list[Driver]:
@@ -129,11 +129,11 @@ class LinkPlan:
         given = {key: getattr(address, key) for key in address.model_fields_set & Address.model_fields.keys()}
         return dataclasses.replace(self, address=self.address.model_copy(update=given))
 
-    def build(self, read_only: bool = False) -> Link:
-        """With `read_only`, the drivers set nothing up and write nothing."""
+    def build(self, read_only: bool = False, images: Sequence[DeviceImage] | None = None) -> Link:
+        """With `read_only`, the drivers set nothing up and write nothing. For `images`, see `Link`."""
         protocol = self.row
         silence = protocol.silence(self.address.character_time)
-        return Link(self.name, protocol.drivers(self), self.cycle, silence, read_only)
+        return Link(self.name, protocol.drivers(self), self.cycle, silence, read_only, images)
 
 
 def plan_link(root: str, name: str, spec: LinkSpec, folder: Path, plugins: Plugins = NO_PLUGINS) -> LinkPlan:

@@ -9,16 +9,22 @@ from __future__ import annotations
 
 import functools
 
-from plc import wire
+from pymodbus.framer import FramerRTU
+from pymodbus.pdu.diag_message import ReturnQueryDataRequest
+from pymodbus.pdu.other_message import ReadExceptionStatusRequest
+
+from plc.fieldbus.cyclic import Crc16, Echo, Field, Plan, Step
 from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Exchange
-from plc.fieldbus.modbus import WRITE, ModbusDriver
+from plc.fieldbus.modbus import DECODER, WRITE, ModbusDriver, Template, pdu_of
 from plc.fieldbus.profile import Profile
 
 RESPONSE_TIME = 40 * MILLISECOND  # allowed to a device and the adapter, beside the time on the wire
 LATEST_REPLY = 1000 * MILLISECOND  # trusted only of a device that has no function 8
 REFUSAL_SIZE = 5
-READ_EXCEPTION_STATUS = b"\x07"  # only its coming back matters, and a refusal will do
-RETURN_QUERY = b"\x08\x00\x00"  # function 8, sub-function 0
+READ_EXCEPTION_STATUS = pdu_of(ReadExceptionStatusRequest())  # any reply will do, even a refusal
+RETURN_QUERY = pdu_of(ReturnQueryDataRequest(b""))  # function 8, sub-function 0
+
+_FRAMER = FramerRTU(DECODER)
 
 
 def silent_interval(character_time: int) -> int:
@@ -30,7 +36,7 @@ def _find(received: bytearray, start: int, head: bytes, size: int) -> bytes | No
     """The PDU of the first whole, sound frame that begins with `head`. All else is passed over."""
     while 0 <= (start := received.find(head, start)) <= len(received) - size:
         frame = bytes(received[start : start + size])
-        if wire.checked(frame[:-2]) == frame:
+        if FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
             return frame[1:-2]
         start += 1
     return None
@@ -39,12 +45,14 @@ def _find(received: bytearray, start: int, head: bytes, size: int) -> bytes | No
 class RtuFraming:
     """Frames are found by address, length and CRC, since a PC cannot see the gaps between them."""
 
+    memory = None  # no frame depends on an earlier one
+
     def __init__(self, character_time: int, echo: bool) -> None:
         self._character_time, self._echo = character_time, echo
         self._overhead = silent_interval(character_time) + RESPONSE_TIME
 
     def exchange(self, unit: int, pdu: bytes) -> Exchange:
-        frame = wire.checked(unit.to_bytes() + pdu)
+        frame = _FRAMER.encode(pdu, unit, 0)
         if pdu.startswith(RETURN_QUERY):
             head, size = frame, len(frame)
         elif pdu == READ_EXCEPTION_STATUS:
@@ -55,6 +63,13 @@ class RtuFraming:
             head, size = frame[:2], 5 + 2 * pdu[4]
         patience = (len(frame) + size) * self._character_time + self._overhead
         return Exchange(frame, functools.partial(self._parse, frame, head, size), patience)
+
+    def step(self, unit: int, request: Template, reply: Template) -> Step:
+        """The same exchange, for a plan."""
+        sent, received = (each.within(_FRAMER.encode(each.pdu, unit, 0)[:-2]) for each in (request, reply))
+        echo: list[Field] = [Echo()] if self._echo else []
+        patience = self.exchange(unit, request.pdu).patience
+        return Step([*sent, Crc16()], [*echo, *received, Crc16()], patience=patience)
 
     def _parse(self, request: bytes, head: bytes, size: int, received: bytearray) -> bytes | None:
         echoed, start = received.find(request), 0
@@ -82,6 +97,10 @@ class RtuDriver(ModbusDriver):
         yield from self.resynchronise()
         yield from super().set_up()
 
+    def plan(self) -> Plan | None:
+        """What this class adds is only for a device that is in doubt."""
+        return super().plan()
+
     def look(self) -> Dialogue:
         yield from self.resynchronise()
         yield from super().look()
@@ -94,7 +113,7 @@ class RtuDriver(ModbusDriver):
             yield self._framing.exchange(self._unit, READ_EXCEPTION_STATUS)
         self._marker = self._marker % 0xFFFF + 1
         adrift, self._markers_adrift = self._markers_adrift, True
-        reply = yield self._framing.exchange(self._unit, RETURN_QUERY + self._marker.to_bytes(2))
+        reply = yield self._framing.exchange(self._unit, pdu_of(ReturnQueryDataRequest(self._marker)))
         self._markers_adrift, self._refuses_markers = adrift, bool(reply[0] & 0x80)
         self._wait_for_stray_refusals()
 

@@ -11,12 +11,13 @@ import socket
 import struct
 import termios
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import serial
 
 from plc.fieldbus.driver import MILLISECOND
+from plc.fieldbus.image import DeviceImage
 from plc.fieldbus.link import Link
 from plc.fieldbus.plan import Address, LinkPlan
 from plc.files.diagnostics import InputError
@@ -182,13 +183,23 @@ class Transport:
 
 
 class Transports:
-    """Those of all of a project's links."""
+    """Those of all of a project's links. With `images`, by link, the links keep the process image."""
 
-    def __init__(self, plans: Sequence[LinkPlan], now: Callable[[], int], read_only: bool = False) -> None:
+    def __init__(
+        self,
+        plans: Sequence[LinkPlan],
+        now: Callable[[], int],
+        read_only: bool = False,
+        images: Mapping[str, Sequence[DeviceImage]] = {},
+    ) -> None:
         self._selector = selectors.SelectSelector()  # the only one whose time-out is finer than a millisecond
         self._now = now
-        self.each = [Transport(plan.build(read_only), plan.address, self._selector) for plan in plans]
-        self.drivers = [driver for transport in self.each for driver in transport.link.drivers]
+        self.links = [plan.build(read_only, images.get(plan.name)) for plan in plans]
+        self.each = [
+            Transport(link, p.address, self._selector) for link, p in zip(self.links, plans, strict=True)
+        ]
+        self.drivers = [driver for link in self.links for driver in link.drivers]
+        self._paced = [transport for transport in self.each if transport.link.silence]
 
     def poll(self) -> None:
         """Begin a cycle."""
@@ -198,12 +209,14 @@ class Transports:
 
     def serve(self, until: int) -> None:
         """Wait for something to arrive or to fall due, though no longer than `until`, and deal with it."""
-        until = min([until, *(t.link.due for t in self.each if t.link.due is not None)])
+        for transport in self._paced:
+            if (due := transport.link.due) is not None and due < until:
+                until = due
         for key, _ in self._selector.select(max(0, until - self._now()) / 1e9):
             key.data.ready(self._now())
-        for transport in self.each:
-            if transport.link.due is not None:
-                transport.wake(self._now())
+        for transport in self._paced:
+            if (due := transport.link.due) is not None and (now := self._now()) >= due:
+                transport.wake(now)
 
     def close(self) -> None:
         for transport in self.each:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from plc.fieldbus.transport import Transports
 from plc.project import Project
 from plc.runtime.controller import io_offset
-from plc.runtime.image import ProcessImage
+from plc.runtime.image import FieldImage, ProcessImage
 from plc.runtime.realtime.channels import MILLISECOND, SECOND, Channels
 from plc.runtime.realtime.processes import is_stopped
 from plc.runtime.realtime.shared import Snapshot
@@ -24,12 +24,14 @@ FAREWELL = 250 * MILLISECOND  # for the safe outputs to reach the devices
 class FieldIO:
     def __init__(self, project: Project, channels: Channels, supervisor: int) -> None:
         self._channels, self._flags, self._supervisor = channels, channels.flags, supervisor
-        self._transports = Transports(project.links, self._now)
-        self._drivers = self._transports.drivers
-        self._image, self._tick = ProcessImage(project), project.tick
+        image = ProcessImage(project)
+        self._transports = Transports(project.links, self._now, images=image.devices)
+        self._image, self._safe_outputs = FieldImage(image, self._transports.links), image.safe_outputs
+        self._tick = project.tick
         self._hold = HOLD + min(max(task.cycle for task in project.tasks), 2 * SECOND)
         self._outputs: Snapshot | None = None
-        self._hold_until = self._seen = self._samples = 0
+        self._hold_until = self._seen = 0
+        self._posted = b""
         self._reported: dict[str, str] = {}
 
     def run(self, settle: Callable[[int], None]) -> None:
@@ -46,15 +48,15 @@ class FieldIO:
 
     def _cycle(self, period: int) -> None:
         now, offset = self._now(), io_offset(period)
-        self._image.scatter(self._allowed_outputs(now), self._drivers)
+        self._image.set_outputs(self._allowed_outputs(now))
         self._transports.poll()
-        self._post_inputs(now)
+        self._post(now, self._inputs())
         self._report()
         end = ((now - offset) // period + 1) * period + offset
         while (now := self._now()) < end:
             self._transports.serve(end)
-            if sum(driver.sequence for driver in self._drivers) != self._samples:
-                self._post_inputs(now)
+            if (inputs := self._inputs()) != self._posted:
+                self._post(now, inputs)
 
     def _now(self) -> int:
         """Before a dialogue goes on after this process stood still, its old outputs are taken from it."""
@@ -62,37 +64,35 @@ class FieldIO:
         self._seen = now
         if now - seen > self._tick + STALL and self._outputs:
             self._stall(now, "the I/O process stood still")
-            self._image.scatter(self._image.safe_outputs, self._drivers)
+            self._image.set_outputs(self._safe_outputs)
         return now
 
     def _allowed_outputs(self, now: int) -> bytes:
         snapshot = self._outputs = self._channels.outputs.latest(self._outputs)
         if not snapshot or self._flags.halted:
-            return self._image.safe_outputs
+            return self._safe_outputs
         if now - snapshot.stamp > self._tick + STALL:
             self._stall(now, "the scan stands still")
         elif now - self._flags.supervisor_seen > SUPERVISOR_QUIET and is_stopped(self._supervisor):
             self._stall(now, "the supervisor has been stopped")  # one that only waits for a disk is no danger
         self._flags.holding = now < self._hold_until
-        return self._image.safe_outputs if self._flags.holding else snapshot.data
+        return self._safe_outputs if self._flags.holding else snapshot.data
 
     def _stall(self, now: int, why: str) -> None:
         if not self._flags.holding:
             self._channels.io_warnings.put(f"{why}, so the outputs are made safe")
         self._hold_until, self._flags.holding = now + self._hold, True
 
-    def _post_inputs(self, now: int) -> None:
+    def _inputs(self) -> bytes:
         """While the devices do not obey the program, it sees them as lost, and so gives up its moves."""
-        hidden = [driver for driver in self._drivers if driver.valid] if self._flags.holding else []
-        for driver in hidden:
-            driver.valid = False
-        self._channels.inputs.post(now, self._image.gather(self._drivers))
-        for driver in hidden:
-            driver.valid = True
-        self._samples = sum(driver.sequence for driver in self._drivers)
+        return self._image.inputs_of_lost_devices() if self._flags.holding else self._image.inputs()
+
+    def _post(self, now: int, inputs: bytes) -> None:
+        self._channels.inputs.post(now, inputs)
+        self._posted = inputs
 
     def _report(self) -> None:
-        for driver in self._drivers:
+        for driver in self._transports.drivers:
             news = "online" if driver.valid else driver.problem
             fresh = news and self._reported.get(driver.path) != news
             if fresh and self._channels.device_news.put((driver.path, news)):
