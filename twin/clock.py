@@ -2,54 +2,66 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from heapq import heappop, heappush
 from typing import Any
 
 import simpy
-from simpy.events import NORMAL
+from simpy.events import URGENT, EventPriority
+
+from twin.engine import Engine
+
+_FIRST = EventPriority(URGENT - 1)
 
 
 class Clock(simpy.Environment):
-    """SimPy, with plain calls in its queue beside its events.
+    """A SimPy environment in which the compiled engine runs between one event and the next.
 
-    A scan brings some twenty messages and timers, and nothing ever waits on one of those. Calls cost
-    less than events do. SimPy's processes and events work as ever, in the same order of time.
+    Like SimPy's own real-time environment, it overrides `step` and uses only the public interface.
     """
 
-    now: float = 0.0  # an attribute here, since it is read so often
-
     def __init__(self, start: float = 0.0) -> None:
-        self._calls: list[Any]
         super().__init__(start)
-        self._calls = self._queue
-
-    @property
-    def _now(self) -> float:
-        return self.now
-
-    @_now.setter
-    def _now(self, time: float) -> None:
-        self.now = time
+        self.engine = Engine(start)
+        self.before_run: Callable[[], None] | None = None  # tells the engine what Python has changed
+        self._run_engine, self._state = self.engine.call.Run, self.engine.state
+        self._blank = self.timeout(0)  # an event that does nothing, used again whenever time has to move
+        super().step()
 
     def call_at(self, time: float, action: Callable[[Any], object], argument: object = None) -> None:
-        heappush(self._calls, (time, NORMAL, next(self._eid), action, argument))
+        def act(_: simpy.Event) -> None:
+            action(argument)
+
+        self.timeout(max(0.0, time - self.now)).callbacks.append(act)
+
+    def peek(self) -> float:
+        """When the next thing happens, in SimPy or in the engine."""
+        due: float = self.engine.call.NextEvent()
+        return min(super().peek(), due if due < self._state.FAR else math.inf)
 
     def step(self) -> None:
-        if self._calls and len(self._calls[0]) == 5:
-            self.now, _, _, action, argument = heappop(self._calls)
-            action(argument)
-        else:
-            super().step()
+        """Run the engine until it needs Python, or else up to the next event, and deal with that."""
+        due = super().peek()
+        if due > self.now:
+            if self.before_run:
+                self.before_run()
+            if reason := self._run_engine(due):
+                state = self._state
+                self._move_to(state.now)
+                self.engine.handlers[reason](state.wake_subject, state.wake_other)
+                return
+        super().step()
 
     def advance(self, time: float) -> None:
-        """Do all that is due before `time`, and then be at it."""
-        queue = self._calls
-        while queue and queue[0][0] < time:
-            if len(queue[0]) == 5:
-                self.now, _, _, action, argument = heappop(queue)
-                action(argument)
-            else:
-                super().step()
+        """Do all that is due by `time`, and then be at it."""
         if time > self.now:
-            self.now = time
+            end = self.timeout(time - self.now)
+            while not end.processed:
+                self.step()
+
+    def _move_to(self, time: float) -> None:
+        while (now := self.now) < time:  # twice, if the sum of now and the delay is rounded
+            delay = time - now
+            self._blank.callbacks = []
+            self.schedule(self._blank, _FIRST, math.nextafter(delay, 0) if now + delay > time else delay)
+            super().step()

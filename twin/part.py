@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import copy
 import random
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
+
+import simpy
 
 from plc.files import yamlfile
 from plc.files.diagnostics import CheckError, UnknownName, suggest
@@ -14,6 +16,7 @@ from plc.plugins import Registry
 from twin.clock import Clock
 
 Signal = Callable[[], float]
+Process = Generator[simpy.Event, Any, None]  # what `scope.clock.process` takes
 
 
 class Spec(Entry):
@@ -32,12 +35,18 @@ KINDS: Registry[tuple[type[Part[Any]], type[Spec]]] = Registry("kind")
 
 
 class Part(Generic[S]):
-    """A subclass that is declared with `kind=` and `spec=` can be used in plant files."""
+    """A subclass that is declared with `kind=` and `spec=` can be used in plant files.
+
+    A shipped part is `compiled`: in an ordinary cycle the engine does its work, and its methods are not
+    called. A subclass does not inherit that, so whatever it overrides takes effect.
+    """
 
     FAULTS: ClassVar[tuple[str, ...]] = ()
+    COMPILED: ClassVar[bool] = False
 
-    def __init_subclass__(cls, kind: str = "", spec: type[Spec] = Spec) -> None:
+    def __init_subclass__(cls, kind: str = "", spec: type[Spec] = Spec, compiled: bool = False) -> None:
         super().__init_subclass__()
+        cls.COMPILED = compiled
         if kind:
             KINDS[kind] = cls, spec
 
@@ -60,9 +69,14 @@ class Part(Generic[S]):
 
     def inject(self, fault: str) -> None:
         self.faults.add(fault)
+        self.faults_changed()
 
     def clear(self, fault: str) -> None:
         self.faults.discard(fault)
+        self.faults_changed()
+
+    def faults_changed(self) -> None:
+        """One has been added to `faults`, or taken out."""
 
 
 class Shared:
@@ -178,6 +192,7 @@ class Scope:
         return parts
 
     def after(self, seconds: float, action: Callable[[], object]) -> None:
+        """For what is too simple to be a process."""
         self.clock.call_at(self.clock.now + seconds, lambda _: action())
 
     def _make(self, name: Text, entry: object) -> Part[Any]:

@@ -12,6 +12,7 @@ MODULES = {
     "plc.services.live": "plc.services.tag_table",
     "plc.services.opcua.space": "plc.services.opcua.address_space",
     "plc.variants": "plc.files.variants",
+    "plc.wire": "plc.aliases.wire",
     "plc.yamlfile": "plc.files.yamlfile",
 }
 

@@ -6,7 +6,7 @@ import math
 import struct
 from collections.abc import Iterator, Mapping
 
-from plc.fieldbus.cyclic.plan import Binary, ByteOrder, Field, Gap
+from plc.fieldbus.cyclic import Binary, ByteOrder, Field, Gap
 from plc.fieldbus.profile import Register
 from plc.files.yamlfile import Text
 

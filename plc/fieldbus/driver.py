@@ -9,7 +9,7 @@ from typing import Any
 
 import transitions
 
-from plc.fieldbus.cyclic.plan import Plan
+from plc.fieldbus.cyclic import Plan
 from plc.fieldbus.protocols import PROTOCOLS, Protocol
 
 MILLISECOND = 1_000_000

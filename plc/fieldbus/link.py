@@ -1,6 +1,6 @@
 """One line or connection, on which drivers take turns with one request outstanding.
 
-The order of the turns, and their timing, are in `cyclic/link.st`. That also plays the turns that a plan
+The order of the turns, and their timing, are in `compiled/link.st`. That also plays the turns that a plan
 covers. This file plays the others, through the drivers' dialogues.
 """
 
@@ -11,13 +11,14 @@ from collections.abc import Callable, Sequence
 from pymodbus.framer import FramerRTU
 
 from plc.compiler import embedded
-from plc.fieldbus.cyclic.generate import link_files
-from plc.fieldbus.cyclic.station import Station, plan_of
-from plc.fieldbus.driver import BadReply, Dialogue, Driver, Exchange
+from plc.fieldbus.compiled.generate import link_files
+from plc.fieldbus.compiled.station import Station, plan_of
+from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Driver, Exchange
 from plc.fieldbus.image import DeviceImage, Fields
 from plc.files.diagnostics import InputError
 
 MAX_UNPARSED = 4096
+RETRY = 250 * MILLISECOND  # between tries at absent devices, while others on the line answer
 
 _NO_IMAGE = DeviceImage(Fields({}), Fields({}))
 
@@ -56,7 +57,7 @@ class Link:
             embedded.bytes_of(self._port.incoming),
             embedded.bytes_of(self._state.request),
         )
-        self._state.cycle, self._state.silence = cycle, silence
+        self._state.cycle, self._state.silence, self._state.retry = cycle, silence, RETRY
         self._state.crc_table[:] = FramerRTU.crc16_table
         for driver in drivers:
             driver.lapse, driver.shares_line = max(driver.LAPSE, 3 * cycle), len(drivers) > 1

@@ -26,7 +26,7 @@ class Retained:
         self._access = access
         self._places = _retained_below(root)
         self._asked = access.place("plc.saves_asked")
-        self._spans = _merged(place.span for place in [*self._places, self._asked])
+        self.spans = _merged(place.span for place in [*self._places, self._asked])
         self._foreign: dict[str, Any] = {}  # stored by another program, and kept for it
         self._saved = b""
 
@@ -66,7 +66,7 @@ class Retained:
         return self._access.write("plc", {"saves_tried": self._asked.read(memory), "storage_failing": failed})
 
     def _image(self, memory: Memory) -> bytes:
-        return b"".join([memory[span] for span in self._spans])
+        return b"".join([memory[span] for span in self.spans])
 
 
 @functools.lru_cache(maxsize=8)

@@ -5,13 +5,14 @@ import inspect
 from pathlib import Path
 
 NAMES = Path(__file__).with_name("670c40e") / "names.txt"
+WITHDRAWN = {"plc.unrolled"}  # it built Python from strings, for the shipped codecs alone
 
 
 def test_every_released_name_is_still_there():
     lost = []
     for line in NAMES.read_text().splitlines():
         module, _, names = line.partition(":")
-        for name in ["__name__", *names.split()]:
+        for name in [] if module in WITHDRAWN else ["__name__", *names.split()]:
             owner, _, member = name.partition(".")
             try:
                 found = getattr(importlib.import_module(module), owner)

@@ -2,7 +2,16 @@
 
 MODULES: dict[str, str] = {}
 
+
+def _constants(*names: str) -> dict[str, str]:
+    return {name: f"twin.aliases.constants:{name}" for name in names}
+
+
 ATTRIBUTES: dict[str, dict[str, str]] = {
+    "twin.devices.cryotel": _constants("GAIN", "INTEGRAL_GAIN"),
+    "twin.mechanics.kernel": _constants("ROUNDING", "SLIP_MEMORY"),
+    "twin.mechanics.statics": _constants("CONVERGED", "MOST_STEPS"),
+    "twin.mechanics.thermal": _constants("RATE_FILTER"),
     "twin.plant.plant": {"register_kinds": "twin.plant.kinds:register_kinds"},
     "twin.report.quantities": {"LONGEST_EXPRESSION": "plc.files.formula:LONGEST"},
     "twin.report.schema": {"blaming": "plc.files.diagnostics:blaming"},

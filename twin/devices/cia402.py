@@ -12,12 +12,13 @@ import transitions
 from plc.files.diagnostics import suggest
 from plc.files.yamlfile import Name
 from twin.devices.modbus import ILLEGAL_VALUE, ModbusDevice, ModbusSpec, Refusal
-from twin.devices.registers import RegisterMap, Slot, WordOrder, overlap
+from twin.devices.registers import Bank, RegisterMap, Slot, WordOrder, overlap
 from twin.devices.watchdog import Watchdog
 from twin.mechanics.brake import Brake
 from twin.mechanics.motor import Motor
 from twin.mechanics.sensors import MotorEncoder
-from twin.part import Signal
+from twin.part import Process, Signal
+from twin.terms import Term
 from twin.units import (
     RPM,
     Seconds,
@@ -49,6 +50,7 @@ STANDARD_MAP = {
     "mode": Slot(address=0x0201),
 }
 _WRITABLE = {"control_word", "speed", "torque_limit", "torque_offset", "release_brake", "watchdog", "mode"}
+_WATCHED = {"control_word", "release_brake", "watchdog", "mode"}  # cia402.st follows the others
 # With "remote" set, and "voltage enabled" from ready_to_switch_on onwards
 _STATUS_WORDS = {
     "switch_on_disabled": 0x0240,
@@ -121,7 +123,7 @@ class _PowerStage:
             self.trigger(event)
 
 
-class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec):
+class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec, compiled=True):
     """Only a quick stop, which the watchdog also begins, keeps the torque until the brake has closed.
 
     A trip, a loss of power or any other way out of `operation_enabled` drops the torque at once. The brake
@@ -134,24 +136,36 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         spec = self.spec
         self._motor = self.scope.part(spec.motor, Motor)
         self._brake = self.scope.part(spec.brake, Brake) if spec.brake else None
-        self._turns = self.scope.part(spec.encoder, MotorEncoder).turns if spec.encoder else self._motor.turns
+        encoder = self.scope.part(spec.encoder, MotorEncoder) if spec.encoder else None
+        self._turns, self._engine = (encoder or self._motor).turns, self.scope.clock.engine
         slots = {str(name): slot for name, slot in spec.registers.items()} if spec.registers else STANDARD_MAP
         self._encoder = RegisterMap(slots, spec.word_order).encoder
         self._decoder = RegisterMap({n: slots[n] for n in slots.keys() & _WRITABLE}, spec.word_order).decoder
         self._stage = _PowerStage(self._stage_changed)
-        self._values: dict[str, float] = {}
         self._watchdog = Watchdog(self.scope, lambda: self._stage.take("quick_stop"))
-        self._changes, self._released, self._per_ampere = 0, False, self._motor.spec.torque_constant
-        self._per_turn, self._peak_torque = spec.counts_per_turn, spec.peak_torque
+        self._changes = 0
+        self._number, self._row = self._engine.add(
+            "cia402_drives",
+            shaft=self._motor.location,
+            motor=self._motor.loop_location,
+            encoder=encoder.number if encoder else self._engine.add("sensors", on=self._motor.location)[0],
+            watchdog=self._watchdog.number,
+            per_turn=spec.counts_per_turn,
+            per_ampere=self._motor.spec.torque_constant,
+            peak_torque=spec.peak_torque,
+        )
+        self._values = Bank(self._row.registers, STANDARD_MAP)
+        self._values.lay_out(slots, spec.word_order, _WRITABLE, _WATCHED)
         super().assemble()
+        self.enter("CIA402_DRIVE", self._number, self._motor, *([encoder, encoder.body] if encoder else []))
 
     def lose_power(self) -> None:
         """Its encoder is incremental: it counts from here. The index is where the motor's angle is 0."""
-        self._values = dict.fromkeys(STANDARD_MAP, 0.0)
+        self._values.update(dict.fromkeys(STANDARD_MAP, 0.0))
         self._values.update(watchdog=self.spec.watchdog, mode=9, torque_limit=self.spec.peak_torque)
-        turns = self._turns()
-        self._origin, self._whole_turns = math.floor(turns * self.spec.counts_per_turn), math.floor(turns)
-        self._index_found, self._obeyed, self._last_write = False, (0, ""), (0, b"", 0)
+        turns, row = self._turns(), self._row
+        row.origin, row.whole_turns = math.floor(turns * row.per_turn), math.floor(turns)
+        row.index_found, self._obeyed = False, (0, "")
         self._stage.take("reset_fault")
         self._stage.take("fail" if "trip" in self.faults else "disable_voltage")
 
@@ -161,45 +175,31 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             self._stage.take("fail")
 
     def read(self, address: int, count: int) -> bytes:
-        motor, values, per_turn = self._motor, self._values, self._per_turn
-        turns = self._turns()
-        if (whole := math.floor(turns)) != self._whole_turns:
-            values["index_counts"] = (whole + (whole < self._whole_turns)) * per_turn - self._origin
-            self._whole_turns, self._index_found = whole, True
-        values["counts"] = math.floor(turns * per_turn) - self._origin
-        values["actual_speed"] = motor.velocity() / RPM
-        values["actual_torque"] = motor.current() * self._per_ampere
-        values["flags"] = self._released + 2 * self._index_found
-        return self._encoder(address, count)(values)
+        self._engine.call.MeasureDrive(self._number, self._turns())
+        return self._encoder(address, count)(self._values)
 
     def write(self, address: int, data: bytes) -> None:
-        if (address, data, self._changes) != self._last_write:  # to obey it again would change nothing
-            self._obey(self._decoder(address, len(data) // 2)(data))
-            self._last_write = address, data, self._changes
-        if self._feed:
-            self._watchdog.feed(self._feed)
-
-    def _obey(self, written: dict[str, float]) -> None:
+        written = self._decoder(address, len(data) // 2)(data)
         if written.get("mode", 9) not in VELOCITY_MODES or written.get("torque_limit", 0) < 0:
             raise Refusal(ILLEGAL_VALUE)
-        values, stage = self._values, self._stage
-        values |= written
-        self._feed = 0.0  # the seconds that this write gives the watchdog
+        values, stage, row = self._values, self._stage, self._row
+        values.update(written)
         if "control_word" in written and (written["control_word"], stage.state) != self._obeyed:
             self._control(round(written["control_word"]))
         if stage.state == "operation_enabled":
-            self._limit = min(values["torque_limit"], self._peak_torque) / self._per_ampere
-            self._offset = values["torque_offset"] / self._per_ampere
-            self._motor.run(values["speed"] * RPM, self._limit, self._offset)
+            row.current_limit = min(values["torque_limit"], row.peak_torque) / row.per_ampere
+            row.feed_forward = values["torque_offset"] / row.per_ampere
+            self._motor.run(values["speed"] * RPM, row.current_limit, row.feed_forward)
             if values["watchdog"] <= 0:
                 self._watchdog.disarm()
             elif "control_word" in written or "watchdog" in written:
-                self._feed = values["watchdog"]
+                self._watchdog.feed(values["watchdog"])
         if stage.state in ("switched_on", "operation_enabled"):
             self._release(values["release_brake"] % 2 == 1)
+        row.settled = self._obeyed == (values["control_word"], stage.state)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"status_word": lambda: self._values["status_word"]}
+        return {"status_word": Term.steady(lambda: round(self._values["status_word"]))}
 
     def _control(self, word: int) -> None:
         if word & ~self._obeyed[0] & 0x80 and "trip" not in self.faults:
@@ -208,34 +208,33 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._obeyed = word, self._stage.state
 
     def _release(self, released: bool) -> None:
-        if released != self._released:
-            self._released = released
+        if released != self._row.released:
+            self._row.released = released
             if self._brake:
                 self._brake.energise(released)
 
     def _stage_changed(self) -> None:
         state = self._stage.state
         self._changes += 1
+        self._row.settled, self._row.enabled = False, state == "operation_enabled"
         self._watchdog.disarm()
         self._values.update(status_word=_STATUS_WORDS[state], error_code=OVERCURRENT * (state == "fault"))
         if state == "quick_stop_active":
-            self._ramp_down(self._motor.velocity(), self._changes)
+            self.scope.clock.process(self._quick_stop(self._changes))
         elif state != "operation_enabled":
             self._motor.switch_off()
-            self._release(self._released and state == "switched_on")
+            self._release(self._row.released and state == "switched_on")
 
-    def _ramp_down(self, speed: float, change: int) -> None:
-        if change != self._changes:
-            return
-        speed = math.copysign(max(0.0, abs(speed) - self.spec.quick_stop * RAMP_TICK), speed)
-        self._motor.run(speed, self._limit, self._offset)
-        if speed:
-            self.scope.after(RAMP_TICK, lambda: self._ramp_down(speed, change))
-            return
-        self._release(False)
-        hold = BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0)
-        self.scope.after(hold, lambda: self._let_go(change))
-
-    def _let_go(self, change: int) -> None:
+    def _quick_stop(self, change: int) -> Process:
+        """It ramps down, closes the brake and lets go, unless its state changes on the way."""
+        clock, speed = self.scope.clock, self._motor.velocity()
+        while change == self._changes:
+            speed = math.copysign(max(0.0, abs(speed) - self.spec.quick_stop * RAMP_TICK), speed)
+            self._motor.run(speed, self._row.current_limit, self._row.feed_forward)
+            if not speed:
+                self._release(False)
+                yield clock.timeout(BRAKE_MARGIN + (self._brake.spec.delay if self._brake else 0))
+                break
+            yield clock.timeout(RAMP_TICK)
         if change == self._changes:
             self._stage.take("disable_voltage")

@@ -1,7 +1,7 @@
 """A Sunpower CryoTel Stirling cooler with its controller.
 
 Assumed: the lift is in proportion to the power and rises in a straight line with the cold head's temperature;
-the target outlives a loss of power; an unknown request is only echoed.
+the target outlives a loss of power; an unknown request is only echoed. cryotel.st pumps the heat.
 """
 
 from __future__ import annotations
@@ -12,13 +12,14 @@ from typing import Self
 
 import pydantic
 
+from plc.compiler.embedded import address_of
 from plc.files.yamlfile import Name
 from twin.devices.device import Device, DeviceSpec
 from twin.mechanics.thermal import ThermalNode
 from twin.part import Signal
+from twin.terms import Term
 from twin.units import Power, Temperature
 
-GAIN, INTEGRAL_GAIN = 50.0, 1.0  # as it is shipped; that they are W/K and W/(K·s) is assumed
 HOLDS_TEMPERATURE = 2
 
 _SETTING = re.compile(r"SET ([A-Z]+)(?:=(\d{1,3}(?:\.\d*)?))?")
@@ -41,30 +42,35 @@ class CryoTelSpec(DeviceSpec):
         return self
 
 
-class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec):
+class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec, compiled=True):
     """`trip` is an over-current, and `open` its own sensor. When `dead`, it lifts nothing and cannot tell."""
 
     FAULTS = (*Device.FAULTS, "trip", "open", "dead")
 
     def assemble(self) -> None:
         self._head = self.scope.part(self.spec.cold_head, ThermalNode)
-        self._sink = self.scope.part(self.spec.heat_sink, ThermalNode)
-        self._settings: dict[str, float] = {"TTARGET": 77}
-        self._power = self._integral = 0.0
-        self._head.network.pumps.append(self._pump)
+        spec, sink, engine = (
+            self.spec,
+            self.scope.part(self.spec.heat_sink, ThermalNode),
+            self.scope.clock.engine,
+        )
+        lift = {"top_power": spec.power, "lift": spec.lift, "lift_at": spec.lift_at, "lowest": spec.lowest}
+        number, self._row = engine.add(
+            "coolers", head=self._head.location, sink=sink.location[1], TTARGET=77, **lift
+        )
+        engine.state.cooler_count = number + 1
         super().assemble()
+        self.enter("CRYOTEL", number, self._head)
 
     def lose_power(self) -> None:
         self._head.network.advance()
-        self._settings |= _AT_POWER_ON
+        for name, value in _AT_POWER_ON.items():
+            setattr(self._row, name, value)
 
-    def inject(self, fault: str) -> None:
+    def faults_changed(self) -> None:
+        super().faults_changed()
         self._head.network.advance()
-        super().inject(fault)
-
-    def clear(self, fault: str) -> None:
-        self._head.network.advance()
-        super().clear(fault)
+        self._row.working, self._row.dead = self.running and not self._errors(), "dead" in self.faults
 
     def answer(self, received: bytearray) -> bytes:
         *lines, rest = received.split(b"\r")
@@ -75,11 +81,11 @@ class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec):
         return "".join(f"{text}\r\n" for text in replies).encode("latin-1")
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"power": self._power_now}
+        return {"power": Term.pushed(self._power_now, "PUSH_REAL", address_of(self._row, "power"))}
 
     def _power_now(self) -> float:
         self._head.network.advance()
-        return self._power
+        return float(self._row.power)
 
     def _errors(self) -> int:
         return sum(_ERROR_BITS.get(fault, 0) for fault in self.faults)
@@ -88,29 +94,12 @@ class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec):
         if request == "TC":
             return [f"{999.99 if 'open' in self.faults else self._head.temperature():06.2f}"]
         if request == "P":
-            return [f"{self._power:06.2f}"]
+            return [f"{self._row.power:06.2f}"]
         if request == "ERROR":
             return [f"{self._errors():06b}"]
         setting = _SETTING.fullmatch(request)
-        if not setting or setting[1] not in self._settings:
+        if not setting or setting[1] not in (*_AT_POWER_ON, "TTARGET"):
             return []
         if setting[2]:
-            self._settings[setting[1]] = float(setting[2])
-        return [f"{self._settings[setting[1]]:06.2f}"]
-
-    def _pump(self, step: float) -> None:
-        spec, settings, head = self.spec, self._settings, self._head.mass
-        if not self.running or settings["SSTOP"] or (self.faults and self._errors()):
-            self._power = self._integral = 0.0
-            return
-        if settings["PID"] == HOLDS_TEMPERATURE:
-            error = head.temperature - settings["TTARGET"]
-            if 0 < GAIN * error + self._integral < spec.power:
-                self._integral += INTEGRAL_GAIN * error * step
-            self._power = max(0.0, min(GAIN * error + self._integral, spec.power))
-        else:
-            self._power = min(settings["PWOUT"], spec.power)
-        share = max(0.0, head.temperature - spec.lowest) / (spec.lift_at - spec.lowest)
-        lift = 0 if "dead" in self.faults else spec.lift * share * self._power / spec.power
-        head.heat -= lift
-        self._sink.mass.heat += lift + self._power
+            setattr(self._row, setting[1], float(setting[2]))
+        return [f"{getattr(self._row, setting[1]):06.2f}"]

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import abc
 from collections.abc import Callable
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import pydantic
 import transitions
 
 from plc.files.yamlfile import Name
 from twin.devices.relay import Relay
-from twin.part import Part, Spec
+from twin.engine import names
+from twin.part import Part, Process, Spec
 from twin.units import Seconds
 
 LATE = 0.3  # seconds that the fault `late` adds to each reply
@@ -37,6 +38,8 @@ class Device(Part[D], abc.ABC):
         self._outages = self._boots = 0
         self._supply = self.scope.part(self.spec.supply, Relay) if self.spec.supply else None
         self.running, self._reply_time = not self._supply, self.spec.reply_time
+        self.number, self.port = self.scope.clock.engine.add("devices", reply_time=self._reply_time)
+        self.faults_changed()
         # It is its own model, since the methods that it would add here slow every attribute
         self._power_states = transitions.Machine(
             states=[
@@ -56,6 +59,14 @@ class Device(Part[D], abc.ABC):
         if self._supply:
             self._supply.watchers.append(lambda _: self._follow_supply())
         self.lose_power()
+
+    def enter(self, kind: str, row: int, *parts: Part[Any]) -> None:
+        """Let the engine answer ordinary requests, unless this or a part that it works with is a subclass."""
+        if all(part.COMPILED for part in (self, *parts)):
+            self.port.kind, self.port.row = getattr(names(), kind), row
+
+    def faults_changed(self) -> None:
+        self.port.sound = self.running and not self.faults
 
     @abc.abstractmethod
     def lose_power(self) -> None:
@@ -87,9 +98,13 @@ class Device(Part[D], abc.ABC):
     def inject(self, fault: str) -> None:
         if fault == "power_cycle":
             self._interrupt(+1)
-            self.scope.after(OUTAGE, lambda: self._interrupt(-1))
+            self.scope.clock.process(self._restore_power())
         else:
             super().inject(fault)
+
+    def _restore_power(self) -> Process:
+        yield self.scope.clock.timeout(OUTAGE)
+        self._interrupt(-1)
 
     def _interrupt(self, change: int) -> None:
         self._outages += change
@@ -100,17 +115,22 @@ class Device(Part[D], abc.ABC):
         self._power_states.dispatch("power_on" if supplied else "power_off")
 
     def _boot(self) -> None:
-        self._boots = boot = self._boots + 1
-        self.scope.after(
-            self.spec.boot_time, lambda: boot == self._boots and self._power_states.dispatch("booted")
-        )
+        self._boots += 1
+        self.scope.clock.process(self._booting(self._boots))
+
+    def _booting(self, boot: int) -> Process:
+        yield self.scope.clock.timeout(self.spec.boot_time)
+        if boot == self._boots:
+            self._power_states.dispatch("booted")
 
     def _come_up(self) -> None:
         self.running = True
+        self.faults_changed()
         self.wake()
 
     def _go_dark(self) -> None:
         self.running = False
+        self.faults_changed()
         self.lose_power()
         for watcher in self.on_power_loss:
             watcher()

@@ -47,36 +47,43 @@ class FaulhaberSpec(DeviceSpec):
     node: int = 0
 
 
-class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=FaulhaberSpec):
+class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=FaulhaberSpec, compiled=True):
+    """faulhaber.st answers the few commands that it gets in every cycle."""
+
     FAULTS = (*Device.FAULTS, "trip")
 
     def assemble(self) -> None:
         motor = self._motor = self.scope.part(self.spec.motor, Motor)
         self._queries: dict[str, Callable[[], object]] = {
-            "POS": lambda: (self._counts() - self._origin + 2**31) % 2**32 - 2**31,
+            "POS": lambda: (self._counts() - self._row.origin + 2**31) % 2**32 - 2**31,
             "GRC": lambda: round(abs(motor.current()) * 1000),
             "GN": lambda: round(motor.velocity() / RPM),
-            "GV": lambda: self._settings["V"],
+            "GV": lambda: self._row.speed,
             "OST": self._operating_status,
-            "CST": lambda: self._enabled << 10,
+            "CST": lambda: self._row.enabled << 10,
             "TEM": lambda: 110 if "trip" in self.faults else 25,
             "GTYP": lambda: "MCBL 3006",
             "VER": lambda: "Version twin",
         }
         self._node = self.spec.node
+        number, self._row = self.scope.clock.engine.add(
+            "faulhaber_drives", shaft=motor.location, motor=motor.loop_location
+        )
         super().assemble()
+        self.enter("FAULHABER_DRIVE", number, motor)
 
     def lose_power(self) -> None:
         self._settings = {name: initial for name, (_, _, initial) in _SETTINGS.items()}
-        self._enabled, self._origin = False, self._counts()
+        self._row.enabled, self._row.origin = False, self._counts()
+        self._share_settings()
         self._motor.switch_off(shorted=self._supply is not None and not self._supply.closed)
 
     def wake(self) -> None:
-        self._origin = self._counts()
+        self._row.origin = self._counts()
 
     def inject(self, fault: str) -> None:
         super().inject(fault)
-        if fault == "trip" and self._enabled:
+        if fault == "trip" and self._row.enabled:
             self._obey("DI", None)
 
     def answer(self, received: bytearray) -> bytes:
@@ -91,6 +98,7 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
         return replies.encode()
 
     def _obey(self, command: str, argument: int | None) -> str:
+        self._settings["V"] = self._row.speed
         if command in _SETTINGS:
             low, high, _ = _SETTINGS[command]
             if argument is None or not low <= argument <= high:
@@ -99,17 +107,23 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
         elif command == "EN" and "trip" in self.faults:
             return "Overtemperature - drive disabled"
         elif command in ("EN", "DI"):
-            self._enabled = command == "EN"
+            self._row.enabled = command == "EN"
         elif command == "HO":
-            self._origin = self._counts() - (argument or 0)
+            self._row.origin = self._counts() - (argument or 0)
         elif command != "CONTMOD":
             return "Command not available" if command in _NOT_EMULATED else "Unknown command"
-        if self._enabled:
+        self._share_settings()
+        if self._row.enabled:
             top = self._settings["SP"]
             self._motor.run(max(-top, min(self._settings["V"], top)) * RPM, self._current_limit())
         else:
             self._motor.switch_off()
         return "OK"
+
+    def _share_settings(self) -> None:
+        row, settings = self._row, self._settings
+        row.speed, row.top_speed, row.acknowledges = settings["V"], settings["SP"], settings["ANSW"] >= 2
+        row.current_limit = self._current_limit()
 
     def _current_limit(self) -> float:
         return min(self._settings["LPC"], self._settings["LCC"]) / 1000
@@ -118,5 +132,5 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
         return math.floor(self._motor.turns() * COUNTS_A_TURN)
 
     def _operating_status(self) -> int:
-        limiting = self._enabled and abs(self._motor.current()) >= self._current_limit()
+        limiting = self._row.enabled and abs(self._motor.current()) >= self._current_limit()
         return limiting << 4 | ("trip" in self.faults) << 7

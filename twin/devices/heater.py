@@ -6,11 +6,13 @@ from collections.abc import Mapping
 
 import pydantic
 
+from plc.compiler.embedded import address_of
 from plc.files.yamlfile import Name
 from twin.devices.relay import Actuator
 from twin.mechanics.instruments import FULL_SCALE
 from twin.mechanics.thermal import ThermalNode
 from twin.part import Signal, Spec
+from twin.terms import Term
 from twin.units import Power
 
 
@@ -19,26 +21,23 @@ class HeaterSpec(Spec):
     power: Power = pydantic.Field(gt=0, description="At full duty")
 
 
-class Heater(Actuator[HeaterSpec], kind="heater", spec=HeaterSpec):
+class Heater(Actuator[HeaterSpec], kind="heater", spec=HeaterSpec, compiled=True):
     FAULTS = ("open",)
 
     def assemble(self) -> None:
         self._node = self.scope.part(self.spec.on, ThermalNode)
-        self._word, self._power = 0, 0.0
+        self._engine = self.scope.clock.engine
+        self.number, self._row = self._engine.add(
+            "heaters", mass=self._node.location, full_power=self.spec.power
+        )
 
     def drive(self, word: int) -> None:
         self._node.network.advance()
-        power = 0 if self.faults or word > FULL_SCALE else self.spec.power * word / FULL_SCALE
-        self._node.mass.supply += power - self._power
-        self._word, self._power = word, power
+        self._engine.call.SetDuty(self.number, min(word, FULL_SCALE + 1))
 
-    def inject(self, fault: str) -> None:
-        super().inject(fault)
-        self.drive(self._word)
-
-    def clear(self, fault: str) -> None:
-        super().clear(fault)
-        self.drive(self._word)
+    def faults_changed(self) -> None:
+        self._row.broken = bool(self.faults)
+        self.drive(self._row.duty)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": lambda: self._power}
+        return {"": Term.pushed(lambda: self._row.power, "PUSH_REAL", address_of(self._row, "power"))}

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 import pydantic
 
-from plc import wire
 from twin.devices.device import Device, DeviceSpec
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE = 1, 2, 3, 4
@@ -43,6 +42,7 @@ class ModbusDevice(Device[M]):
         self.rtu = False  # set by a serial line, which hands it one whole frame at a time
         self._unit = self.spec.unit
         super().assemble()
+        self.port.unit = self._unit
 
     @abc.abstractmethod
     def read(self, address: int, count: int) -> bytes:
@@ -86,10 +86,16 @@ class ModbusDevice(Device[M]):
             return bytes((pdu[0] | 0x80, refusal.code))
 
     def _answer_frame(self, frame: bytes) -> bytes:
-        if not 4 <= len(frame) <= 256 or wire.checked(frame[:-2]) != frame:
+        if not 4 <= len(frame) <= 256 or self._checked(frame[:-2]) != frame:
             return b""
         reply = frame[:1] + self.serve(frame[1:-2])
-        return b"" if frame[0] == BROADCAST else wire.checked(reply)
+        return b"" if frame[0] == BROADCAST else self._checked(reply)
+
+    def _checked(self, data: bytes) -> bytes:
+        """With the CRC that ends an RTU frame."""
+        engine = self.scope.clock.engine
+        engine.say(data, engine.call.AppendCrc)
+        return engine.said()
 
 
 @functools.lru_cache(maxsize=256)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import array
 import functools
 import math
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping
 from typing import Literal
 
 import pydantic
 
-from plc import unrolled
 from plc.files.yamlfile import Entry
-from plc.wire import swapped
 from twin.devices.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Refusal
+from twin.engine import Row
 
 _CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "int64": "q", "float32": "f"}
 
@@ -36,7 +36,7 @@ class Slot(Entry):
 
     @property
     def words(self) -> int:
-        return struct.calcsize(">" + _CODES[self.type]) // 2
+        return int(self.type[-2:]) // 16
 
 
 class RegisterMap:
@@ -44,36 +44,39 @@ class RegisterMap:
 
     def __init__(self, slots: Mapping[str, Slot], word_order: WordOrder) -> None:
         self._at = {slot.address: (str(name), slot) for name, slot in slots.items()}
-        self._order, self._wire = (">", "{}") if word_order == "high_first" else ("<", "swapped({})")
-        self.encoder, self.decoder = functools.cache(self._encoder), functools.cache(self._decoder)
+        self._low_first = word_order == "low_first"
 
-    def _encoder(self, address: int, count: int) -> Callable[[Mapping[str, float]], bytes]:
+    def encoder(self, address: int, count: int) -> Callable[[Mapping[str, float]], bytes]:
         """A whole number that is too large for its registers rolls over. Raises `Refusal`."""
-        cells, codes = [], self._order
-        for name, slot in self._span(address, count).items():
-            raw = unrolled.scaled(unrolled.item("values", name), "/", slot.scale)
-            is_real = slot.type == "float32"
-            cells.append(raw if is_real else f"round({raw}) & {(1 << 16 * slot.words) - 1}")
-            codes += "f" if is_real else _CODES[slot.type].upper()
-        statement = "return " + self._wire.format(f"pack({', '.join(cells)})")
-        return unrolled.function(
-            "values", [statement], pack=struct.Struct(codes).pack, round=round, swapped=swapped
-        )
+        return functools.partial(self._encode, self._span(address, count))
 
-    def _decoder(self, address: int, count: int) -> Callable[[bytes], dict[str, float]]:
+    def decoder(self, address: int, count: int) -> Callable[[bytes], dict[str, float]]:
         """It, and what it gives, raise `Refusal`."""
-        slots = self._span(address, count)
-        entries = []
-        for n, (name, slot) in enumerate(slots.items()):
-            raw = f"finite(raw[{n}])" if slot.type == "float32" else f"raw[{n}]"
-            entries.append(f"{name!r}: {unrolled.scaled(raw, '*', slot.scale)}")
-        return unrolled.function(
-            "data",
-            [f"raw = unpack({self._wire.format('data')})", f"return {{{', '.join(entries)}}}"],
-            unpack=struct.Struct(self._order + "".join(_CODES[slot.type] for slot in slots.values())).unpack,
-            swapped=swapped,
-            finite=_finite,
-        )
+        return functools.partial(self._decode, self._span(address, count))
+
+    def _encode(self, slots: Mapping[str, Slot], values: Mapping[str, float]) -> bytes:
+        data = b""
+        for name, slot in slots.items():
+            raw = values[name] if slot.scale == 1 else values[name] / slot.scale
+            if slot.type == "float32":
+                data += self._ordered(struct.pack(">f", raw))
+            else:
+                data += self._ordered((round(raw) % (1 << 16 * slot.words)).to_bytes(2 * slot.words))
+        return data
+
+    def _decode(self, slots: Mapping[str, Slot], data: bytes) -> dict[str, float]:
+        values = {}
+        for name, slot in slots.items():
+            own, data = data[: 2 * slot.words], data[2 * slot.words :]
+            (raw,) = struct.unpack(f">{_CODES[slot.type]}", self._ordered(own))
+            if not math.isfinite(raw):
+                raise Refusal(ILLEGAL_VALUE)
+            values[name] = raw if slot.scale == 1 else raw * slot.scale
+        return values
+
+    def _ordered(self, value: bytes) -> bytes:
+        """Between the order of a value's registers on the wire, and that with the highest first."""
+        return swapped(value)[::-1] if self._low_first else value
 
     def _span(self, address: int, count: int) -> dict[str, Slot]:
         slots, end = {}, address
@@ -85,10 +88,54 @@ class RegisterMap:
         return slots
 
 
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise Refusal(ILLEGAL_VALUE)
-    return value
+class Bank(MutableMapping[str, float]):
+    """Values by name that lie in the engine, which serves their registers: see registers.st."""
+
+    def __init__(self, row: Row, names: Collection[str]) -> None:
+        self._row, self._held, self._places = row, row.held, {name: n for n, name in enumerate(names)}
+
+    def lay_out(
+        self,
+        slots: Mapping[str, Slot],
+        word_order: WordOrder,
+        writable: Collection[str],
+        watched: Collection[str],
+    ) -> None:
+        """A write that changes a `watched` value is left to Python."""
+        self._row.slot_count, self._row.low_first = len(slots), word_order == "low_first"
+        by_address = sorted(slots.items(), key=lambda item: item[1].address)
+        for row, (name, slot) in zip(self._row.slots, by_address, strict=False):
+            row.address, row.words, row.scale, row.value = (
+                slot.address,
+                slot.words,
+                slot.scale,
+                self._places[name],
+            )
+            row.is_real, row.signed = slot.type == "float32", slot.type.startswith("int")
+            row.writable, row.watched = name in writable, name in watched
+
+    def __getitem__(self, name: str) -> float:
+        value: float = self._held[self._places[name]]
+        return value
+
+    def __setitem__(self, name: str, value: float) -> None:
+        self._held[self._places[name]] = value
+
+    def __delitem__(self, name: str) -> None:
+        raise TypeError("a register cannot be taken away")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+
+def swapped(data: bytes) -> bytes:
+    """With each register's two bytes exchanged. A value with its low word first is then little-endian."""
+    words = array.array("H", data)
+    words.byteswap()
+    return words.tobytes()
 
 
 def overlap(slots: Mapping[str, Slot]) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 
 import pydantic
 
-from twin.part import Part, S, Signal, Spec
+from twin.part import Part, Process, S, Signal, Spec
+from twin.terms import Term
 from twin.units import Seconds
 
 
@@ -21,19 +22,20 @@ class RelaySpec(Spec):
     delay: Seconds = pydantic.Field(0.01, ge=0, description="From its coil to its contacts")
 
 
-class Relay(Actuator[RelaySpec], kind="relay", spec=RelaySpec):
+class Relay(Actuator[RelaySpec], kind="relay", spec=RelaySpec, compiled=True):
     def assemble(self) -> None:
         self.closed = False
         self.watchers: list[Callable[[bool], None]] = []
 
     def drive(self, word: int) -> None:
-        self.scope.after(self.spec.delay, lambda: self._switch(bool(word)))
+        self.scope.clock.process(self._switch(bool(word)))
 
-    def _switch(self, closed: bool) -> None:
+    def _switch(self, closed: bool) -> Process:
+        yield self.scope.clock.timeout(self.spec.delay)
         if closed != self.closed:
             self.closed = closed
             for watcher in self.watchers:
                 watcher(closed)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": lambda: self.closed}
+        return {"": Term.steady(lambda: self.closed)}

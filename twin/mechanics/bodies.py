@@ -12,6 +12,7 @@ from plc.files.yamlfile import Entry, Name, Placed
 from twin.mechanics import kernel
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec
+from twin.terms import Term
 from twin.units import (
     DEGREE,
     MILLIMETRE,
@@ -82,6 +83,7 @@ class Body(Part[B]):
             fade_speed=spec.fade_speed * self.UNIT,
             viscous=spec.viscous,
         )
+        self.location = self.system.number, self.index  # as the engine names it
         self._numbers: Sequence[float] = kernel.numbers_of(self.record)
         if drag := spec.drag:
             self.record["drag_origin"] = drag.unwound * self.UNIT
@@ -99,7 +101,17 @@ class Body(Part[B]):
         return self._numbers[_VELOCITY]
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": lambda: self.position() / self.UNIT, "velocity": lambda: self.velocity() / self.UNIT}
+        return {"": self.position_term() / self.UNIT, "velocity": self.velocity_term() / self.UNIT}
+
+    def position_term(self) -> Term:
+        return (
+            Term.pushed(self.position, "PUSH_POSITION", *self.location)
+            if self.COMPILED
+            else Term(self.position)
+        )
+
+    def velocity_term(self) -> Term:
+        return self.system.field(self.record, "velocity", self.velocity)
 
     def damage(self) -> Iterator[str]:
         self.system.advance()
@@ -125,11 +137,11 @@ class Body(Part[B]):
         self.record["jammed"] = jammed
 
 
-class Rotor(Body[BodySpec], kind="rotor", spec=BodySpec):
+class Rotor(Body[BodySpec], kind="rotor", spec=BodySpec, compiled=True):
     """A body that turns; its positions are in degrees."""
 
 
-class Slide(Body[BodySpec], kind="slide", spec=BodySpec):
+class Slide(Body[BodySpec], kind="slide", spec=BodySpec, compiled=True):
     """A body that moves along a line; its positions are in millimetres."""
 
     UNIT = MILLIMETRE

@@ -10,7 +10,8 @@ import pydantic
 from plc.files.yamlfile import Name
 from twin.mechanics.bodies import Body
 from twin.mechanics.motor import Motor
-from twin.part import Part, Signal, Spec
+from twin.part import Part, Process, Signal, Spec
+from twin.terms import Term
 from twin.units import DEGREE, BodyForce, BodyPosition, Seconds, check_suits
 
 
@@ -20,7 +21,7 @@ class BrakeSpec(Spec):
     delay: Seconds = pydantic.Field(0.1, ge=0, description="From its coil to its pads, either way: s")
 
 
-class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec):
+class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec, compiled=True):
     """Springs close it and its coil opens it. A pulse shorter than its delay does nothing."""
 
     def assemble(self) -> None:
@@ -34,10 +35,11 @@ class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec):
     def energise(self, energised: bool) -> None:
         if energised != self.energised:
             self.energised = energised
-            self._changes = change = self._changes + 1
-            self.scope.after(self.spec.delay, lambda: self._follow_coil(change))
+            self._changes += 1
+            self.scope.clock.process(self._follow_coil(self._changes))
 
-    def _follow_coil(self, change: int) -> None:
+    def _follow_coil(self, change: int) -> Process:
+        yield self.scope.clock.timeout(self.spec.delay)
         if change == self._changes and self.closed == self.energised:
             self._body.system.advance()
             self.closed = not self.energised
@@ -46,7 +48,7 @@ class Brake(Part[BrakeSpec], kind="brake", spec=BrakeSpec):
                 watcher()
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"closed": lambda: self.closed}
+        return {"closed": Term.steady(lambda: self.closed)}
 
 
 class RunawaySpec(Spec):

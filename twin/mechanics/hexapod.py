@@ -22,6 +22,7 @@ from twin.mechanics.motor import Motor
 from twin.mechanics.statics import Stance
 from twin.mechanics.system import System
 from twin.part import Part, Signal, Spec
+from twin.terms import Term
 from twin.units import (
     DEGREE,
     MILLIMETRE,
@@ -55,7 +56,7 @@ class LegSpec(BodySpec):
     )
 
 
-class Leg(Body[LegSpec], kind="leg", spec=LegSpec):
+class Leg(Body[LegSpec], kind="leg", spec=LegSpec, compiled=True):
     """Its position is its length less the nominal one. The nut's preload is its motor's friction.
 
     With the fault `jam` the nut seizes on the screw, and the motor cannot turn.
@@ -77,6 +78,7 @@ class Leg(Body[LegSpec], kind="leg", spec=LegSpec):
             stiffness=spec.stiffness,
             damping=2 * spec.damping * math.sqrt(spec.stiffness * spec.inertia),
         )
+        self.load_index = len(self.system.tables[3])
         self.load = self.system.add_load(body=self.index, other=self.index, scale=1)
 
     def place(self, position: float, nominal_load: float) -> None:
@@ -120,7 +122,7 @@ class PlatformSpec(Spec):
     start: Start = Start()
 
 
-class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
+class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec, compiled=True):
     """Tension is positive. The pose's angles are those of R = Rz·Ry·Rx."""
 
     def assemble(self) -> None:
@@ -132,33 +134,39 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         self._zero = self._stance()
         if not self._zero["lengths"].all() or np.linalg.cond(self._zero["lines"]) > 1e6:
             raise CheckError.single(spec.at("legs"), "bad-value", "these legs cannot hold a platform")
-        self._worst_bends = np.zeros((2, 6))
-        self._collapsed = False
+        self._engine = self.scope.clock.engine
+        self._number, self._row = self._engine.add("platforms", period=STATICS_PERIOD)
         drawn = [self.random.uniform(*getattr(spec.start, axis)) for axis in AXES]
-        self._latest = self._stance(drawn[:3], drawn[3:])
-        self._gravity, self._nominal = np.array([0.0, 0.0, spec.weight]), self._zero["lengths"]
-        positions = self._latest["lengths"] - self._nominal
-        for leg, position, load in zip(self._legs, positions, self._loads(self._zero), strict=True):
-            leg.place(position, load)
-        self._truth_at, self._truth = math.nan, self._latest
+        start, self._gravity = self._stance(drawn[:3], drawn[3:]), np.array([0.0, 0.0, spec.weight])
+        statics.fill(self._row, mobile=self._mobile, fixed=self._fixed, centre=self._centre)
+        statics.fill(self._row, zero=self._zero, latest=start, nominal=self._zero["lengths"])
+        positions = start["lengths"] - self._zero["lengths"]
+        for n, (leg, load) in enumerate(zip(self._legs, self._loads(self._zero), strict=True)):
+            leg.place(positions[n], load)
+            self._row.legs[n], self._row.loads[n] = leg.location, leg.load_index
         self.scope.condition(spec.elevation).watch(self._tilt)
         if spec.expansion:
             self.scope.condition(spec.expansion.temperature).watch(self._expand)
-        self.scope.after(STATICS_PERIOD, self._keep_up)
+        self._engine.call.StartPlatform(self._number)
 
     def signals(self) -> Mapping[str, Signal]:
         return {
-            **{axis: functools.partial(self._coordinate, n) for n, axis in enumerate(AXES)},
+            **{
+                axis: Term.pushed(functools.partial(self._coordinate, n), "PUSH_COORDINATE", self._number, n)
+                for n, axis in enumerate(AXES)
+            },
             **{f"load_{n + 1}": functools.partial(self._load, n) for n in range(6)},
             "joint_angle": self._joint_angle,
         }
 
     def damage(self) -> Iterator[str]:
-        for end, bends in zip(("fixed", "mobile"), self._worst_bends, strict=True):
+        for end, bends in zip(
+            ("fixed", "mobile"), statics.view(self._row, "bends").reshape(2, 6), strict=True
+        ):
             for name, bend in zip(self.spec.legs, bends, strict=True):
                 if bend > self.spec.joint_limit:
                     yield f"the {end} joint of {name} was bent to {bend / DEGREE:.2f}°"
-        if self._collapsed:
+        if self._row.collapsed:
             yield "it was driven into a singularity"
 
     def _stance(self, shift: Sequence[float] = (0, 0, 0), angles: Sequence[float] = ()) -> Stance:
@@ -169,13 +177,6 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         statics.measure(stance, self._mobile, self._fixed)
         return stance
 
-    def _solve(self) -> Stance:
-        """The stance in which its legs have their present lengths; the latest itself, if that will do."""
-        stance, lengths = self._latest.copy(), self._nominal + [leg.position() for leg in self._legs]
-        steps = statics.settle(stance, lengths, self._mobile, self._fixed)
-        self._collapsed |= steps < 0
-        return stance if steps > 0 else self._latest
-
     def _loads(self, stance: Stance) -> list[float]:
         tensions: list[float] = statics.loads(stance, self._centre, self._gravity).tolist()
         return tensions
@@ -185,45 +186,27 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec):
         statics.note_bends(self._now(), self._zero, bends)
         return float(bends.max()) / DEGREE
 
-    def _bear(self) -> None:
-        self._system.advance()
-        for leg, load in zip(self._legs, self._loads(self._latest), strict=True):
-            leg.load["constant"] = load
-        statics.note_bends(self._latest, self._zero, self._worst_bends)
-
-    def _keep_up(self) -> None:
-        if (stance := self._solve()) is not self._latest:
-            self._latest = stance
-            self._bear()
-        self.scope.after(STATICS_PERIOD, self._keep_up)
-
     def _tilt(self, elevation: float) -> None:
         self._gravity = self.spec.weight * np.array(
             [0, math.cos(elevation * DEGREE), math.sin(elevation * DEGREE)]
         )
-        self._bear()
+        self._system.advance()
+        statics.fill(self._row, weight=self._gravity)
+        self._engine.call.ReloadLegs(self._number)
 
     def _expand(self, temperature: float) -> None:
         expansion = self.spec.expansion
         assert expansion
-        self._nominal = self._zero["lengths"] * (
-            1 + expansion.coefficient * (temperature - expansion.nominal_at)
-        )
-        self._truth_at = math.nan
+        growth = expansion.coefficient * (temperature - expansion.nominal_at)
+        statics.fill(self._row, nominal=self._zero["lengths"] * (1 + growth))
 
     def _now(self) -> Stance:
-        if self._truth_at != self.scope.clock.now:
-            self._truth_at, self._truth = self.scope.clock.now, self._solve()
-        return self._truth
+        self._coordinate(0)
+        return statics.view(self._row, "present").copy()[0]
 
     def _load(self, leg: int) -> float:
         return self._loads(self._now())[leg]
 
     def _coordinate(self, axis: int) -> float:
-        r, shift = self._now()["rotation"], self._now()["shift"]
-        if axis < 3:
-            return float(shift[axis]) / MILLIMETRE
-        sine, cosine = ((r[2, 1], r[2, 2]), (-r[2, 0], math.hypot(r[0, 0], r[1, 0])), (r[1, 0], r[0, 0]))[
-            axis - 3
-        ]
-        return math.atan2(sine, cosine) / DEGREE
+        self._system.advance()
+        return float(self._engine.call.Coordinate(self._number, axis))

@@ -9,6 +9,7 @@ from typing import ClassVar
 import pydantic
 
 from plc.files.yamlfile import Name, Placed
+from twin.engine import names
 from twin.mechanics.sensors import Sensor
 from twin.mechanics.thermal import ThermalNode
 from twin.part import S, Spec
@@ -36,6 +37,13 @@ class AnalogueSensor(Sensor[S]):
         self._held = self.word()
         super().inject(fault)
 
+    def faults_changed(self) -> None:
+        """While it has a fault, each of the shipped ones reads the same all the time."""
+        if self.number is not None:
+            self._row.stuck = bool(self.faults)
+            if self.faults or self._row.kind == names().STEADY:
+                self._row.held = self.word()
+
 
 class ThermometerSpec(Spec):
     on: Name
@@ -44,19 +52,23 @@ class ThermometerSpec(Spec):
     lag: Seconds = pydantic.Field(0, ge=0)
 
 
-class Thermometer(AnalogueSensor[ThermometerSpec], kind="thermometer", spec=ThermometerSpec):
+class Thermometer(AnalogueSensor[ThermometerSpec], kind="thermometer", spec=ThermometerSpec, compiled=True):
     """A Pt100 on a terminal that counts hundredths of a degree Celsius."""
 
     FAULTS = ("open", "shorted", "frozen")
 
     def assemble(self) -> None:
-        self._node = self.scope.part(self.spec.on, ThermalNode)
-        self._zero = 273.15 + self.random.uniform(-1, 1) * self.spec.error
+        spec, node = self.spec, self.scope.part(self.spec.on, ThermalNode)
+        self._network, zero = node.network, 273.15 + self.random.uniform(-1, 1) * spec.error
+        self.enter(
+            "THERMOMETER", node, on=node.location, offset=-zero, noise=spec.noise, lag=spec.lag, gain=100
+        )
 
     def counts(self) -> float:
         if self.faults:
             return FULL_SCALE if "open" in self.faults else -FULL_SCALE
-        return (self._node.temperature(self.spec.lag) - self.random.gauss(self._zero, self.spec.noise)) * 100
+        self._network.advance()
+        return float(self.scope.clock.engine.call.Count(self._number))
 
 
 class ReaderSpec(Spec):
@@ -68,27 +80,30 @@ class TransducerSpec(ReaderSpec):
     noise: NotNegative = pydantic.Field(0, description="Of one reading; rms")
 
 
-class Transducer(AnalogueSensor[TransducerSpec], kind="transducer", spec=TransducerSpec):
+class Transducer(AnalogueSensor[TransducerSpec], kind="transducer", spec=TransducerSpec, compiled=True):
     """Its reading is in proportion to a condition. With the fault `open` it is at full scale."""
 
     FAULTS = ("open", "frozen")
 
     def assemble(self) -> None:
-        self._condition = self.scope.condition(self.spec.reads)
+        self.enter("ANALOGUE", noise=self.spec.noise, gain=FULL_SCALE / self.spec.full_scale)
+        self.scope.condition(self.spec.reads).watch(lambda value: setattr(self._row, "offset", value))
 
     def counts(self) -> float:
         if self.faults:
             return FULL_SCALE
-        return self.random.gauss(self._condition.value, self.spec.noise) / self.spec.full_scale * FULL_SCALE
+        return float(self.scope.clock.engine.call.Count(self._number))
 
 
-class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSpec):
+class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSpec, compiled=True):
     """A Pfeiffer PKR 251 on a 10 V input. Its condition is in millibars."""
 
     FAULTS = ("unplugged", "defective", "frozen")
 
     def assemble(self) -> None:
         self._pressure = self.scope.condition(self.spec.reads)
+        self.enter("STEADY")
+        self._pressure.watch(lambda _: self.faults_changed())
 
     def counts(self) -> float:
         volts = 6.8 + 0.6 * math.log10(max(5e-9, min(self._pressure.value, 1000)))
@@ -97,13 +112,19 @@ class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSp
         return volts / 10 * FULL_SCALE
 
 
-class Button(Sensor[ReaderSpec], kind="button", spec=ReaderSpec):
+class Button(Sensor[ReaderSpec], kind="button", spec=ReaderSpec, compiled=True):
     """A normally closed contact, which is pressed while its condition is not 0."""
 
     FAULTS = ("stuck_on", "stuck_off")
 
     def assemble(self) -> None:
         self._pressed = self.scope.condition(self.spec.reads)
+        self.enter("STEADY")
+        self._pressed.watch(lambda _: self.faults_changed())
+
+    def faults_changed(self) -> None:
+        if self.number is not None:
+            self._row.held = self.word()
 
     def word(self) -> int:
         return not ("stuck_on" in self.faults if self.faults else self._pressed.value)

@@ -10,6 +10,7 @@ import pydantic
 from twin.mechanics import kernel
 from twin.mechanics.bodies import Body, BodySpec
 from twin.part import Signal
+from twin.terms import Term
 from twin.units import RPM, RadiansPerSecond, Seconds, TorqueConstant, TorsionalDamping
 
 _SETPOINT, _LIMIT, _FEED_FORWARD, _CURRENT = kernel.places(
@@ -31,13 +32,14 @@ class MotorSpec(BodySpec):
     )
 
 
-class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
+class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec, compiled=True):
     def assemble(self) -> None:
         super().assemble()
         spec = self.spec
         gain = (spec.gain or spec.inertia * spec.bandwidth) / spec.torque_constant
         self.holding = False  # its loop is closed, and may give torque
         self.watchers: list[Callable[[], None]] = []  # told when that changes
+        self.loop_location = self.system.number, len(self.system.tables[2])
         self.loop = self.system.add_motor(
             body=self.index,
             mode=kernel.COASTING,
@@ -75,10 +77,11 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec):
         return self.position() / math.tau
 
     def signals(self) -> Mapping[str, Signal]:
+        current = self.system.field(self.loop, "current", self.current)
         return {
             **super().signals(),
-            "speed": lambda: self.velocity() / RPM,
-            "current": self.current,
-            "torque": lambda: self.current() * self.spec.torque_constant,
-            "on": lambda: int(self.loop["mode"] == kernel.VELOCITY_LOOP),
+            "speed": self.velocity_term() / RPM,
+            "current": current,
+            "torque": current * self.spec.torque_constant,
+            "on": Term.steady(lambda: int(self.loop["mode"] == kernel.VELOCITY_LOOP)),
         }

@@ -56,7 +56,9 @@ class RimDrive(Part[R]):
         return float(self.record["force"]) / self.spec.wheel_radius
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"force": self.force}
+        return {
+            "force": (self.system.field(self.record, "force") / self.spec.wheel_radius).read_by(self.force)
+        }
 
 
 class FrictionWheelSpec(RimDriveSpec):
@@ -65,7 +67,9 @@ class FrictionWheelSpec(RimDriveSpec):
     scuffs_after: Millimetres = pydantic.Field(math.inf, description="To slide further in all is damage")
 
 
-class FrictionWheel(RimDrive[FrictionWheelSpec], kind="friction_wheel", spec=FrictionWheelSpec):
+class FrictionWheel(
+    RimDrive[FrictionWheelSpec], kind="friction_wheel", spec=FrictionWheelSpec, compiled=True
+):
     """It slides on its rail once it is asked for more than its preload can carry."""
 
     FAULTS = ("slack",)
@@ -79,16 +83,12 @@ class FrictionWheel(RimDrive[FrictionWheelSpec], kind="friction_wheel", spec=Fri
         self.system.advance()
         return float(self.record["unjammed_slip"]) * self.spec.wheel_radius
 
-    def inject(self, fault: str) -> None:
-        super().inject(fault)
-        self._press()
-
-    def clear(self, fault: str) -> None:
-        super().clear(fault)
+    def faults_changed(self) -> None:
         self._press()
 
     def signals(self) -> Mapping[str, Signal]:
-        return {**super().signals(), "slid": lambda: self.slid() / MILLIMETRE}
+        slid = (self.system.field(self.record, "unjammed_slip") * self.spec.wheel_radius).read_by(self.slid)
+        return {**super().signals(), "slid": slid / MILLIMETRE}
 
     def damage(self) -> Iterator[str]:
         if self.slid() > self.spec.scuffs_after:
@@ -105,7 +105,7 @@ class ChainSpec(RimDriveSpec):
     slack: Millimetres = pydantic.Field(0, ge=0, description="What the tensioners leave")
 
 
-class Chain(RimDrive[ChainSpec], kind="chain", spec=ChainSpec):
+class Chain(RimDrive[ChainSpec], kind="chain", spec=ChainSpec, compiled=True):
     """A chain round the ring. The wheel is its sprocket."""
 
     def assemble(self) -> None:

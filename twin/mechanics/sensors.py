@@ -1,21 +1,33 @@
-"""Encoders and switches. Each gives the raw word that a terminal would read."""
+"""Encoders and switches. Each gives the raw word that a terminal would read; sensors.st works it out."""
 
 from __future__ import annotations
 
 import abc
 import math
+import random
 from collections.abc import Mapping
 from typing import Any, Literal, TypeVar
 
 import pydantic
 
 from plc.files.yamlfile import Name
+from twin.engine import names
 from twin.mechanics.bodies import Body, Rotor
 from twin.part import Part, S, Signal, Spec
 from twin.units import Arcseconds, BodyPosition, Millimetres, Positive, check_suits
 
 
 class Sensor(Part[S], abc.ABC):
+    number: int | None = None  # its row among the engine's sensors, if the engine can read it
+
+    def enter(self, kind: str, *parts: Part[Any], **fields: object) -> None:
+        """Take a row in the engine. `parts` are those that it reads."""
+        engine = self.scope.clock.engine
+        chance = random.Random(f"{self.scope.seed} {self.path} noise").getrandbits(64)
+        self._number, self._row = engine.add("sensors", kind=getattr(names(), kind), chance=chance, **fields)
+        if all(part.COMPILED for part in (self, *parts)):
+            self.number = self._number
+
     @abc.abstractmethod
     def word(self) -> int:
         """What it reads now."""
@@ -57,6 +69,24 @@ class Encoder(Sensor[E]):
         self._held = self.word()
         super().inject(fault)
 
+    def faults_changed(self) -> None:
+        if self.number is not None:
+            self._row.stuck, self._row.held = "frozen" in self.faults, self._held
+            self._row.jump = self.spec.jump * self.body.UNIT * ("jump" in self.faults)
+
+
+class CountingEncoder(Encoder[E]):
+    """Its count is in proportion to the position, but for an error that is a sine of that."""
+
+    def count(self, error: float, wavenumber: float, zero: int, counts: int, gray: bool = False) -> None:
+        """The error is in SI. It rolls over after `counts`."""
+        fields = {"error": error, "wavenumber": wavenumber, "phase": self._phase, "gray": gray}
+        fields |= {"gain": 1 / self.count_size(), "zero": zero % counts, "counts": counts}
+        self.enter("COUNTING", self.body, on=self.body.location, **fields)
+
+    def encode(self, position: float) -> int:
+        return int(self.scope.clock.engine.call.Encode(self._number, position))
+
 
 class AbsoluteEncoderSpec(EncoderSpec):
     ratio: Positive = pydantic.Field(1, description="Turns of its shaft for one of the body")
@@ -67,24 +97,15 @@ class AbsoluteEncoderSpec(EncoderSpec):
     error: Arcseconds = pydantic.Field(0, description="Amplitude at its shaft, once a turn")
 
 
-class AbsoluteEncoder(Encoder[AbsoluteEncoderSpec], kind="absolute_encoder", spec=AbsoluteEncoderSpec):
+class AbsoluteEncoder(
+    CountingEncoder[AbsoluteEncoderSpec], kind="absolute_encoder", spec=AbsoluteEncoderSpec, compiled=True
+):
     def assemble(self) -> None:
         spec = self.spec
         self.scope.part(spec.on, Rotor)
         super().assemble()
-        self._ratio, self._error, self._zero, self._gray = (
-            spec.ratio,
-            spec.error,
-            spec.zero,
-            spec.code == "gray",
-        )
-        self._per_turn, self._counts = 1 << spec.bits, 1 << spec.bits + spec.turn_bits
-
-    def encode(self, position: float) -> int:
-        shaft = position * self._ratio
-        turns = (shaft + self._error * math.sin(shaft + self._phase)) / math.tau
-        count = (math.floor(turns * self._per_turn + 0.5) + self._zero) % self._counts
-        return count ^ count >> 1 if self._gray else count
+        counts = 1 << spec.bits + spec.turn_bits
+        self.count(spec.error / spec.ratio, spec.ratio, spec.zero, counts, gray=spec.code == "gray")
 
     def count_size(self) -> float:
         return math.tau / (self.spec.ratio * (1 << self.spec.bits))
@@ -96,17 +117,14 @@ class TapeEncoderSpec(EncoderSpec):
     error: Arcseconds = pydantic.Field(0, description="Amplitude, once a period")
 
 
-class TapeEncoder(Encoder[TapeEncoderSpec], kind="tape_encoder", spec=TapeEncoderSpec):
+class TapeEncoder(CountingEncoder[TapeEncoderSpec], kind="tape_encoder", spec=TapeEncoderSpec, compiled=True):
     """A tape round a rotor. It is absolute within a turn, and counts from 0 at the angle 0."""
 
     def assemble(self) -> None:
         self.scope.part(self.spec.on, Rotor)
         super().assemble()
         self._counts = self.spec.periods * self.spec.interpolation
-
-    def encode(self, position: float) -> int:
-        angle = position + self.spec.error * math.sin(self.spec.periods * position + self._phase)
-        return math.floor(angle / math.tau * self._counts + 0.5) % self._counts
+        self.count(self.spec.error, self.spec.periods, 0, self._counts)
 
     def count_size(self) -> float:
         return math.tau / self._counts
@@ -121,21 +139,22 @@ class OffsetSensorSpec(EncoderSpec):
     noise: Millimetres = pydantic.Field(0, ge=0, description="Peak to peak")
 
 
-class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetSensorSpec):
+class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetSensorSpec, compiled=True):
     """A linear sensor between two rotors. It reads half scale when they are aligned, and saturates."""
 
     def assemble(self) -> None:
         self.scope.part(self.spec.on, Rotor)
         super().assemble()
-        self._other = self.scope.part(self.spec.relative_to, Rotor)
-        self._size, self._middle = self.count_size(), 1 << self.spec.bits - 1
-        self._zero = self.spec.error * math.sin(self._phase) / self.spec.radius
-        self._noise = self.spec.noise / self.spec.radius
+        spec, other = self.spec, self.scope.part(self.spec.relative_to, Rotor)
+        fields = {
+            "offset": spec.error * math.sin(self._phase) / spec.radius,
+            "noise": spec.noise / spec.radius,
+        }
+        fields |= {"gain": 1 / self.count_size(), "zero": 1 << spec.bits - 1, "counts": 1 << spec.bits}
+        self.enter("DISPLACEMENT", self.body, other, on=self.body.location, other=other.location, **fields)
 
     def encode(self, position: float) -> int:
-        error = self._zero + self._noise * (self.random.random() - 0.5)
-        count = self._middle + round((position - self._other.position() + error) / self._size)
-        return max(0, min(count, 2 * self._middle - 1))
+        return int(self.scope.clock.engine.call.Encode(self._number, position))
 
     def count_size(self) -> float:
         return self.spec.length / self.spec.radius / (1 << self.spec.bits)
@@ -148,24 +167,23 @@ class IncrementalEncoderSpec(EncoderSpec):
 
 
 class IncrementalEncoder(
-    Encoder[IncrementalEncoderSpec], kind="incremental_encoder", spec=IncrementalEncoderSpec
+    CountingEncoder[IncrementalEncoderSpec],
+    kind="incremental_encoder",
+    spec=IncrementalEncoderSpec,
+    compiled=True,
 ):
     """It is read through a 32-bit counter, which starts anywhere."""
 
     def assemble(self) -> None:
         super().assemble()
-        self._start = self.random.getrandbits(32)
-
-    def encode(self, position: float) -> int:
-        spec, travel = self.spec, position / self.body.UNIT
-        travel += spec.error / 2 * math.sin(math.tau * travel / spec.error_period + self._phase)
-        return (self._start + math.floor(travel / spec.resolution + 0.5)) % 2**32
+        error, period = (size * self.body.UNIT for size in (self.spec.error / 2, self.spec.error_period))
+        self.count(error, math.tau / period, self.random.getrandbits(32), 2**32)
 
     def count_size(self) -> float:
         return self.spec.resolution * self.body.UNIT
 
 
-class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec):
+class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec, compiled=True):
     """The encoder that a drive counts with. The drive's own velocity loop does not feel its faults."""
 
     FAULTS = Encoder.FAULTS
@@ -174,6 +192,7 @@ class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec):
         self.body: Body[Any] = self.scope.part(self.spec.on, Body)
         check_suits(self.body.UNIT, self.spec)
         self._held = 0.0
+        self.number, self._row = self.scope.clock.engine.add("sensors", on=self.body.location)
 
     def turns(self) -> float:
         if not self.faults:
@@ -186,6 +205,10 @@ class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec):
         self._held = self.turns()
         super().inject(fault)
 
+    def faults_changed(self) -> None:
+        self._row.stuck, self._row.held_turns = "frozen" in self.faults, self._held
+        self._row.jump = self.spec.jump * self.body.UNIT * ("jump" in self.faults)
+
 
 class SwitchSpec(Spec):
     on: Name
@@ -197,7 +220,7 @@ class SwitchSpec(Spec):
     normally_closed: bool = True
 
 
-class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
+class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec, compiled=True):
     """With the fault `stuck_on` it is always actuated, and with `stuck_off` never."""
 
     FAULTS = ("stuck_on", "stuck_off")
@@ -208,6 +231,17 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec):
         self._low, self._high = self.spec.below * self.body.UNIT, self.spec.above * self.body.UNIT
         carrier, self._normally_closed = self.spec.relative_to, self.spec.normally_closed
         self._carrier: Body[Any] | None = self.scope.part(carrier, Body) if carrier else None
+        other = self._carrier or self.body
+        fields = {
+            "low": self._low,
+            "high": self._high,
+            "inverted": self._normally_closed,
+            "relative": bool(carrier),
+        }
+        self.enter("SWITCH", self.body, other, on=self.body.location, other=other.location, **fields)
+
+    def faults_changed(self) -> None:
+        self._row.stuck, self._row.held = bool(self.faults), self.word()
 
     def actuated(self) -> bool:
         if self.faults:

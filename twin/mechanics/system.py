@@ -5,21 +5,21 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from plc.files.diagnostics import InputError
+from twin.engine import Row
 from twin.mechanics import kernel
 from twin.part import Scope, Shared
+from twin.terms import Instruction, Reader, Term
 
-CAPACITY = 128
+CAPACITY = 128  # as in kernel.st
 SETTLING = 1.0  # seconds
 
 Record = Any  # one element of a table: `record["position"]` reads and writes the kernel's memory
 
 
 class _Table:
-    def __init__(self, layout: np.dtype[np.void]) -> None:
-        self._all = np.zeros(CAPACITY, layout)
+    def __init__(self, system: Row, name: str) -> None:
+        self._system, self._count, self._all = system, kernel.TABLES[name][1], kernel.table_of(system, name)
         self.used = self._all[:0]
 
     def add(self, fields: dict[str, float]) -> Record:
@@ -31,6 +31,7 @@ class _Table:
         record = self.used[-1]
         for name, value in fields.items():
             record[name] = value
+        setattr(self._system, self._count, len(self.used))
         return record
 
 
@@ -38,11 +39,18 @@ class System(Shared):
     """Get it with `scope.shared(System)`. Call `advance` before reading or changing any record."""
 
     def __init__(self, scope: Scope) -> None:
-        self._clock, self.step = scope.clock, scope.step
-        self._bodies, self._couplings = _Table(kernel.BODY), _Table(kernel.COUPLING)
-        self._motors, self._loads = _Table(kernel.MOTOR), _Table(kernel.LOAD)
-        self._steps = math.floor(self._clock.now / self.step + 1e-6)
+        self._clock, self._engine, self.step = scope.clock, scope.clock.engine, scope.step
+        steps = math.floor(self._clock.now / self.step + 1e-6)
+        self.number, self._row = self._engine.add("mechanisms", step=self.step, steps=steps)
+        self._bodies, self._couplings, self._motors, self._loads = (
+            _Table(self._row, n) for n in kernel.TABLES
+        )
         self._asked_at, self._ahead = self._clock.now, 0.0
+
+    @property
+    def tables(self) -> tuple[Any, Any, Any, Any]:
+        """Its bodies, couplings, motors and loads."""
+        return self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
 
     def add_body(self, **fields: float) -> tuple[int, Record]:
         """The body's index, and its record."""
@@ -59,11 +67,9 @@ class System(Shared):
 
     def start(self) -> None:
         """Let the springs and loads find their rest. That is before the plant's time, and harms nothing."""
-        tables = self._bodies.used, self._couplings.used, self._motors.used, self._loads.used
-        kernel.integrate(*tables, self.step, round(SETTLING / self.step))
-        (compiled,) = kernel.integrate.overloads.values()  # called directly, since its types never vary
-        self.tables, self._integrate = tables, compiled.entry_point  # type: ignore[attr-defined]
-        for table, marks in ((tables[0], kernel.BODY_MARKS), (tables[1], kernel.COUPLING_MARKS)):
+        self._engine.call.TakeSteps(self.number, round(SETTLING / self.step))
+        self._engine.state.mechanism_count = self.number + 1
+        for table, marks in zip(self.tables, (kernel.BODY_MARKS, kernel.COUPLING_MARKS), strict=False):
             for mark in marks:
                 table[mark] = 0
 
@@ -71,9 +77,16 @@ class System(Shared):
         """Integrate to the last whole step, and give the seconds from there to now."""
         now = self._clock.now
         if now != self._asked_at:
-            steps = math.floor(now / self.step + 1e-6)
-            if steps > self._steps:
-                self._integrate(*self.tables, self.step, steps - self._steps)
-                self._steps = steps
-            self._asked_at, self._ahead = now, now - steps * self.step
+            while not self._engine.call.CatchUp(self.number):
+                pass
+            self._asked_at, self._ahead = now, now - self._row.steps * self.step
         return self._ahead
+
+    def field(self, record: Record, name: str, read: Reader | None = None) -> Term:
+        """A real number of a record as a signal. `read` is the method that gives it, if there is one."""
+
+        def value() -> float:
+            self.advance()
+            return float(record[name])
+
+        return Term(read or value, lambda: [Instruction("PUSH_REAL", kernel.address_of(record, name))])

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+import types
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated
 
 import pydantic
 
-from plc.files.diagnostics import CheckError
+from plc.files.diagnostics import CheckError, InputError
 from plc.files.yamlfile import Placed, Text
-from twin.part import Part, Scope, Shared, Signal, Spec
+from twin.engine import Row
+from twin.part import Part, Process, Scope, Shared, Signal, Spec
+from twin.terms import Term
 from twin.units import Area, Conductance, HeatCapacity, Power, Temperature, measured_in
 
 STEFAN_BOLTZMANN = 5.670374419e-8
@@ -18,73 +21,91 @@ LONGEST_STEP = 0.5  # seconds
 SHORTEST_STEP = 1e-3
 STEPS_A_TIME_CONSTANT = 20
 HOTTEST = 400.0  # K; radiation is taken to be at its stiffest here
-RATE_FILTER = 10.0  # seconds over which a rate is judged
+STEPS_AT_ONCE = 10_000  # so that Ctrl-C is seen
 
 KelvinPerMinute = Annotated[float, measured_in("K/min", "a rate of warming", 1 / 60)]
 
 
 class Mass:
-    """The state of a node. That of the surroundings has no end to its capacity."""
+    """The state of a node: its attributes are the fields of `MassRow` in thermal.st.
 
-    __slots__ = (
-        "capacity",
-        "coupling",
-        "heat",
-        "highest",
-        "rate",
-        "smooth",
-        "supply",
-        "temperature",
-        "top_rate",
-    )
+    That of the surroundings has no end to its capacity.
+    """
+
+    location: tuple[int, int] | None  # in the engine, once a network has it
+    _row: Row
 
     def __init__(self, temperature: float, capacity: float = math.inf, supply: float = 0) -> None:
-        self.temperature = self.highest = temperature
-        self.capacity, self.supply = capacity, supply  # the supply is steady from step to step: W
-        self.heat = 0.0  # what flows in during this step: W
-        self.coupling = 0.0  # to all its neighbours: W/K
-        self.rate = self.smooth = self.top_rate = 0.0
+        fields = dict.fromkeys(("heat", "coupling", "rate", "smooth", "top_rate"), 0.0)
+        fields |= {"temperature": temperature, "highest": temperature, "capacity": capacity, "supply": supply}
+        vars(self).update(location=None, _row=types.SimpleNamespace(**fields))
+
+    def __getattr__(self, name: str) -> float:
+        value: float = getattr(self._row, name)
+        return value
+
+    def __setattr__(self, name: str, value: float) -> None:
+        setattr(self._row, name, value)
+
+    def move_to(self, location: tuple[int, int], row: Row) -> None:
+        for name, value in vars(self._row).items():
+            setattr(row, name, value)
+        vars(self).update(location=location, _row=row)
 
 
 class Network(Shared):
     """Get it with `scope.shared(Network)`. Call `advance` before reading or changing any mass.
 
-    It steps on a grid of its own, so that slow heat costs little beside fast mechanics.
+    Parts add to `masses`, `links` and `pumps` as they are assembled.
     """
 
     def __init__(self, scope: Scope) -> None:
-        self._clock, self.step = scope.clock, LONGEST_STEP
+        self._clock, self._engine, self.step = scope.clock, scope.clock.engine, LONGEST_STEP
         self.masses: list[Mass] = []
         self.links: list[tuple[Mass, Mass, float, float]] = []  # with W/K and W/K⁴
         self.pumps: list[Callable[[float], None]] = []  # each is given the step, and adds to masses' heat
-        self._time = float(self._clock.now)
+        self._number, self._row = self._engine.add(
+            "thermal_networks", step=self.step, reached=self._clock.now
+        )
+
+    def locate(self, mass: Mass) -> tuple[int, int]:
+        """Where the engine has a mass. Raises `InputError` if there is no room for it."""
+        if mass.location is None:
+            number = self._row.mass_count
+            if number == len(self._row.masses):
+                raise InputError(
+                    f"a mechanism has at most {number} thermal nodes and ends of links to conditions"
+                )
+            mass.move_to((self._number, number), self._row.masses[number])
+            self._row.mass_count += 1
+        assert mass.location
+        return mass.location
+
+    def start(self) -> None:
+        row = self._row
+        if len(self.links) > len(row.paths):
+            raise InputError(f"a mechanism has at most {len(row.paths)} thermal links")
+        for mass in self.masses:
+            self.locate(mass)
+        for n, (one, other, conductance, radiation) in enumerate(self.links):
+            row.paths[n] = self.locate(one)[1], self.locate(other)[1], conductance, radiation
+        row.step, row.path_count, row.in_python = self.step, len(self.links), bool(self.pumps)
+        self._engine.state.network_count = self._number + 1
+        if self.pumps:
+            self._clock.process(self._keep_pumping())
 
     def advance(self) -> float:
         """Integrate to the last whole step, and give the seconds from there to now."""
-        while self._clock.now - self._time >= self.step - 1e-9:
-            self._time += self.step
-            self._take_step(self.step)
-        return self._clock.now - self._time
+        while (ahead := float(self._clock.now - self._row.reached)) >= self.step - 1e-9:
+            for pump in self.pumps:
+                pump(self.step)
+            self._engine.call.StepNetwork(self._number, 1 if self.pumps else STEPS_AT_ONCE)
+        return ahead
 
-    def _take_step(self, step: float) -> None:
-        for one, other, conductance, radiation in self.links:
-            flow = conductance * (one.temperature - other.temperature)
-            if radiation:
-                flow += radiation * (one.temperature**4 - other.temperature**4)
-            one.heat -= flow
-            other.heat += flow
-        for pump in self.pumps:
-            pump(step)
-        weight = step / (step + RATE_FILTER)
-        for mass in self.masses:
-            mass.rate = rate = (mass.heat + mass.supply) / mass.capacity
-            mass.temperature += rate * step
-            mass.heat = 0.0
-            mass.smooth += (rate - mass.smooth) * weight
-            if abs(mass.smooth) > mass.top_rate:
-                mass.top_rate = abs(mass.smooth)
-            if mass.temperature > mass.highest:
-                mass.highest = mass.temperature
+    def _keep_pumping(self) -> Process:
+        """The engine cannot step pumps that are in Python, so it must never find a step due."""
+        while True:
+            yield self._clock.timeout(self.step - self.advance())
 
 
 class NodeSpec(Spec):
@@ -95,13 +116,14 @@ class NodeSpec(Spec):
     fastest: KelvinPerMinute = pydantic.Field(math.inf, description="To change faster is damage")
 
 
-class ThermalNode(Part[NodeSpec], kind="thermal_node", spec=NodeSpec):
+class ThermalNode(Part[NodeSpec], kind="thermal_node", spec=NodeSpec, compiled=True):
     """Something of one temperature."""
 
     def assemble(self) -> None:
         self.network = self.scope.shared(Network)
         self.mass = Mass(self.spec.start, self.spec.capacity, self.spec.dissipation)
         self.network.masses.append(self.mass)
+        self.location = self.network.locate(self.mass)
 
     def temperature(self, ago: float = 0) -> float:
         """As of now, or of a moment before."""
@@ -109,7 +131,7 @@ class ThermalNode(Part[NodeSpec], kind="thermal_node", spec=NodeSpec):
         return self.mass.temperature + self.mass.rate * (ahead - ago)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": self.temperature, "rate": self._rate}
+        return {"": Term.pushed(self.temperature, "PUSH_TEMPERATURE", *self.location), "rate": self._rate}
 
     def damage(self) -> Iterator[str]:
         self.network.advance()

@@ -86,7 +86,7 @@ class DriveTrainSpec(Spec):
         return self
 
 
-class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
+class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec, compiled=True):
     """A gearhead, then a slip coupling or a clutch, then a pinion. Each may be left out."""
 
     def assemble(self) -> None:
@@ -125,7 +125,10 @@ class DriveTrain(Part[DriveTrainSpec], kind="drive_train", spec=DriveTrainSpec):
         return float(self.record["peak_force"])
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"torque": self.torque, "peak_torque": self.peak_torque}
+        return {
+            "torque": self._system.field(self.record, "force", self.torque),
+            "peak_torque": self._system.field(self.record, "peak_force", self.peak_torque),
+        }
 
     def damage(self) -> Iterator[str]:
         if self.peak_torque() > (self.spec.rated_torque or math.inf):
@@ -154,7 +157,7 @@ class ScrewSpec(Spec):
     hard_spots: HardSpots | None = None
 
 
-class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec):
+class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec, compiled=True):
     """A preloaded screw. Its friction is its shaft's."""
 
     def assemble(self) -> None:
@@ -182,7 +185,7 @@ class Screw(Part[ScrewSpec], kind="screw", spec=ScrewSpec):
         return float(self.record["force"])
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"force": self.force}
+        return {"force": self._system.field(self.record, "force", self.force)}
 
 
 class BufferStopSpec(Spec):
@@ -192,7 +195,7 @@ class BufferStopSpec(Spec):
     stiffness: TorsionalStiffness = pydantic.Field(gt=0)
 
 
-class BufferStop(Part[BufferStopSpec], kind="buffer_stop", spec=BufferStopSpec):
+class BufferStop(Part[BufferStopSpec], kind="buffer_stop", spec=BufferStopSpec, compiled=True):
     """Keeps a rotor within a clearance of another on the same axis. Any touch is damage."""
 
     def assemble(self) -> None:
@@ -209,7 +212,7 @@ class BufferStop(Part[BufferStopSpec], kind="buffer_stop", spec=BufferStopSpec):
         )
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"offset": lambda: (self._body.position() - self._other.position()) / DEGREE}
+        return {"offset": (self._body.position_term() - self._other.position_term()) / DEGREE}
 
     def damage(self) -> Iterator[str]:
         self._system.advance()

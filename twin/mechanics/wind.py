@@ -11,7 +11,7 @@ import pydantic
 from plc.files.yamlfile import Name, Placed
 from twin.mechanics.bodies import Body
 from twin.mechanics.system import System
-from twin.part import Part, Signal, Spec
+from twin.part import Part, Process, Signal, Spec
 from twin.units import Fraction, Seconds
 
 STEPS_A_GUST = 20
@@ -24,7 +24,7 @@ class WindSpec(Spec):
     gust_time: Seconds = pydantic.Field(2, ge=0.02, description="Over which gusts are correlated")
 
 
-class Wind(Part[WindSpec], kind="wind", spec=WindSpec):
+class Wind(Part[WindSpec], kind="wind", spec=WindSpec, compiled=True):
     """A load that follows a condition, with gusts that are first-order filtered noise."""
 
     def assemble(self) -> None:
@@ -36,7 +36,7 @@ class Wind(Part[WindSpec], kind="wind", spec=WindSpec):
         self.scope.condition(self.spec.mean).watch(self._blow)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": lambda: float(self._record["scale"])}
+        return {"": self._system.field(self._record, "scale")}
 
     def _blow(self, mean: float) -> None:
         self._system.advance()
@@ -44,10 +44,12 @@ class Wind(Part[WindSpec], kind="wind", spec=WindSpec):
         self._record["scale"] = mean * (1 + self.spec.turbulence * self._gust)
         if mean and self.spec.turbulence and not self._gusting:
             self._gusting = True
-            self.scope.after(self.spec.gust_time / STEPS_A_GUST, self._veer)
+            self.scope.clock.process(self._gusts())
 
-    def _veer(self) -> None:
+    def _gusts(self) -> Process:
         kept = math.exp(-1 / STEPS_A_GUST)
-        self._gust = kept * self._gust + self.random.gauss(0, math.sqrt(1 - kept**2))
+        while self._mean:
+            yield self.scope.clock.timeout(self.spec.gust_time / STEPS_A_GUST)
+            self._gust = kept * self._gust + self.random.gauss(0, math.sqrt(1 - kept**2))
+            self._blow(self._mean)
         self._gusting = False
-        self._blow(self._mean)

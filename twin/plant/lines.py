@@ -1,30 +1,18 @@
-"""The wires between the controller and the devices, with the time that bytes spend on them."""
+"""The wires between the controller and the devices, as Python sees them. lines.st carries the bytes."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
-import pydantic
-
-from plc.files.yamlfile import Entry, Placed
+from plc.files.diagnostics import InputError
 from twin.devices.device import Device
 from twin.devices.modbus import ModbusDevice
+from twin.engine import names
 from twin.part import Scope
 from twin.plant.rs485 import Bus
-from twin.units import Seconds
-
-
-class LineSpec(Entry):
-    kind: Literal["serial", "tcp"]
-    devices: list[Placed] = pydantic.Field(min_length=1)
-    baud: int = pydantic.Field(115_200, gt=0)
-    character_bits: int = pydantic.Field(10, ge=9, le=12, description="With start, parity and stop bits")
-    latency: Seconds = pydantic.Field(0.0001, ge=0, description="Each way, beside the characters' time")
-    echo: bool = pydantic.Field(False, description="On RS-485, the adapter hears what it sends")
-    packet: int = pydantic.Field(
-        256, gt=0, description="On RS-485, it hands on at most so many bytes at once"
-    )
+from twin.plant.schema import LineSpec as LineSpec
 
 
 class Line:
@@ -38,9 +26,21 @@ class Line:
         self.connections: list[Connection] = []
         if spec.kind == "tcp":
             self.devices[0].on_power_loss.append(self._drop_connections)
+        engine = scope.clock.engine
+        self.first_tap = engine.used("taps")
+        for each in self.devices:
+            engine.add("taps", device=each.number, free_at=-engine.state.FAR)
+        timing = {"latency": spec.latency, "character_time": self.character_time}
+        self.number, row = engine.add(
+            "lines", first_tap=self.first_tap, tap_count=len(self.devices), **timing
+        )
         self.bus: Bus | None = None
         if spec.kind == "serial" and any(isinstance(each, ModbusDevice) for each in self.devices):
-            self.bus = Bus(spec, scope, self.character_time, self._hand_on)
+            self.bus = Bus(spec, scope, self.character_time, self.number)
+            engine.on(
+                names().DEVICE_HEARS, self.bus.route, functools.partial(self._hear_frame, self.bus.route)
+            )
+        row.bus = self.bus.number if self.bus else engine.state.NONE
 
     def connect(self, deliver: Callable[[bytes], None], dropped: Callable[[], None]) -> Connection | None:
         """Gives None if the device refuses. Only a TCP connection is ever refused or dropped."""
@@ -49,9 +49,14 @@ class Line:
         self.connections.append(Connection(self, deliver, dropped))
         return self.connections[-1]
 
-    def _hand_on(self, data: bytes) -> None:
-        for connection in self.connections:
-            connection.deliver(data)
+    def hear(self, route: int, tap: int, received: bytearray) -> None:
+        """Have a device answer in Python."""
+        engine = self.scope.clock.engine
+        reply, delay = self.devices[tap - self.first_tap].hear(received)
+        engine.say(reply, engine.call.Reply, route, tap, delay)
+
+    def _hear_frame(self, route: int, tap: int) -> None:
+        self.hear(route, tap, bytearray(self.scope.clock.engine.heard()))
 
     def _drop_connections(self) -> None:
         for connection in list(self.connections):
@@ -64,34 +69,35 @@ class Connection:
 
     def __init__(self, line: Line, deliver: Callable[[bytes], None], dropped: Callable[[], None]) -> None:
         self._line, self.deliver, self.dropped = line, deliver, dropped
-        self._clock, self._latency = line.scope.clock, line.spec.latency
-        self._heard = [(device, bytearray()) for device in line.devices]
-        self._outward_free = self._inward_free = self._clock.now
-        self._open = True
+        self._engine = engine = line.scope.clock.engine
+        self._heard = [bytearray() for _ in line.devices]
+        self._open, state = True, engine.state
+        spare = (n for n, row in enumerate(state.connections) if not row.open and not row.in_flight)
+        if (number := next(spare, None)) is None:
+            raise InputError(f"a plant has at most {len(state.connections)} connections")
+        self.number, self.row = number, state.connections[number]
+        self.row.open, self.row.unfinished, self.row.line, self.row.cable = (
+            True,
+            False,
+            line.number,
+            state.NONE,
+        )
+        self.row.outward_free = self.row.inward_free = state.now
+        state.connection_count = max(state.connection_count, number + 1)
+        engine.on(names().DEVICE_HEARS, number, self._arrive)
+        engine.on(names().CONNECTION_HEARS, number, lambda _: self.deliver(engine.heard()))
 
     def send(self, data: bytes) -> None:
-        line = self._line
-        if line.bus:
-            line.bus.send(data)
-            return
-        now, free = self._clock.now, self._outward_free
-        self._outward_free = (now if now > free else free) + len(data) * line.character_time
-        self._clock.call_at(self._outward_free + self._latency, self._arrive, data)
+        if self._open:
+            self._engine.say(data, self._engine.call.Send, self.number)
 
     def close(self) -> None:
         if self._open:
-            self._open = False
+            self._open = self.row.open = False
             self._line.connections.remove(self)
 
-    def _arrive(self, data: bytes) -> None:
-        for device, heard in self._heard:
-            heard += data
-            reply, delay = device.hear(heard)
-            if reply:
-                ready, free = self._clock.now + delay, self._inward_free
-                self._inward_free = (ready if ready > free else free) + len(reply) * self._line.character_time
-                self._clock.call_at(self._inward_free + self._latency, self._return, reply)
-
-    def _return(self, reply: bytes) -> None:
-        if self._open:
-            self.deliver(reply)
+    def _arrive(self, tap: int) -> None:
+        heard = self._heard[tap - self._line.first_tap]
+        heard += self._engine.heard()
+        self._line.hear(self.number, tap, heard)
+        self.row.unfinished = any(self._heard)

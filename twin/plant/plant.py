@@ -15,6 +15,7 @@ from twin.plant.kinds import PLANT_FILE as PLANT_FILE
 from twin.plant.kinds import PROJECT_FILE, kinds_with, named_in
 from twin.plant.lines import Line
 from twin.plant.schema import PlantFile
+from twin.terms import Term
 
 # It is given a mechanism's name and its plant.yaml as read, and may change figures in place.
 Adjust = Callable[[str, yamlfile.Table], None]
@@ -43,7 +44,10 @@ class Plant:
         scope = Scope(name, self.clock, self.seed, file.step, self.conditions, file.parts, kinds)
         for part in scope.assemble():
             self.parts[part.path] = part
-            self.signals |= {f"{part.path}.{n}".rstrip("."): signal for n, signal in part.signals().items()}
+            for own, signal in part.signals().items():
+                # A subclass may have changed what the engine's code for a signal stands for
+                inherited = isinstance(signal, Term) and not part.COMPILED and _extends_compiled(part)
+                self.signals[f"{part.path}.{own}".rstrip(".")] = Term(signal) if inherited else signal
         self.lines |= {f"{name}.{line}": Line(spec, scope) for line, spec in file.lines.items()}
         for alias, terms in file.truth.items():
             self.signals[f"{name}.{alias}"] = self._sum(name, terms if isinstance(terms, list) else [terms])
@@ -66,6 +70,13 @@ class Plant:
         if path not in self.signals:
             raise UnknownName("truth signal", path, [*self.signals, *self.conditions])
         return self.signals[path]()
+
+    def term(self, path: str) -> Term:
+        """The same truth, for a bench to watch."""
+        if path in self.conditions:
+            return Term.steady(lambda: self.conditions[path].value)
+        self.truth(path)
+        return Term.of(self.signals[path])
 
     def inject(self, path: str, fault: str) -> None:
         self._fallible(path, fault).inject(fault)
@@ -97,5 +108,8 @@ class Plant:
                 raise CheckError.single(
                     term.at, "unknown-name", f"unknown signal '{term}'{suggest(term, own)}"
                 )
-        signals = [own[term] for term in terms]
-        return lambda: sum(signal() for signal in signals)
+        return sum((Term.of(own[term]) for term in terms), Term.of(0))
+
+
+def _extends_compiled(part: Part[Any]) -> bool:
+    return any(vars(kind).get("COMPILED") for kind in type(part).__mro__)

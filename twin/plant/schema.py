@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import pydantic
 
 from plc.files.yamlfile import Document, Entry, Name, Placed, Untouched
-from twin.plant.lines import LineSpec
 from twin.units import Seconds
 
 
@@ -14,6 +15,18 @@ class ConditionSpec(Entry):
     value: float = pydantic.Field(description="At the start")
     unit: str = ""
     range: tuple[float, float]
+
+
+class LineSpec(Entry):
+    kind: Literal["serial", "tcp"]
+    devices: list[Placed] = pydantic.Field(min_length=1)
+    baud: int = pydantic.Field(115_200, gt=0)
+    character_bits: int = pydantic.Field(10, ge=9, le=12, description="With start, parity and stop bits")
+    latency: Seconds = pydantic.Field(0.0001, ge=0, description="Each way, beside the characters' time")
+    echo: bool = pydantic.Field(False, description="On RS-485, the adapter hears what it sends")
+    packet: int = pydantic.Field(
+        256, gt=0, description="On RS-485, it hands on at most so many bytes at once"
+    )
 
 
 class PlantFile(Document):

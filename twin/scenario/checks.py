@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from twin.scenario import formula
 from twin.scenario.formula import Reader
 from twin.scenario.names import Names, blaming
 from twin.scenario.schema import Expectation
+from twin.terms import MeanSquare, Term
 
 
 class Mismatch(NamedTuple):
@@ -29,24 +29,30 @@ def shown(value: Any) -> str:
 
 
 class Check:
-    """Raises `CheckError` if the expectation cannot be asked of its subject. NaN meets no expectation."""
+    """Raises `CheckError` if the expectation cannot be asked of its subject. NaN meets no expectation.
+
+    `condition` is whether it holds, as a term. To judge an `rms`, `squares.tally` has to be watched as well.
+    """
 
     def __init__(self, names: Names, subject: Text, written: Expectation, lasting: bool = False) -> None:
         self._names, self.at = names, subject.at
-        self._tests: list[tuple[Callable[[Any], bool], Callable[[], str]]] = []
-        self._squares, self._samples = 0.0, 0
+        self._tests: list[tuple[Term, Callable[[], str]]] = []
+        self.squares: MeanSquare | None = None
         self._centre: Reader | None = None
         self._rms: Reader | None = None
         with blaming(subject.at):
             self.subject = names.subject(subject)
+            self._actual = Term.of(self.subject.read)
             self._bind(written, lasting)
+        self.condition = Term.every(test for test, _ in self._tests)
+        if self.subject.spans and not self._actual.code and not formula.has_formula(dict(written)):
+            self.condition = Term.following(self.subject.spans, self.condition.read)
 
     def holds(self) -> bool:
-        actual = self.subject.read()
-        if self._rms and self._centre:
-            error = actual - self._centre()
-            self._squares, self._samples = self._squares + error * error, self._samples + 1
-        return all(test(actual) for test, _ in self._tests)
+        """This counts as a sample of the error."""
+        if self.squares:
+            self.squares.tally()
+        return bool(self.condition.read())
 
     def mismatch(self) -> Mismatch:
         actual = self.subject.read()
@@ -56,50 +62,58 @@ class Check:
 
     def overall(self) -> Mismatch | None:
         """How the root mean square of all that `holds` has seen is too great, if it is."""
-        rms = math.sqrt(self._squares / max(1, self._samples))
-        if self._rms is None or rms <= self._rms():
+        if self._rms is None or self.squares is None or (rms := self.squares.root) <= self._rms():
             return None
         return Mismatch(self.subject.name, f"an error of at most {shown(self._rms())} rms", f"{rms:.3g} rms")
 
     def _bind(self, written: Expectation, lasting: bool) -> None:
-        add = self._tests.append
+        actual, apply = self._actual, Term.apply
+
+        def add(test: Reader, describe: Callable[[], str]) -> None:
+            self._tests.append((Term.of(test), describe))
+
         if written.within is not None or written.rms is not None:
             centre = self._centre = self._number(written.value)
             if written.within is not None:
                 within = self._number(written.within, tolerance=True)
-                add((lambda x: abs(x - centre()) <= within(), lambda: f"{shown(centre())} ± {within():.3g}"))
+                add(apply("<=", abs(actual - centre), within), lambda: f"{shown(centre())} ± {within():.3g}")
             if written.rms is not None:
                 if not lasting:
                     raise InputError("`rms` needs a length of time; put it under `throughout`")
-                self._rms = self._number(written.rms, tolerance=True)
+                self._rms, self.squares = (
+                    self._number(written.rms, tolerance=True),
+                    MeanSquare(actual - centre),
+                )
         elif written.value is not None:
             equal = self._comparable(written.value)
-            add((lambda x: bool(x == equal()), lambda: shown(equal())))
+            add(apply("==", actual, equal), lambda: shown(equal()))
         if self.subject.name == "alarms" and isinstance(written.other_than, str):
             alarm = self._names.alarm(written.other_than)
-            add((lambda active: alarm not in active, lambda: f"{alarm} not among them"))
+            add(lambda: alarm not in actual(), lambda: f"{alarm} not among them")
         elif self.subject.name == "damage" and isinstance(written.other_than, str):
             contains, describe = self._containing(written.other_than)
-            add((lambda harm: not contains(harm), lambda: f"no {describe()}"))
+            add(lambda: not contains(), lambda: f"no {describe()}")
         elif written.other_than is not None:
             other = self._comparable(written.other_than)
-            add((lambda x: bool(x != other() and x == x), lambda: f"not {shown(other())}"))
+            differs = apply("and", apply("!=", actual, other), apply("==", actual, actual))
+            add(differs, lambda: f"not {shown(other())}")
         if written.min is not None:
             low = self._number(written.min)
-            add((lambda x: bool(x >= low()), lambda: f"at least {shown(low())}"))
+            add(apply(">=", actual, low), lambda: f"at least {shown(low())}")
         if written.max is not None:
             high = self._number(written.max)
-            add((lambda x: bool(x <= high()), lambda: f"at most {shown(high())}"))
+            add(apply("<=", actual, high), lambda: f"at most {shown(high())}")
         if written.contains is not None:
-            add(self._containing(written.contains))
+            add(*self._containing(written.contains))
 
-    def _containing(self, part: str) -> tuple[Callable[[Any], bool], Callable[[], str]]:
+    def _containing(self, part: str) -> tuple[Reader, Callable[[], str]]:
+        read = self.subject.read
         if self.subject.name == "alarms":
             alarm = self._names.alarm(part)
-            return lambda active: alarm in active, lambda: f"{alarm} among them"
-        if not isinstance(self.subject.read(), str | list):
+            return lambda: alarm in read(), lambda: f"{alarm} among them"
+        if not isinstance(read(), str | list):
             raise InputError(f"{self.subject.name} is no text or list, so it contains nothing")
-        return lambda x: part in (x if isinstance(x, str) else shown(x)), lambda: f"'{part}' in it"
+        return lambda: part in (x if isinstance(x := read(), str) else shown(x)), lambda: f"'{part}' in it"
 
     def _number(self, written: object, tolerance: bool = False) -> Reader:
         if not isinstance(self.subject.read(), int | float):
@@ -128,5 +142,4 @@ class Check:
             return read
         scratch, alone = bytearray(place.type.size), place._replace(offset=0)
         alone.write(scratch, read())
-        value = alone.read(scratch)
-        return lambda: value
+        return Term.constant(alone.read(scratch))

@@ -9,6 +9,7 @@ from pathlib import Path
 from plc.runtime.coverage import FileCoverage, coverage
 from plc.runtime.machine import Machine
 from twin.bench import Bench
+from twin.terms import Term
 
 Counts = dict[str, tuple[dict[int, int], dict[tuple[int, int, int], int]]]
 
@@ -33,7 +34,7 @@ class Coverage:
                 self._machines.append(latest)
 
         look()
-        bench.after_scan.append(look)
+        bench.watch(Term.steady(lambda: bench.controller.machine is not latest), look, first=True)
 
     def files(self) -> dict[str, FileCoverage]:
         """By path. Ask once the benches have ended: they are counted now, and let go."""

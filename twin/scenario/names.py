@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from plc.compiler.types import Kind
@@ -18,6 +18,7 @@ from twin.bench import Bench
 from twin.plant.plant import PLANT_FILE
 from twin.scenario import formula
 from twin.scenario.formula import Reader
+from twin.terms import Term
 
 TRUTH = "truth."
 USUAL_UNITS = ("deg", "mm", "s", "K", "N*m", "N", "A", "W", "deg/s", "mm/s")
@@ -44,6 +45,7 @@ class Subject(NamedTuple):
     read: Reader
     unit: str = ""
     place: Place | None = None  # of a variable
+    spans: Sequence[slice] = ()  # of the controller's arena, if it depends on nothing else
 
 
 class Names:
@@ -108,21 +110,27 @@ class Names:
                 name.removeprefix("=").strip(), formula.parse(name, lambda n: self.subject(n).read)
             )
         if name in self.remembered:
-            return Subject(name, lambda: self.remembered[name])
+            return Subject(name, Term.steady(lambda: self.remembered[name]))
         if name == "now":
-            return Subject(name, lambda: bench.now, "s")
+            return Subject(name, bench.time, "s")
         if name == "alarms":
-            return Subject(name, lambda: sorted(alarm.partition(":")[0] for alarm in bench.alarms))
+            spans = [
+                bench.controller.access.place(f"{path}.active").span
+                for path in self._project.interface.alarms
+            ]
+            return Subject(
+                name, lambda: sorted(alarm.partition(":")[0] for alarm in bench.alarms), spans=spans
+            )
         if name == "damage":
             return Subject(name, lambda: bench.damage)
         if name.startswith(TRUTH):
             known = [*bench.plant.signals, *bench.plant.conditions]
             path = self.among("truth signal", name.removeprefix(TRUTH), known)
             unit = self.condition_units[path] if path in bench.plant.conditions else ""
-            return Subject(TRUTH + path, lambda: bench.truth(path), unit)
+            return Subject(TRUTH + path, bench.plant.term(path), unit)
         place = self.variable(name)
         tag = self._project.interface.tag(place.path)
-        return Subject(place.path, lambda: place.read(bench.controller.arena), tag.unit if tag else "", place)
+        return Subject(place.path, bench.variable(place.path), tag.unit if tag else "", place, [place.span])
 
     def value_for(self, place: Place | None, written: Any, unit: str = "") -> Reader:
         """As `value`, but what is written for a string stays as it is."""
@@ -142,5 +150,4 @@ class Names:
             return lambda: [read() for read in items]
         if isinstance(written, str) and _QUANTITY.match(written):
             written = units.convert(written, *([unit] if unit else USUAL_UNITS), difference=difference)[0]
-        constant = str(written) if isinstance(written, str) else written
-        return lambda: constant
+        return Term.constant(str(written) if isinstance(written, str) else written)

@@ -1,24 +1,31 @@
-"""Plays steps on a bench."""
+"""Plays steps on a bench. The steps are one SimPy process, and each stream of repeated calls is another."""
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-import math
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
+
+import simpy
 
 from plc.files.diagnostics import InputError, Location
 from plc.files.yamlfile import Text
 from plc.runtime.requests import Failed, Rejected
 from twin.bench import Bench
+from twin.bench.bench import NO_POWER, Steps
 from twin.scenario.checks import Check, Mismatch, shown
 from twin.scenario.formula import Reader, has_formula
 from twin.scenario.names import Names, Subject, blaming
 from twin.scenario.result import Failure, StepRecord
 from twin.scenario.schema import Expectation, Expectations, Step
+from twin.terms import NEVER, Term
 
-Action = Callable[[], object]
+Action = Callable[[], object]  # one that takes time gives the generator that does it
+
+LAST_OF_ITS_TIME = 1e-10  # seconds; a step that ends as a repeated call falls due goes first
 
 
 @dataclasses.dataclass
@@ -28,13 +35,6 @@ class BoundStep:
     action: Action
     throughout: list[Check]
     expect: list[Check]
-
-
-@dataclasses.dataclass
-class _Stream:
-    arguments: Reader
-    period: float
-    due: float
 
 
 class Player:
@@ -47,10 +47,9 @@ class Player:
         self.step: BoundStep | None = None
         self.lenient = False  # repeated calls may be rejected
         self._damage_foreseen = False
-        self._streams: dict[str, _Stream] = {}
+        self._streams: dict[str, Steps[None]] = {}
         self._repeated: set[str] = set()
-        self._watched: list[Check] = []
-        bench.after_scan.append(self._watch)
+        self._playing: simpy.Process | None = None
 
     def checks(self, written: Expectations, lasting: bool = False) -> list[Check]:
         """Raises `CheckError`."""
@@ -73,64 +72,106 @@ class Player:
         return bound
 
     def play(self, steps: Iterable[BoundStep], throughout: Sequence[Check] = ()) -> None:
-        """Raises `Failure`."""
-        try:
-            for step in steps:
-                self.step = step
-                self.played.append(StepRecord(step.title, self.bench.now))
-                self._watched = [*throughout, *step.throughout]
-                self._watch()
-                try:
-                    step.action()
-                except InputError as error:  # of a formula; all else was checked when it was bound
-                    raise Failure("expectation", [Mismatch("its value", "a valid one", str(error))]) from None
-                self.check_damage()
-                _require(check.overall() for check in step.throughout)
-                _require(check.mismatch() for check in step.expect if not check.holds())
-            _require(check.overall() for check in throughout)
-        finally:
-            self._watched = []
+        """Raises `Failure`, or what `interrupt` is given."""
+        with contextlib.closing(self._outcome(steps, throughout)) as playing:
+            self._playing = self.bench.env.process(playing)
+            try:
+                error = self.bench.play(_end_of(self._playing))
+            finally:
+                self._playing = None
+        if error:
+            raise error
+
+    def interrupt(self, error: Exception) -> None:
+        """End the steps that are being played, if any are, with this."""
+        if self._playing and self._playing.is_alive:
+            self._playing.interrupt(error)
 
     def check_damage(self) -> None:
         """Damage is a failure, unless the scenario expects some."""
         if not self._damage_foreseen and (damage := self.bench.damage):
             raise Failure("damage", [Mismatch("damage", "none", "; ".join(damage))])
 
-    def advance(self, seconds: float, reached: Callable[[], object] = lambda: False) -> bool:
-        """Run until `reached` or the time is up, making the repeated calls as they fall due."""
-        bench = self.bench
-        end = bench.now + seconds
-        while True:
-            due = min((stream.due for stream in self._streams.values()), default=math.inf)
-            if bench.run_until(reached, max(0.0, min(end, due) - bench.now)):
-                return True
-            if due >= end - 1e-9:
-                return False
-            self._send_due()
+    def advance(self, seconds: float, reached: Reader = NEVER) -> bool:
+        """Run until `reached` or the time is up. The repeated calls go on meanwhile."""
+        return self.bench.run_until(reached, seconds)
 
     def cease_all(self) -> None:
-        self._streams.clear()
+        for method in list(self._streams):
+            self._end_stream(method)
 
-    def _watch(self) -> None:
-        for check in self._watched:
+    def _outcome(self, steps: Iterable[BoundStep], throughout: Sequence[Check]) -> Steps[Exception | None]:
+        """Gives the error instead of raising it, since SimPy would pass on only a copy."""
+        try:
+            with self._watching(throughout):
+                for step in steps:
+                    yield from self._play_step(step, throughout)
+            _require(check.overall() for check in throughout)
+        except simpy.Interrupt as interrupt:
+            assert isinstance(interrupt.cause, Exception)
+            return interrupt.cause
+        except Exception as error:
+            return error
+        return None
+
+    def _play_step(self, step: BoundStep, throughout: Sequence[Check]) -> Steps[None]:
+        self.step = step
+        self.played.append(StepRecord(step.title, self.bench.now))
+        for check in (*throughout, *step.throughout):
             if not check.holds():
                 raise Failure("expectation", [check.mismatch()])
+        with self._watching(step.throughout):
+            try:
+                yield from _done(step.action)
+            except InputError as error:  # of a formula; all else was checked when it was bound
+                raise _invalid(error) from None
+        self.check_damage()
+        _require(check.overall() for check in step.throughout)
+        _require(check.mismatch() for check in step.expect if not check.holds())
 
-    def _send_due(self) -> None:
-        for method, stream in self._streams.items():
-            if stream.due <= self.bench.now + 1e-9:
-                stream.due = max(stream.due + stream.period, self.bench.now)
-                try:
-                    self.bench.call(method, **stream.arguments())
-                except Rejected as error:
-                    if not self.lenient:
-                        raise Failure("expectation", [Mismatch(method, "accepted", str(error))]) from None
+    def _watching(self, checks: Sequence[Check]) -> contextlib.ExitStack:
+        def fail(check: Check) -> None:
+            self.interrupt(Failure("expectation", [check.mismatch()]))
 
-    def _each(self, entries: dict[Text, Any], bind: Callable[[Text, Any], Action]) -> Action:
+        watches = contextlib.ExitStack()
+        for check in checks:
+            watches.enter_context(self.bench.watch(Term.apply("not", check.condition), partial(fail, check)))
+            if check.squares:
+                watches.enter_context(self.bench.watch(check.squares.tally, lambda: None))
+        return watches
+
+    def _stream(self, method: str, arguments: Reader, period: float, due: float) -> Steps[None]:
+        bench = self.bench
+        while True:
+            yield bench.env.timeout(max(0.0, due + LAST_OF_ITS_TIME - bench.env.now))
+            due = max(due + period, bench.now)
+            try:
+                yield from self._repeated_call(method, arguments)
+            except Failure as failure:
+                self.interrupt(failure)
+            except InputError as error:
+                self.interrupt(_invalid(error))
+
+    def _repeated_call(self, method: str, arguments: Reader) -> Steps[None]:
+        try:
+            yield from self.bench.calling(method, **arguments())
+        except Rejected as error:
+            if not self.lenient and NO_POWER not in str(error):
+                raise Failure("expectation", [Mismatch(method, "accepted", str(error))]) from None
+
+    def _end_stream(self, method: str) -> None:
+        if stream := self._streams.pop(method, None):
+            stream.close()
+
+    def _each(self, entries: dict[Text, Any], bind: Callable[[Text, Any], Action]) -> list[Action]:
         actions = []
         for name, value in entries.items():
             with blaming(name.at):
                 actions.append(bind(name, value))
+        return actions
+
+    def _at_once(self, entries: dict[Text, Any], bind: Callable[[Text, Any], Action]) -> Action:
+        actions = self._each(entries, bind)
         return lambda: [action() for action in actions]
 
     def setting(self, conditions: dict[Text, Any]) -> Action:
@@ -143,7 +184,7 @@ class Player:
                 self.bench.plant.check_condition(path, read())
             return lambda: self.bench.set(path, read())
 
-        return self._each(conditions, bind)
+        return self._at_once(conditions, bind)
 
     def _set(self, step: Step) -> Action:
         return self.setting(step.set)
@@ -155,20 +196,21 @@ class Player:
             place.encode(read())
             if not has_formula(written):
                 self.bench.controller.access.write(place.path, read(), raw_inputs=True)
-            return lambda: self.bench.write(place.path, read())
+            return lambda: self.bench.writing(place.path, read())
 
-        return self._each(step.write, bind)
+        actions = self._each(step.write, bind)
+        return lambda: _done(*actions)
 
     def _inject(self, step: Step) -> Action:
         def bind(name: Text, fault: Text) -> Action:
             part = self.names.part(name, fault)
             return lambda: self.bench.inject(part, str(fault))
 
-        return self._each(step.inject, bind)
+        return self._at_once(step.inject, bind)
 
     def _clear(self, step: Step) -> Action:
         names = step.clear if isinstance(step.clear, list) else [step.clear]
-        return self._each(
+        return self._at_once(
             dict.fromkeys(names), lambda name, _: partial(self.bench.clear, self.names.part(name))
         )
 
@@ -181,13 +223,13 @@ class Player:
             self.names.declare(name, read())  # until the step is played, so that later steps can be bound
             return lambda: remembered.update({name: read()})
 
-        return self._each(values, bind)
+        return self._at_once(values, bind)
 
     def _run(self, step: Step) -> Action:
-        return lambda: self.advance(step.run)
+        return lambda: self.bench.running_until(NEVER, step.run)
 
     def _restart(self, step: Step) -> Action:
-        return lambda: self.bench.restart(step.restart)
+        return lambda: self.bench.restarting(step.restart)
 
     def _expect(self, step: Step) -> Action:
         return lambda: None
@@ -195,8 +237,9 @@ class Player:
     def _wait(self, step: Step) -> Action:
         checks = self.checks(step.wait)
 
-        def wait() -> None:
-            if not self.advance(step.timeout, lambda: all(check.holds() for check in checks)):
+        def wait() -> Steps[None]:
+            all_hold = Term.every(check.condition for check in checks)
+            if not (yield from self.bench.running_until(all_hold, step.timeout)):
                 missed = [check.mismatch() for check in checks if not check.holds()]
                 raise Failure(
                     "hang", [m._replace(expected=f"{m.expected} in {step.timeout:g} s") for m in missed]
@@ -226,9 +269,11 @@ class Player:
         method, arguments = self._request(step)
         self._repeated.add(method)
 
-        def repeat() -> None:
-            self._streams[method] = _Stream(arguments, step.every, self.bench.now)
-            self._send_due()
+        def repeat() -> Steps[None]:
+            self._end_stream(method)
+            self._streams[method] = self._stream(method, arguments, step.every, self.bench.now + step.every)
+            self.bench.process(self._streams[method])
+            yield from self._repeated_call(method, arguments)
 
         return repeat
 
@@ -236,7 +281,7 @@ class Player:
         method = self.names.method(str(step.cease))
         if method not in self._repeated:
             raise InputError(f"no earlier step repeats {method}")
-        return lambda: self._streams.pop(method, None)
+        return lambda: self._end_stream(method)
 
     def _call(self, step: Step) -> Action:
         method, arguments = self._request(step)
@@ -246,11 +291,13 @@ class Player:
                 f"{'to fail' if step.rejected is None else 'rejected'}, with '{step.rejected or step.fails}'"
             )
 
-        def call() -> None:
+        def call() -> Steps[None]:
             try:
-                self.bench.call(method, **arguments())
-                if step.do:
-                    self._finish(method, step.timeout)
+                ticket = yield from self.bench.calling(method, **arguments())
+                if step.do and not (yield from self.bench.finishing(method, ticket, step.timeout)):
+                    raise Failure(
+                        "hang", [Mismatch(method, f"ended in {step.timeout:g} s", "it is still running")]
+                    )
             except (Rejected, Failed) as error:
                 foreseen = step.rejected if isinstance(error, Rejected) else step.fails
                 if foreseen is None or foreseen not in str(error):
@@ -265,12 +312,19 @@ class Player:
 
     _do = _call
 
-    def _finish(self, method: str, timeout: float) -> None:
-        access, arena = self.bench.controller.access, self.bench.controller.arena
-        ticket, busy = self.bench.read(f"{method}.accepted"), access.place(f"{method}.busy").offset
-        self.advance(timeout, lambda: not arena[busy])
-        if not access.has_ended(method, ticket, arena):
-            raise Failure("hang", [Mismatch(method, f"ended in {timeout:g} s", "it is still running")])
+
+def _done(*actions: Action) -> Steps[None]:
+    for action in actions:
+        if inspect.isgenerator(result := action()):
+            yield from result
+
+
+def _end_of(process: simpy.Process) -> Steps[Any]:
+    return (yield process)
+
+
+def _invalid(error: InputError) -> Failure:
+    return Failure("expectation", [Mismatch("its value", "a valid one", str(error))])
 
 
 def _asks_for_some(expectation: Expectation) -> bool:

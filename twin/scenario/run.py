@@ -12,6 +12,7 @@ from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.machine import ProgramFault
 from twin.bench import Bench
+from twin.bench.bench import Steps
 from twin.scenario import figures
 from twin.scenario.checks import Mismatch
 from twin.scenario.files import ScenarioFile
@@ -21,6 +22,7 @@ from twin.scenario.result import Failure, Result
 from twin.scenario.schema import Fault
 from twin.scenario.trace import AlarmLog, Sampler
 from twin.scenario.trial import Stopped, Trial
+from twin.terms import Term
 
 
 class Run:
@@ -32,11 +34,12 @@ class Run:
         self._file, scenario = file, file.scenario
         self._seed = scenario.seed if seed is None else seed
         adjust = functools.partial(figures.replace, scenario.plant, project.roots)
-        bench = self.bench = Bench(project, self._seed, adjust)
+        bench = self.bench = Bench(project, self._seed, adjust, recordable=False)
         self._log, self._sampler = AlarmLog(bench), Sampler(bench, scenario.trace_every)
-        bench.after_scan += [self._log.look, self._sampler.look] if traced else [self._log.look]
+        self._log.follow()
+        if traced:
+            self._sampler.follow()
         player = self.player = Player(bench)
-        bench.after_scan.append(self._look)
         self._appointments: collections.deque[tuple[float, Callable[[], object]]] = collections.deque()
         self._trial: Trial | None = None
         self._stepping = True
@@ -61,6 +64,8 @@ class Run:
 
     def at(self, moment: float, action: Callable[[], object]) -> None:
         """Have `action` done after the steps' first scan from `moment` on. Give moments in their order."""
+        if not self._appointments:
+            self.bench.process(self._keep_appointments())
         self._appointments.append((moment, action))
 
     def prepare(self, fault: Fault) -> Trial:
@@ -111,12 +116,15 @@ class Run:
         self._stepping = False
         return self._trial is not None and self._trial.conclude(failure)
 
-    def _look(self) -> None:
-        if self._stepping:
-            while self._appointments and self._appointments[0][0] <= self.bench.now:
-                self._appointments.popleft()[1]()
-            if self._trial:
-                self._trial.look()
+    def _keep_appointments(self) -> Steps[None]:
+        """The process that makes faults strike."""
+        bench, appointments = self.bench, self._appointments
+        while appointments and self._stepping:
+            due = bench.env.event()
+            with bench.watch(Term.apply(">=", bench.time, appointments[0][0]), due.succeed, first=True):
+                yield due
+            while self._stepping and appointments and appointments[0][0] <= bench.now:
+                appointments.popleft()[1]()
 
     def _placed(self, failure: Failure) -> Failure:
         if not failure.step and (step := self.player.step):

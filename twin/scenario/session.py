@@ -30,7 +30,8 @@ class Observer:
             *(trace or main[: plot.MOST_PANELS]),
         ]:
             self.sampler.add(Names(bench).subject(name))
-        bench.after_scan += [self.log.look, self.sampler.look]
+        self.log.follow()
+        self.sampler.follow()
 
 
 class Session:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TextIO
 
 from twin.bench import Bench
 from twin.scenario.names import Subject
+from twin.terms import Term
 
 KEPT_EVENTS = 1000
 
@@ -25,13 +26,17 @@ class AlarmEvent(NamedTuple):
 
 
 class AlarmLog:
-    """Add its `look` to the bench's `after_scan`."""
+    """Call `follow` to begin."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench, self._alarms = bench, bench.project.interface.alarms
         offsets = [bench.controller.access.place(f"{path}.active").offset for path in self._alarms]
         self._read, self._active = operator.itemgetter(*offsets), (0,) * len(offsets)
+        self._spans = [slice(offset, offset + 1) for offset in offsets]
         self.events: collections.deque[AlarmEvent] = collections.deque(maxlen=KEPT_EVENTS)
+
+    def follow(self) -> None:
+        self._bench.watch(Term.changing(self._spans), self.look)
 
     def look(self) -> None:
         active = self._read(self._bench.controller.arena)
@@ -63,7 +68,7 @@ def _cell(value: Any) -> Any:
 
 
 class Sampler:
-    """Add its `look` to the bench's `after_scan`."""
+    """Call `follow` to begin."""
 
     def __init__(self, bench: Bench, period: float) -> None:
         self._bench, self._period, self._due = bench, period, 0.0
@@ -76,6 +81,9 @@ class Sampler:
             self._subjects.append(subject)
             self.trace.columns[subject.name] = [None] * len(self.trace.times)
             self.trace.units[subject.name] = subject.unit
+
+    def follow(self) -> None:
+        self._bench.watch(Term.apply(">=", self._bench.time, Term.steady(lambda: self._due)), self.sample)
 
     def look(self) -> None:
         if self._bench.now >= self._due:

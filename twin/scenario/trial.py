@@ -7,12 +7,14 @@ import fnmatch
 from collections.abc import Iterator
 
 from plc.files.diagnostics import InputError
+from twin.bench.watches import Watch
 from twin.scenario.checks import Mismatch, shown
 from twin.scenario.names import blaming
 from twin.scenario.player import Player
 from twin.scenario.result import Failure, Kind, StepRecord
 from twin.scenario.schema import Fault, Step
 from twin.scenario.trace import AlarmLog
+from twin.terms import Term
 
 
 class Stopped(Exception):
@@ -30,7 +32,9 @@ class Trial:
         with blaming(fault.at("part")):
             self._part = player.names.part(fault.part, fault.kind)
         root = self._part.partition(".")[0]
-        self._state = player.names.subject(f"{root}.state").read
+        state = player.names.subject(f"{root}.state")
+        self._faulted = Term.following(state.spans, lambda: state.read() == "FAULT")
+        self._stopping: Watch | None = None
         self._causes = self._matching(f"{self._part}.*")
         for pattern in fault.alarms:
             with blaming(pattern.at):
@@ -46,15 +50,20 @@ class Trial:
         self.struck_at = self._bench.now
         self._player.played.append(StepRecord(f"{self._part} {self._fault.kind}", self.struck_at))
         self._bench.inject(self._part, str(self._fault.kind))
+        self._stopping = self._bench.watch(self._faulted, lambda: self._player.interrupt(Stopped()))
+        if self._faulted():
+            self._player.interrupt(Stopped())
 
     def look(self) -> None:
-        """Call this after each scan of the steps."""
+        """Raises `Stopped` if the fault has stopped the mechanism."""
         if self.struck_at is not None and self._faulted():
             raise Stopped
 
     def conclude(self, failure: Failure | None) -> bool:
         """Go on from the end of the steps. Gives whether there was a recovery. Raises `Failure`."""
         player = self._player
+        if self._stopping:
+            self._stopping.cancel()
         if self.struck_at is None:
             late = Mismatch("fault.time", "a time within the steps", f"they end at {self._bench.now:g} s")
             raise failure or Failure("expectation", [late])
@@ -81,9 +90,6 @@ class Trial:
             mismatch = Mismatch("alarms", wanted, shown(raised))
             raise Failure("misnamed", [mismatch], step, str(self._fault.at()), self.struck_at)
         return True
-
-    def _faulted(self) -> bool:
-        return bool(self._state() == "FAULT")
 
     def _matching(self, pattern: str) -> list[str]:
         return [path for path in self._bench.project.interface.alarms if fnmatch.fnmatchcase(path, pattern)]

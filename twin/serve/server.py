@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 from plc.host.clock import PausingClock, share_processor
+from twin.part import Process
 from twin.plant import Line, Plant
 from twin.serve.control import ControlSession
 
@@ -42,11 +43,11 @@ class PlantServer:
         self.control = self._listen(
             lambda send, drop: (ControlSession(plant, send, drop).receive, lambda: None)
         )
-        self._inspect()
+        plant.clock.process(self._inspect())
 
     def run(self) -> None:
         """Serve until `stopping` is set."""
-        gc.freeze()  # a full collection of numba's objects would outlast a watchdog
+        gc.freeze()  # a full collection could outlast a watchdog
         share_processor(self.control["port"], len(self._plant.lines))
         clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
@@ -56,12 +57,13 @@ class PlantServer:
                 if key.fd in self._selector.get_map():
                     key.data()
 
-    def _inspect(self, _: object = None) -> None:
-        for harm in self._plant.damage:
-            if (kind := harm.translate(dict.fromkeys(b"0123456789."))) not in self._reported:
-                self._reported.add(kind)
-                log.warning("damage: %s", harm)
-        self._plant.clock.call_at(self._plant.clock.now + INSPECTION_PERIOD, self._inspect)
+    def _inspect(self) -> Process:
+        while True:
+            for harm in self._plant.damage:
+                if (kind := harm.translate(dict.fromkeys(b"0123456789."))) not in self._reported:
+                    self._reported.add(kind)
+                    log.warning("damage: %s", harm)
+            yield self._plant.clock.timeout(INSPECTION_PERIOD)
 
     def _open_terminal(self, line: Line) -> dict[str, Any]:
         near, far = os.openpty()

@@ -190,7 +190,9 @@ class Function:
             self.jump("failed", then=passed)
 
     def call_host(self, site: Site, offset: int | str) -> None:
+        """A signal is seen to first: ctypes would drop an exception that its handler raised on the way in."""
         self.cost += 20_000
+        self.pass_fault_on(self.call("i32", "PyErr_CheckSignals"))
         host, number = self.let("load ptr, ptr @host"), self.module.site(site)
         self.pass_fault_on(self.let(f"call i32 {host}(ptr %arena, i64 {number}, i64 {offset})"))
 

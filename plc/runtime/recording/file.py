@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Protocol
 
 import pydantic
 
@@ -23,7 +23,7 @@ from plc.runtime.recording import engine as engines
 from plc.runtime.recording.entry import recorded_name
 from plc.runtime.recording.frames import Frame, read_frames
 from plc.runtime.recording.layout import layout_hash
-from plc.runtime.recording.recorder import Recorder, device_places
+from plc.runtime.recording.recorder import device_places
 
 FORMAT = 2
 SUFFIX = ".rec"
@@ -75,6 +75,14 @@ class Recording:
             yield from read_frames(segment, self.manifest.arena_size, input_size)
 
 
+class Recorded(Protocol):
+    """The flight recorder, or a bench's journal."""
+
+    inputs: list[slice]  # the spans of the arena that each frame holds
+
+    def segments(self) -> list[bytes]: ...
+
+
 def external_sites(program: Executable, sources: Iterable[Source]) -> list[ExternalSite]:
     """The {external} units that these sources declare."""
     names = {source.name for source in sources}
@@ -90,7 +98,7 @@ def own_python(project: Project) -> Python:
     return python
 
 
-def pack(project: Project, python: Python, recorder: Recorder, reason: str) -> bytes:
+def pack(project: Project, python: Python, recorder: Recorded, reason: str) -> bytes:
     """The file of what the recorder holds now. Raises `InputError` if that is nothing."""
     if not (segments := recorder.segments()):
         raise InputError("nothing has been recorded yet")

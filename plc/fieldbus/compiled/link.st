@@ -4,10 +4,7 @@
    Whoever runs `Serve` sets `port.event` first, and afterwards looks at `port.need` and `port.sending`.
    DEVICES, MOST_STEPS and the function `Play` are generated for each link. *)
 
-VAR_GLOBAL CONSTANT
-    NEVER : LINT := -1;
-    RETRY : LINT := 250_000_000;    // Between tries at absent devices, while others on the line answer
-END_VAR
+VAR_GLOBAL CONSTANT NEVER : LINT := -1; END_VAR
 
 TYPE
     LinkEvent : (
@@ -54,6 +51,7 @@ VAR_GLOBAL
     open : BOOL;
     cycle : LINT;      // A round begins at most once in this time
     silence : LINT;    // A request is held back until the line has been quiet so long
+    retry : LINT;      // Between tries at absent devices, while others answer
     stations : ARRAY[0..DEVICES - 1] OF Station;
 
     round : ARRAY[0..DEVICES - 1] OF LINT;    // The stations of this round
@@ -219,6 +217,6 @@ stations[speaker].absent_since := 0;
 IF NOT stations[speaker].valid THEN
     failures := failures + 1;
     stations[speaker].absent_since := failures;
-    next_retry := port.now + RETRY;
+    next_retry := port.now + retry;
 END_IF
 END_FUNCTION

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from plc.compiler.embedded import bytes_of
-from plc.fieldbus.cyclic.plan import Plan
+from plc.fieldbus.cyclic import Plan
 from plc.fieldbus.driver import Driver
 from plc.fieldbus.image import DeviceImage, DeviceMemory
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from plc.compiler.embedded import Files
-from plc.fieldbus.cyclic.plan import Binary, Crc16, Decimal, Echo, Field, Gap, Plan, Skip, Step
+from plc.fieldbus.cyclic import Binary, Crc16, Decimal, Echo, Field, Gap, Plan, Skip, Step
 from plc.fieldbus.image import STATUS, DeviceImage, Fields
 
 SOURCE_NAME = "<cyclic plans>"

@@ -1,0 +1,73 @@
+(* A CiA 402 drive between two changes of its state: it reports its motor, and follows speed and torque. *)
+
+TYPE
+    // In the order of STANDARD_MAP
+    DriveValue : (
+        STATUS_WORD, ERROR_CODE, COUNTS, ACTUAL_SPEED, ACTUAL_TORQUE, INDEX_COUNTS, FLAGS,
+        CONTROL_WORD, SPEED, TORQUE_LIMIT, TORQUE_OFFSET, RELEASE_BRAKE, WATCHDOG_TIME, MODE
+    );
+
+    Cia402Row : STRUCT
+        registers : Bank;
+        shaft, motor : Place;
+        encoder, watchdog : LINT;
+        per_turn, origin, whole_turns : LINT;
+        per_ampere, peak_torque : LREAL;
+        current_limit, feed_forward : LREAL;    // As the motor was last given them
+        index_found, released : BOOL;
+        enabled : BOOL;    // Its state is operation_enabled
+        settled : BOOL;    // Python has obeyed the present control word in the present state
+    END_STRUCT
+END_TYPE
+
+VAR_GLOBAL cia402_drives : ARRAY[0..511] OF Cia402Row; END_VAR
+
+// The index is where the motor's angle is a whole number of turns.
+FUNCTION Measure
+VAR_IN_OUT d : Cia402Row; END_VAR
+VAR_INPUT turns : LREAL; END_VAR
+VAR whole : LINT; END_VAR
+whole := Floor(turns);
+IF whole <> d.whole_turns THEN
+    d.registers.held[INDEX_COUNTS] :=
+        LINT_TO_LREAL((whole + BOOL_TO_LINT(whole < d.whole_turns)) * d.per_turn - d.origin);
+    d.whole_turns := whole;
+    d.index_found := TRUE;
+END_IF
+d.registers.held[COUNTS] := LINT_TO_LREAL(Floor(turns * LINT_TO_LREAL(d.per_turn)) - d.origin);
+d.registers.held[ACTUAL_TORQUE] := CurrentOf(d.motor) * d.per_ampere;
+d.registers.held[ACTUAL_SPEED] := mechanisms[d.shaft.system].bodies[d.shaft.row].velocity / RPM;
+d.registers.held[FLAGS] := BOOL_TO_LREAL(d.released) + 2.0 * BOOL_TO_LREAL(d.index_found);
+END_FUNCTION
+
+FUNCTION ReadDrive : BOOL
+VAR_IN_OUT d : Cia402Row; END_VAR
+VAR_INPUT address, count : LINT; END_VAR
+Measure(d, TurnsOf(sensors[d.encoder]));
+ReadDrive := SayRegisters(d.registers, address, count);
+END_FUNCTION
+
+FUNCTION WriteDrive : BOOL
+VAR_IN_OUT d : Cia402Row; END_VAR
+VAR_INPUT address, count, place : LINT; END_VAR
+IF NOT d.settled OR_ELSE NOT StageRegisters(d.registers, address, count, place) OR_ELSE staged[TORQUE_LIMIT] < 0.0 THEN
+    RETURN;
+END_IF
+IF d.enabled THEN
+    // Others have to be told when the motor takes hold of its load or lets go of it
+    IF (staged[TORQUE_LIMIT] > 0.0) <> (d.current_limit > 0.0) OR NOT LoopIsClosed(d.motor) THEN RETURN; END_IF
+    d.current_limit := MIN(staged[TORQUE_LIMIT], d.peak_torque) / d.per_ampere;
+    d.feed_forward := staged[TORQUE_OFFSET] / d.per_ampere;
+    Steer(d.motor, staged[SPEED] * RPM, d.current_limit, d.feed_forward);
+    IF staged[WATCHDOG_TIME] > 0.0 AND (is_staged[CONTROL_WORD] OR is_staged[WATCHDOG_TIME]) THEN
+        Feed(d.watchdog, staged[WATCHDOG_TIME]);
+    END_IF
+END_IF
+d.registers.held := staged;
+WriteDrive := TRUE;
+END_FUNCTION
+
+PROGRAM MeasureDrive
+VAR_INPUT row : LINT; turns : LREAL; END_VAR
+Measure(cia402_drives[row], turns);
+END_PROGRAM
