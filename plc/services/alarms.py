@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import logging
 import struct
 import time
 from collections.abc import Mapping
@@ -18,6 +19,8 @@ MOST_REPEATS = 10  # events for an alarm that chatters between two looks; `count
 
 _STATE = ("active", "count", "since")
 _COUNT, _SINCE = struct.Struct("=I"), struct.Struct("=d")
+
+log = logging.getLogger("plc")
 
 
 @dataclasses.dataclass
@@ -81,6 +84,7 @@ class AlarmList:
 
     def _raise(self, condition: Condition, count: int, at: float) -> None:
         """A count that has not gone up is that of a restarted controller."""
+        log.warning("%s %s: %s", condition.severity, condition.path, condition.message)
         times = count - condition.last.count if count > condition.last.count else count
         for number in range(count - max(1, min(times, MOST_REPEATS)) + 1, count + 1):
             if condition.last.active:

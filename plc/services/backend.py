@@ -34,7 +34,7 @@ class Backend:
         self._gateway, self.project, self.access = gateway, gateway.project, gateway.access
         self.on_tick: list[Callable[[], None]] = []
         self.history = History(state / "history.sqlite")
-        self.journal = Journal(self.history.store.last_event_id())
+        self.journal = Journal(self.history.last_event_id)
         self.journal.listeners.append(self.history.note_event)
         self.audit, self.authenticator = Audit(self.journal), Authenticator(Users(state), anonymous)
         self.authority = CommandAuthority(self.project.roots)
@@ -47,8 +47,7 @@ class Backend:
         self.own = extensions.merged(self._extensions)
         for path, variable in self.own.variables.items():
             self.tags.add(path, variable)
-        remembered = self.history.store.last_alarm_events()
-        self.alarms = AlarmList(self.access, self.own.alarms, self.journal, remembered)
+        self.alarms = AlarmList(self.access, self.own.alarms, self.journal, self.history.remembered)
         self.dispatcher = Dispatcher(
             self.access,
             self.tags,
@@ -182,7 +181,12 @@ class Backend:
             alarms={
                 "plc.history_failing": Alarm(
                     "the history and the audit trail cannot be saved", lambda: self.history.failing
-                )
+                ),
+                "plc.history_damaged": Alarm(
+                    "the history was damaged and may have gaps; take history.sqlite.unreadable-* "
+                    "out of the state folder",
+                    lambda: self.history.damaged,
+                ),
             },
         )
 

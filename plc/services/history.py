@@ -50,10 +50,12 @@ class History:
         self.failing = False
         self._in_memory = False
         try:
-            self.store = Store(path)
+            self._open(path)
         except (sqlite3.Error, OSError) as error:
             log.error("%s: cannot be used, so this run's history will not be kept: %s", path, error)
-            self.store, self._in_memory, self.failing = Store(":memory:"), True, True
+            self._open(":memory:")
+            self._in_memory = self.failing = True
+        self.damaged = bool(self.store.set_aside())  # until somebody takes the damaged file away
         self._thread = concurrent.futures.ThreadPoolExecutor(1, "history")
         self._recorded: dict[Point, bool] = {}
         self._changing: set[Point] = set()
@@ -61,6 +63,10 @@ class History:
         self._events: list[Event] = []
         self._sample_at = self._write_at = 0.0
         self._writing: asyncio.Future[None] | None = None
+
+    def _open(self, path: Path | str) -> None:
+        self.store = Store(path)
+        self.remembered, self.last_event_id = self.store.last_alarm_events(), self.store.last_event_id()
 
     def note_change(self, point: Point) -> None:
         if point not in self._recorded:
@@ -85,7 +91,7 @@ class History:
             self._sample_numbers()
         if now >= self._write_at and (self._writing is None or self._writing.done()):
             self._write_at = now + WRITE_PERIOD
-            self._writing = asyncio.ensure_future(self._write())
+            self._writing = asyncio.ensure_future(self._maintain())
 
     async def samples(self, path: str, span: Span) -> list[Sample]:
         await self._write()
@@ -103,6 +109,8 @@ class History:
         for point in filter(self._recorded.get, self._recorded):
             end = Sample(max(time.time(), point.time + 0.001), None, Quality.SCAN_STOPPED.name)
             self._samples.append((point.tag.path, end))
+        if self._writing:
+            await self._writing
         await self._write()
         await self._run(self.store.close)
         self._thread.shutdown()
@@ -124,6 +132,12 @@ class History:
         quality = None if point.quality is Quality.GOOD else point.quality.name
         self._samples.append((point.tag.path, Sample(point.time, value, quality)))
 
+    async def _maintain(self) -> None:
+        await self._write()
+        if await self._run(self.store.salvage):
+            self._write_at = 0
+        self.damaged = bool(await self._run(self.store.set_aside))
+
     async def _write(self) -> None:
         samples, events, self._samples, self._events = self._samples, self._events, [], []
         if not samples and not events:
@@ -131,7 +145,7 @@ class History:
         try:
             await self._run(self.store.write, samples, events)
             self.failing = self._in_memory
-        except sqlite3.Error as error:
+        except (sqlite3.Error, OSError) as error:
             if not self.failing:
                 log.error("the history cannot be written: %s", error)
             self.failing, self._events = True, (events + self._events)[-MOST_UNWRITTEN:]

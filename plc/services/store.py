@@ -1,18 +1,26 @@
-"""The history's SQLite file: samples and events, each bounded. One thread uses it."""
+"""The history's SQLite file: samples and events, each bounded. One thread uses it.
+
+A file that turns out to be damaged, at any time, is set aside. A new one takes its place, and what can be
+read of the old one is copied over: the events at once, and the samples a step at a time.
+"""
 
 from __future__ import annotations
 
 import collections
+import contextlib
 import dataclasses
+import functools
+import itertools
 import json
 import logging
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from plc.services.events import Event
+from plc.services.salvage import DamagedFile, Row
 
 FORMAT = 1
 SAMPLES_KEPT = 50_000  # of each variable
@@ -29,6 +37,12 @@ CREATE INDEX IF NOT EXISTS events_by_source ON events (audited, source, id);
 PRAGMA user_version = {FORMAT};
 """
 _FOREVER = 2**62
+_SALVAGING, _UNREADABLE = ".salvaging-", ".unreadable-"  # in the name of a file that is set aside
+_PARTS = ("-wal", "-shm", "")
+_PAGES_A_STEP = 20
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 log = logging.getLogger("plc")
 
@@ -56,47 +70,145 @@ class _OtherFormat(sqlite3.DatabaseError):
     pass
 
 
-class Store:
-    def __init__(self, path: Path | str) -> None:
-        """A file that cannot be understood is set aside. Raises `sqlite3.Error` or `OSError`."""
-        try:
-            self._open(path)
-        except sqlite3.OperationalError:
-            raise
-        except sqlite3.DatabaseError as error:
-            self._db.close()
-            aside = f"{path}.unreadable-{time.time_ns()}"
-            for suffix in ("", "-wal", "-shm"):
-                if (part := Path(f"{path}{suffix}")).exists():
-                    part.replace(aside + suffix)
-            log.warning("%s: %s; it is kept as %s", path, error, Path(aside).name)
-            self._open(path)
-        self._written: collections.Counter[object] = collections.Counter()
+class _Damaged(sqlite3.DatabaseError):
+    """Damage that SQLite itself does not notice."""
 
-    def _open(self, path: Path | str) -> None:
-        self._db = sqlite3.connect(path, check_same_thread=False)
+
+def _is_damage(error: sqlite3.Error) -> bool:
+    """As against a full disk, say. The sqlite3 module gives no code for text that it cannot decode."""
+    code = getattr(error, "sqlite_errorcode", None)
+    if code is None:
+        return isinstance(error, _Damaged | sqlite3.OperationalError)
+    return code & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CONSTRAINT)
+
+
+def _mending(method: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate[Store, P], T]:
+    """If the method meets damage, it is run again on the file that replaces the damaged one."""
+
+    @functools.wraps(method)
+    def run(store: Store, /, *arguments: P.args, **named: P.kwargs) -> T:
+        try:
+            return method(store, *arguments, **named)
+        except sqlite3.Error as error:
+            if not _is_damage(error):
+                raise
+            store._replace(error)
+        return method(store, *arguments, **named)
+
+    return run
+
+
+class Store:
+    """Its methods raise `sqlite3.Error` or `OSError` if the disk fails."""
+
+    def __init__(self, path: Path | str) -> None:
+        self._path = Path(path)
+        self._written: collections.Counter[object] = collections.Counter()
+        self._salvage: Iterator[bool] = iter(())
+        try:
+            self._open()
+        except sqlite3.Error as error:
+            schema = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR
+            if not (schema or isinstance(error, _OtherFormat) or _is_damage(error)):
+                raise
+            self._replace(error)
+        else:
+            self._begin_salvage()
+
+    def _open(self) -> None:
+        self._db = sqlite3.connect(self._path, check_same_thread=False)
         (version,) = self._db.execute("PRAGMA user_version").fetchone()
         if version not in (0, FORMAT):
             raise _OtherFormat(f"its format is {version}, not {FORMAT}")
+        (page_size,) = self._db.execute("PRAGMA page_size").fetchone()
+        if self._path.is_file() and self._path.stat().st_size % page_size:
+            raise _Damaged("it ends within a page")
         self._db.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; {_SCHEMA}")
         self._ids: dict[str, int] = dict(self._db.execute("SELECT path, id FROM variables"))
 
+    def _replace(self, error: sqlite3.Error) -> None:
+        self._db.close()
+        stamp = time.time_ns()
+        kept = f"{self._path}{_UNREADABLE}{stamp}"
+        _rename(self._path, kept if isinstance(error, _OtherFormat) else f"{self._path}{_SALVAGING}{stamp}")
+        log.warning("%s: %s; it is kept as %s", self._path, error, Path(kept).name)
+        self._open()
+        self._begin_salvage()
+
+    def set_aside(self) -> list[Path]:
+        """The damaged files that lie beside this one."""
+        return self._beside(_SALVAGING) + self._beside(_UNREADABLE)
+
+    def _beside(self, mark: str) -> list[Path]:
+        found = self._path.parent.glob(f"{self._path.name}{mark}*")
+        return sorted(each for each in found if each.name[-1].isdigit())
+
+    def _begin_salvage(self) -> None:
+        """A salvage that a stop has cut short begins again, which does no harm."""
+        self._salvage = itertools.chain.from_iterable(map(self._copy_from, self._beside(_SALVAGING)))
+        self.salvage()
+
+    def salvage(self) -> bool:
+        """Copy a little more from a damaged file, and say whether there was any."""
+        try:
+            return next(self._salvage, False)
+        except (sqlite3.Error, OSError) as error:
+            log.error("%s: the salvage goes on at the next start: %s", self._path, error)
+            return False
+
+    def _copy_from(self, damaged: Path) -> Iterator[bool]:
+        wal = Path(f"{damaged}-wal")
+        with damaged.open("rb") as file:
+            source, sampled = DamagedFile(file, wal.read_bytes() if wal.exists() else b""), []
+            paths: dict[int, str] = {}
+            with self._db:
+                for page in source.pages:
+                    for row in source.rows(page):
+                        match row:
+                            case (int(id), str(path)) | (str(path), int(id)):  # the table, or its index
+                                paths[id] = path
+                            case (int(), int(), int(), str(), str(text)):
+                                with contextlib.suppress(_Damaged, OverflowError):
+                                    _event(text)
+                                    self._db.execute("INSERT OR IGNORE INTO events VALUES (?,?,?,?,?)", row)
+                            case _:
+                                sampled += [page] * _is_sample(row)
+                                break
+            yield True
+            for start in range(0, len(sampled), _PAGES_A_STEP):
+                rows = (row for page in sampled[start : start + _PAGES_A_STEP] for row in source.rows(page))
+                named = [(paths[row[0]], *row[1:]) for row in rows if _is_sample(row) and row[0] in paths]
+                with self._db:
+                    ids = self._add_samples(named, "IGNORE")
+                self._ids = ids
+                yield True
+        _rename(damaged, damaged.with_name(damaged.name.replace(_SALVAGING, _UNREADABLE)))
+
+    def _add_samples(self, rows: Sequence[Row], on_conflict: str) -> dict[str, int]:
+        """Each row starts with a path. Gives the variables' ids, which hold once this is committed."""
+        new = {row[0] for row in rows} - self._ids.keys()
+        insert = "INSERT INTO variables (path) VALUES (?)"
+        ids = self._ids | {path: self._db.execute(insert, (path,)).lastrowid or 0 for path in new}
+        self._db.executemany(
+            f"INSERT OR {on_conflict} INTO samples VALUES (?, ?, ?, ?)", [(ids[r[0]], *r[1:]) for r in rows]
+        )
+        return ids
+
     def close(self) -> None:
+        self._salvage = iter(())
         self._db.close()
 
+    @_mending
     def write(self, samples: Sequence[tuple[str, Sample]], events: Sequence[Event]) -> None:
         with self._db:
-            new = {path for path, _ in samples} - self._ids.keys()
-            insert = "INSERT INTO variables (path) VALUES (?)"
-            ids = self._ids | {path: self._db.execute(insert, (path,)).lastrowid or 0 for path in new}
-            rows = [(ids[path], microseconds(s.time), s.value, s.quality) for path, s in samples]
-            self._db.executemany("INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?)", rows)
+            rows = [(path, microseconds(s.time), s.value, s.quality) for path, s in samples]
+            ids = self._add_samples(rows, "REPLACE")
             self._db.executemany(
                 "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?)",
                 [(e.id, microseconds(e.time), e.audited, e.source, json.dumps(vars(e))) for e in events],
             )
-            for variable, *_ in rows:
-                self._trim("samples", "variable", variable, "time", SAMPLES_KEPT)
+            for path, _ in samples:
+                self._trim("samples", "variable", ids[path], "time", SAMPLES_KEPT)
             for event in events:
                 self._trim("events", "audited", event.audited, "id", EVENTS_KEPT)
         self._ids = ids
@@ -112,6 +224,7 @@ class Store:
             )
         self._written[table, key] += 1
 
+    @_mending
     def samples(self, path: str, span: Span) -> list[Sample]:
         rows = self._db.execute(
             "SELECT time, value, quality FROM samples WHERE variable = ? AND time BETWEEN ? AND ?"
@@ -120,6 +233,7 @@ class Store:
         )
         return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
 
+    @_mending
     def events(self, span: Span, below: str = "", audited: bool | None = None, skip: int = 0) -> list[Event]:
         """Those of a path and of all below it; with `audited`, only the audit trail or only the rest."""
         order = "DESC" * span.backwards
@@ -131,17 +245,30 @@ class Store:
         )
         return [_event(text) for (text,) in rows]
 
+    @_mending
     def last_alarm_events(self) -> dict[str, Event]:
         latest = "SELECT max(id) FROM events WHERE audited = 0 GROUP BY source"
         rows = self._db.execute(f"SELECT source, event FROM events WHERE id IN ({latest})")
         return {source: _event(text) for source, text in rows}
 
+    @_mending
     def last_event_id(self) -> int:
         return int(self._db.execute("SELECT max(id) FROM events").fetchone()[0] or 0)
 
 
 def _event(text: str) -> Event:
-    fields = json.loads(text)
-    return Event(
-        **{field.name: fields[field.name] for field in dataclasses.fields(Event) if field.name in fields}
-    )
+    try:
+        fields = json.loads(text)
+        return Event(**{f.name: fields[f.name] for f in dataclasses.fields(Event) if f.name in fields})
+    except (ValueError, TypeError):
+        raise _Damaged("an event in it cannot be read") from None
+
+
+def _is_sample(row: Row) -> bool:
+    return len(row) == 4 and type(row[0]) is type(row[1]) is int and isinstance(row[3], str | None)
+
+
+def _rename(database: Path, name: Path | str) -> None:
+    for suffix in _PARTS:
+        if (part := Path(f"{database}{suffix}")).exists():
+            part.replace(f"{name}{suffix}")

@@ -47,7 +47,10 @@ def test_a_file_that_cannot_be_understood_is_set_aside(tmp_path, damage):
     else:
         sqlite3.connect(path).execute("PRAGMA user_version = 2").connection.close()
     before = path.read_bytes()
-    Store(path).write([("a.x", Sample(1, 1, None))], [])
+    new = Store(path)
+    new.write([("a.x", Sample(1, 1, None))], [])
+    while new.salvage():
+        pass
     assert [aside.read_bytes() for aside in tmp_path.glob("*.unreadable-*")] == [before]
 
 
