@@ -51,10 +51,12 @@ def check(
         if syntax:
             compiler.parse_sources(project.written_sources(targets[0]))
         else:
+            from plc.runtime.image import compile_plans
             from plc.services.hmi import screens
 
             loaded = project.load(targets[0])
             _warn(loaded.program.warnings)
+            compile_plans(loaded)
             screens.load(loaded)
     elif syntax:
         units = compiler.parse_sources(compiler.read_sources(map(Path, targets)))
@@ -73,9 +75,11 @@ def build(
     """Compile a project into the cache, and write it out in another form."""
     from plc import project as projects
     from plc.model import diagram, generate
+    from plc.runtime.image import compile_plans
 
     loaded = projects.load(project)
     _warn(loaded.program.warnings)
+    compile_plans(loaded)
     code, variables = len(loaded.program.code), loaded.program.state_size
     print(f"{loaded.name}: {code:,} bytes of code, {variables:,} of variables")
     files: dict[str, str] = {}

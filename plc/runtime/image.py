@@ -83,6 +83,13 @@ class FieldImage:
             view[:] = outputs[part]
 
 
+def compile_plans(project: Project) -> None:
+    """Compile the cyclic plans of its drivers into the cache. Raises `InputError`."""
+    devices = ProcessImage(project).devices
+    for link in project.links:
+        link.build(images=devices[link.name])
+
+
 def _span(place: Place | None) -> slice:
     return place.span if place else slice(0, 0)
 

@@ -9,11 +9,12 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import struct
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from plc.compiler import conversion, executable, literals, pointers, values
-from plc.compiler.types import Array, DataType, Enumeration, Kind, Record, String, Variable
+from plc.compiler.types import LREAL, Array, DataType, Enumeration, Kind, Record, String, Variable
 from plc.files.diagnostics import InputError, UnknownName
 
 Memory = bytes | bytearray | memoryview
@@ -106,7 +107,10 @@ class Place(NamedTuple):
             and hasattr(value, "__len__")
             and not isinstance(value, str | Mapping)
         ):
-            rows, parts = list(self.children()), list(value)  # type: ignore[call-overload]
+            parts = list(value)  # type: ignore[call-overload]
+            if self.type.row is LREAL and len(parts) == self.type.count and set(map(type, parts)) == {float}:
+                return [(self.offset, struct.pack(f"={len(parts)}d", *parts))]  # as a planner's table is
+            rows = list(self.children())
             if len(parts) != len(rows):
                 raise BadValue(f"{self.path} takes {len(rows)} values, not {len(parts)}")
             return [change for row, part in zip(rows, parts, strict=True) for change in row.encode(part)]

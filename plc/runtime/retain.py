@@ -55,6 +55,11 @@ class Retained:
         """Whether a value has changed, or a save has been asked for, since `saved` was last called."""
         return self._image(memory) != self._saved
 
+    def awaited(self, memory: Memory) -> bool:
+        """Whether a save that succeeds would be news to the program."""
+        tried, failing = (self._access.place(f"plc.{name}") for name in ("saves_tried", "storage_failing"))
+        return memory[tried.span] != memory[self._asked.span] or bool(failing.read(memory))
+
     def document(self, memory: Memory) -> str:
         own = {place.path: {"type": _type_name(place), "value": place.read(memory)} for place in self._places}
         variables = self._foreign | own

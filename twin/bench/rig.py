@@ -61,6 +61,7 @@ class Rig:
             not (controller.idle and state.scans)
             or bool(controller.forces or controller.meter)
             or len(controller.before_tasks) > bool(self.journal)
+            or "scan" in vars(controller)  # a test has wrapped it
         )
 
     def record(self, journal: Journal) -> None:
@@ -116,7 +117,7 @@ class Rig:
         controller.last = self._state.last
         if self.journal and self.journal.is_full:
             self.journal.seal()
-        if self._state.to_save and self._retained.changed(controller.arena):
+        if self._state.to_save and self._retained.awaited(controller.arena):
             controller.submit(self._retained.saved(controller.arena), lambda _: None)
         self.scan_ended()
 

@@ -81,9 +81,7 @@ END_FUNCTION
 
 // Brings the physics up to now, and gives whether Python has to look at how this scan has ended.
 FUNCTION Review : BOOL
-VAR n : LINT; END_VAR
-FOR n := 0 TO mechanism_count - 1 DO Advance(mechanisms[n]); END_FOR
-FOR n := 0 TO network_count - 1 DO AdvanceHeat(n); END_FOR
+AdvancePhysics();
 rig.to_save := rig.last MOD rig.save_period < rig.tick AND_THEN Differs(rig.retained);
 Review := RunWatches() OR rig.to_save OR rig.followed OR JournalIsFull();
 END_FUNCTION

@@ -12,6 +12,8 @@ from plc.files.diagnostics import InputError
 
 Row = Any  # one element of a table: its attributes read and write the engine's memory
 
+MOST_STEPS_BEHIND = 20_000
+
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -46,7 +48,7 @@ class Engine:
     def __init__(self, now: float = 0) -> None:
         instance = embedded.Instance(_code())
         self.state, self.call = instance.variables, _Procedures(instance)
-        self.state.now = now
+        self.state.now = self.state.physics_at = now
         self._heard, self._said = (
             embedded.bytes_of(each.bytes) for each in (self.state.heard, self.state.said)
         )
@@ -68,6 +70,10 @@ class Engine:
     def used(self, table: str) -> int:
         """How many rows it has; also the number of the next one."""
         return self._used.get(table, 0)
+
+    def limit_stride(self, step: float) -> None:
+        """Something is integrated in steps of this length. Were it far behind, Ctrl-C would have to wait."""
+        self.state.longest_stride = min(self.state.longest_stride, MOST_STEPS_BEHIND * step)
 
     def on(self, reason: int, subject: int, action: Callable[[int], None]) -> None:
         """Have `action` done whenever the engine returns for this reason and subject."""

@@ -5,6 +5,11 @@ VAR_GLOBAL CONSTANT
     SAME_TIME : LREAL := 1.0E-9;
 END_VAR
 
+VAR_GLOBAL
+    physics_at : LREAL;               // All mechanisms and thermal networks have been brought up to this time
+    longest_stride : LREAL := FAR;    // Seconds by which they may lag, so that catching up is never long
+END_VAR
+
 // A scan that is due at `limit` is run, and comes before whatever else is due with it.
 PROGRAM Run
 VAR_INPUT limit : LREAL; END_VAR
@@ -15,7 +20,11 @@ wake := TIME_REACHED;
 REPEAT
     scan_due := NextScan();
     event_due := NextDue();
-    IF scan_due < FAR AND scan_due <= event_due AND scan_due <= limit + SAME_TIME THEN
+    IF MIN(scan_due, event_due, limit) < FAR AND MIN(scan_due, event_due, limit) > physics_at + longest_stride THEN
+        now := MAX(now, physics_at + longest_stride);
+        AdvancePhysics();
+        passes := 0;
+    ELSIF scan_due < FAR AND scan_due <= event_due AND scan_due <= limit + SAME_TIME THEN
         now := MAX(now, MIN(scan_due, limit));
         Scan();
         passes := 0;
@@ -32,6 +41,13 @@ REPEAT
 UNTIL wake <> TIME_REACHED END_REPEAT
 why := wake;
 END_PROGRAM
+
+FUNCTION AdvancePhysics
+VAR n : LINT; END_VAR
+FOR n := 0 TO mechanism_count - 1 DO Advance(mechanisms[n]); END_FOR
+FOR n := 0 TO network_count - 1 DO AdvanceHeat(n); END_FOR
+physics_at := now;
+END_FUNCTION
 
 FUNCTION Happen
 VAR_INPUT row : LINT; END_VAR

@@ -4,7 +4,6 @@
 VAR_GLOBAL CONSTANT
     MOST_SYSTEMS : LINT := 64;
     CAPACITY : LINT := 128;          // Of each of a system's tables
-    MOST_STEPS : LINT := 100_000;    // That Python asks for at once, so that Ctrl-C is seen
     ROUNDING : LREAL := 1.0E-12;     // A coupling that rests wound up to its slip force is beyond it by less
     SLIP_MEMORY : LREAL := 1.0;      // Seconds without slipping that end an episode of it
 END_VAR
@@ -191,16 +190,11 @@ FOR pass := 1 TO steps DO
 END_FOR
 END_FUNCTION
 
-FUNCTION StepsBehind : LINT
-VAR_IN_OUT s : SystemRow; END_VAR
-StepsBehind := Floor(now / s.step + 1.0E-6) - s.steps;
-END_FUNCTION
-
 // Integrates to the last whole step, and gives the seconds from there to now.
 FUNCTION Advance : LREAL
 VAR_IN_OUT s : SystemRow; END_VAR
 VAR steps : LINT; END_VAR
-steps := StepsBehind(s);
+steps := Floor(now / s.step + 1.0E-6) - s.steps;
 IF steps > 0 THEN
     Integrate(s, steps);
     s.steps := s.steps + steps;
@@ -237,17 +231,10 @@ Advance(mechanisms[motor.system]);
 CurrentOf := mechanisms[motor.system].motors[motor.row].current;
 END_FUNCTION
 
-// Gives FALSE while there is more to do.
 PROGRAM CatchUp
 VAR_INPUT system : LINT; END_VAR
-VAR_OUTPUT done : BOOL; END_VAR
-done := StepsBehind(mechanisms[system]) <= MOST_STEPS;
-IF done THEN
-    Advance(mechanisms[system]);
-ELSE
-    Integrate(mechanisms[system], MOST_STEPS);
-    mechanisms[system].steps := mechanisms[system].steps + MOST_STEPS;
-END_IF
+VAR_OUTPUT ahead : LREAL; END_VAR
+ahead := Advance(mechanisms[system]);
 END_PROGRAM
 
 // These steps take none of the plant's time.

@@ -69,6 +69,7 @@ class System(Shared):
         """Let the springs and loads find their rest. That is before the plant's time, and harms nothing."""
         self._engine.call.TakeSteps(self.number, round(SETTLING / self.step))
         self._engine.state.mechanism_count = self.number + 1
+        self._engine.limit_stride(self.step)
         for table, marks in zip(self.tables, (kernel.BODY_MARKS, kernel.COUPLING_MARKS), strict=False):
             for mark in marks:
                 table[mark] = 0
@@ -77,9 +78,7 @@ class System(Shared):
         """Integrate to the last whole step, and give the seconds from there to now."""
         now = self._clock.now
         if now != self._asked_at:
-            while not self._engine.call.CatchUp(self.number):
-                pass
-            self._asked_at, self._ahead = now, now - self._row.steps * self.step
+            self._asked_at, self._ahead = now, self._engine.call.CatchUp(self.number)
         return self._ahead
 
     def field(self, record: Record, name: str, read: Reader | None = None) -> Term:

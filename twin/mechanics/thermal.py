@@ -21,7 +21,6 @@ LONGEST_STEP = 0.5  # seconds
 SHORTEST_STEP = 1e-3
 STEPS_A_TIME_CONSTANT = 20
 HOTTEST = 400.0  # K; radiation is taken to be at its stiffest here
-STEPS_AT_ONCE = 10_000  # so that Ctrl-C is seen
 
 KelvinPerMinute = Annotated[float, measured_in("K/min", "a rate of warming", 1 / 60)]
 
@@ -91,6 +90,7 @@ class Network(Shared):
             row.paths[n] = self.locate(one)[1], self.locate(other)[1], conductance, radiation
         row.step, row.path_count, row.in_python = self.step, len(self.links), bool(self.pumps)
         self._engine.state.network_count = self._number + 1
+        self._engine.limit_stride(self.step)
         if self.pumps:
             self._clock.process(self._keep_pumping())
 
@@ -99,7 +99,7 @@ class Network(Shared):
         while (ahead := float(self._clock.now - self._row.reached)) >= self.step - 1e-9:
             for pump in self.pumps:
                 pump(self.step)
-            self._engine.call.StepNetwork(self._number, 1 if self.pumps else STEPS_AT_ONCE)
+            self._engine.call.StepNetwork(self._number)
         return ahead
 
     def _keep_pumping(self) -> Process:

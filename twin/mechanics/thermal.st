@@ -120,12 +120,7 @@ VAR_INPUT heater, duty : LINT; END_VAR
 DriveHeater(heaters[heater], duty);
 END_PROGRAM
 
-// Takes at most so many of the steps that are due.
 PROGRAM StepNetwork
-VAR_INPUT network, most : LINT; END_VAR
-VAR n : LINT; END_VAR
-FOR n := 1 TO most DO
-    IF NOT HeatIsBehind(thermal_networks[network]) THEN EXIT; END_IF
-    StepHeat(network, thermal_networks[network]);
-END_FOR
+VAR_INPUT network : LINT; END_VAR
+StepHeat(network, thermal_networks[network]);
 END_PROGRAM

@@ -109,7 +109,7 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, i
         f.do(f"call void @blame(ptr %arena, ptr %this, i64 {len(module.blocks) - 1})")
     module.costs[routine] = f.cost
     signature = f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)"
-    _finish(f, signature, _MOST_OPTIMISED if is_entry else _MOST_INLINED)
+    _finish(f, signature, _MOST_OPTIMISED if is_entry or module.linked else _MOST_INLINED)
 
 
 def _call_linked(f: Function, routine: typed.Routine, frame: int) -> None:

@@ -16,9 +16,10 @@ def _capacity(f: Function, type: String, room: str | None) -> str:
 
 def load(f: Function, type: String, address: str, room: str | None = None) -> Text:
     f.cost += type.capacity // 2
-    return Text(
-        address, f.let(f"call i64 @length.{type.width}(ptr {address}, i64 {_capacity(f, type, room)})")
-    )
+    arguments = f"ptr {address}", f"i64 {_capacity(f, type, room)}"
+    if type.width == 1:  # the C library looks at many characters at once
+        return Text(address, f.call("i64", "strnlen", *arguments))
+    return Text(address, f.let(f"call i64 @length.{type.width}({', '.join(arguments)})"))
 
 
 def store(f: Function, type: String, address: str, *parts: Text, room: str | None = None) -> Text:

@@ -12,6 +12,7 @@ from plc.host import clock as hostclock
 from plc.host import priority
 from plc.project import Project
 from plc.runtime.executor import Changes
+from plc.runtime.image import compile_plans
 from plc.runtime.migration import Migration
 from plc.runtime.realtime import handover
 from plc.runtime.realtime.channels import Channels
@@ -55,6 +56,7 @@ class RealtimeProcesses:
         self.channels = Channels(
             project, hostclock.PausingClock(gap) if self._twin_port else hostclock.Clock()
         )
+        compile_plans(project)  # or the I/O process would, while the program waits for its devices
         self.program = self.prepare(project)
         self.channels.flags.scanning = self.program.layout
         self.children: dict[str, Child] = {}

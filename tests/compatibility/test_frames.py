@@ -1,0 +1,23 @@
+"""For the same seed and commands, each link carries what it did in the release."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.compatibility.frames import SECONDS, frames_of
+from twin.engine import names
+
+RELEASED = json.loads((Path(__file__).with_name("670c40e") / "frames.json").read_text())
+
+
+def answer_in_python(device):
+    device.port.kind = names().IN_PYTHON
+
+
+@pytest.mark.parametrize("name", SECONDS)
+def test_links_carry_the_same_kinds_of_frame_at_the_same_rates(released_programs, name):
+    found = frames_of(released_programs / name, SECONDS[name], answer_in_python)
+    assert found.keys() == RELEASED[name].keys()
+    for link, kinds in RELEASED[name].items():
+        assert found[link] == pytest.approx(kinds, rel=0.02, abs=1), link
