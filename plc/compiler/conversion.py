@@ -55,7 +55,7 @@ def convert(value: Raw, source: DataType, target: DataType) -> Raw:
 def _day_part(value: int, target: DataType) -> int:
     if target is types.TOD:
         return value % literals.DAY
-    return target.wrap(value - value % literals.DAY) if target is types.DATE else value
+    return target.wrap(value - value % literals.DAY) if target is types.DATE else target.wrap(value)
 
 
 def saturate(value: float, target: DataType) -> int:

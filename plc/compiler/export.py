@@ -106,8 +106,10 @@ class _Writer:
             return
         element = SubElement(self._types, "dataType", name=declared.name)
         self._data.typed(element, "baseType", declared)
-        if s.QUALIFIED_ONLY in declared.qualifiers:
-            attribute(element, s.QUALIFIED_ONLY)
+        for name in sorted(declared.qualifiers & {s.QUALIFIED_ONLY, s.TO_STRING}):
+            attribute(element, name)
+        if isinstance(type, s.StructType) and type.packing < 8:
+            attribute(element, s.PACK_MODE, type.packing)
         if isinstance(type, s.StructType) and type.base:
             SubElement(
                 addition(element, "datatypeinheritance", "Inheritance"), "Extends"
@@ -183,6 +185,8 @@ class _Writer:
             )
         if any(s.AFTER_INIT in each.modifiers for each in (pou, *pou.members)):
             attribute(interface, s.AFTER_INIT)
+        if pou.init_slot is not None:
+            attribute(interface, s.INIT_SLOT, pou.init_slot)
         if plain := list(filter(_is_plain_action, pou.members)):
             actions = SubElement(element, "actions")
             for action in plain:

@@ -28,8 +28,8 @@ def addition(element: Element, kind: str, tag: str, **attributes: str) -> Elemen
     return SubElement(SubElement(holder, "data", name=name, handleUnknown="implementation"), tag, attributes)
 
 
-def attribute(element: Element, name: str) -> None:
-    SubElement(addition(element, "attributes", "Attributes"), "Attribute", Name=name, Value="")
+def attribute(element: Element, name: str, value: object = "") -> None:
+    SubElement(addition(element, "attributes", "Attributes"), "Attribute", Name=name, Value=str(value))
 
 
 def formatted(element: Element, text: str) -> None:
@@ -50,8 +50,9 @@ class DataWriter:
             if s.QUALIFIED_ONLY in qualifiers:
                 attribute(element, s.QUALIFIED_ONLY)
             access = sorted(qualifiers & {"PUBLIC", "PRIVATE", "PROTECTED"})
-            if section not in _TAGS or access:
-                addition(element, OURS, "Section").text = " ".join([section, *access])
+            keyword = "VAR_GENERIC" if s.GENERIC in qualifiers else section
+            if keyword not in _TAGS or access:
+                addition(element, OURS, "Section").text = " ".join([keyword, *access])
 
     def variables(self, holder: Element, declarations: Iterable[s.Declaration]) -> None:
         for declared in declarations:
@@ -59,6 +60,8 @@ class DataWriter:
             if declared.address:
                 element.set("address", declared.address)
             self.typed(element, "type", declared)
+            if s.INSTANCE_PATH in declared.qualifiers:
+                attribute(element, s.INSTANCE_PATH)
             if remark := _REMARK.search(declared.at.source.lines[declared.at.line - 1]):
                 formatted(SubElement(element, "documentation"), (remark[1] or remark[2] or "").strip())
 
@@ -82,7 +85,7 @@ class DataWriter:
                 SubElement(holder, node.name.upper())
             case s.NamedType() if node.name.upper() in ("STRING", "WSTRING"):
                 SubElement(holder, node.name.lower())
-            case s.NamedType(each=None):
+            case s.NamedType(each=None, generics=None):
                 SubElement(holder, "derived", name=node.name)
             case s.StringType():
                 SubElement(holder, node.name.lower(), length=printer.expression(node.capacity))

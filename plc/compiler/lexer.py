@@ -18,7 +18,7 @@ SOFT_KEYWORDS = {
     *("POINTER", "REFERENCE", "UNION", "AT", "R_EDGE", "F_EDGE", "NAMESPACE", "USING"),
     *("STEP", "INITIAL_STEP", "TRANSITION", "FROM", "CONFIGURATION", "RESOURCE", "ON", "TASK", "WITH"),
 }
-_UNSUPPORTED = {"VAR_ACCESS", "VAR_CONFIG", "VAR_GENERIC", "__TRY", "__NEW", "__DELETE"}
+_UNSUPPORTED = {"VAR_ACCESS", "VAR_CONFIG", "__TRY"}
 _NUMBER = r"\d[\d_]*(?:\#\w*|(?:\.\d[\d_]*)?(?:[eE][-+]?\d+)?)"
 _STRING = r"""'(?:\$.|[^'$\n])*'|"(?:\$.|[^"$\n])*" """
 _TOKEN = re.compile(
@@ -181,7 +181,8 @@ def _literal(kind: str, text: str, at: Location) -> syntax.Expression:
     prefix, _, body = text.partition("#")
     if kind == "temporal":
         type_name = literals.TEMPORAL_PREFIXES[prefix.upper()]
-        return syntax.Literal(at, literals.TEMPORAL[type_name](body), type_name)
+        read = literals.long_duration if type_name == "LTIME" else literals.TEMPORAL[type_name]
+        return syntax.Literal(at, read(body), type_name)
     if body[0] in "'\"":
         return syntax.Literal(at, literals.string(body), prefix)
     if body.upper() in ("TRUE", "FALSE"):

@@ -41,11 +41,22 @@ def number(text: str) -> int | float:
 
 def duration(text: str) -> int:
     """Nanoseconds in `1h30m`, `-2.5s` and the like."""
+    return _in_range(_nanoseconds(text))
+
+
+def long_duration(text: str) -> int:
+    """As `duration`, up to the most that an unsigned LTIME holds."""
+    if not -(2**63) <= (total := _nanoseconds(text)) < 2**64:
+        raise ValueError("it is beyond the 584 years that 64 bits of nanoseconds hold")
+    return total
+
+
+def _nanoseconds(text: str) -> int:
     body = text.lower().replace("_", "").lstrip("+-")
     if not body or _DURATION_PART.sub("", body):
         raise ValueError("write a duration like T#1h30m, T#2.5s or T#10ms")
     total = round(sum(Fraction(amount) * UNITS[unit] for amount, unit in _DURATION_PART.findall(body)))
-    return _in_range(-total if text.startswith("-") else total)
+    return -total if text.startswith("-") else total
 
 
 def date(text: str) -> int:
@@ -109,6 +120,7 @@ def encode_narrow(text: str) -> bytes:
 TEMPORAL = {
     "TIME": duration,
     "LTIME": duration,
+    "unsigned LTIME": long_duration,
     "DATE": date,
     "TOD": time_of_day,
     "DT": date_and_time,

@@ -190,11 +190,13 @@ def _text_between(source: Source, before: Token, last: Token) -> str:
 def _report_errors(tokens: list[Token], report: Report) -> None:
     """Report each error, then drop the rest of its statement, or of its unit if the nesting is in doubt."""
     grammar = _grammar()
-    states = resume = [grammar.start]
+    states = resume = outer = [grammar.start]  # the last is where a unit may begin: perhaps in a namespace
     number, errors, in_doubt = 0, 0, False
     while number < len(tokens) and errors < MAX_ERRORS:
         terminal = _terminal(tokens, number, states)
         if following := grammar.advance(states, terminal):
+            if _is_between_units(tokens, number) and grammar.advance(states, "FUNCTION_BLOCK"):
+                outer = states
             states, number = following, number + 1
             if terminal in _OPENS_LIST or terminal.startswith("VAR"):
                 resume = states
@@ -212,8 +214,10 @@ def _report_errors(tokens: list[Token], report: Report) -> None:
             report.error(before.at, "unsupported", "JMP is not supported in Structured Text")
         elif not (in_doubt and closes):
             report.error(token.at, "syntax", _complaint(token, states))
-        stops = {"$END", *_OPENS_UNIT} if closes else {"$END", "SEMICOLON", *_OPENS_UNIT}
-        while tokens[number].type not in stops:
+        stops = {"$END"} if closes else {"$END", "SEMICOLON"}
+        while tokens[number].type not in stops and not (
+            _is_between_units(tokens, number) and grammar.advance(outer, tokens[number].type)
+        ):
             if tokens[number].type in ("OF", "COLON") and grammar.advance(resume, "IF"):
                 stops.discard("SEMICOLON")  # part of a CASE is lost, so its labels would all be errors
             number += 1
@@ -222,7 +226,17 @@ def _report_errors(tokens: list[Token], report: Report) -> None:
         if tokens[number].type == "SEMICOLON":
             states, number, in_doubt = resume, number + 1, True
         else:
-            states = resume = [grammar.start]
+            states = resume = outer
+
+
+def _is_between_units(tokens: list[Token], number: int) -> bool:
+    """Whether this word opens a unit or closes a namespace. A configuration's PROGRAM does neither."""
+    type, after = tokens[number].type, [token.upper() for token in tokens[number + 1 : number + 3]]
+    if type in ("CONFIGURATION", "NAMESPACE", "INTERFACE", "CLASS"):
+        return after[0].isidentifier() and (not number or tokens[number - 1].type.startswith("END_"))
+    if type == "PROGRAM":
+        return after[1:] not in (["WITH"], [":"])
+    return type in _OPENS_UNIT or type == "END_NAMESPACE"
 
 
 def _complaint(token: Token, states: list[int]) -> str:

@@ -32,6 +32,8 @@ def expression(node: s.Expression) -> str:
             return f"{_operand(node.left)} {node.operator} {_operand(node.right)}"
         case s.Assignment():
             return f"({expression(node.target)} := {expression(node.value)})"
+        case s.New():
+            return f"__NEW({type(node.type)}{f', {expression(node.count)}' if node.count else ''})"
     assert isinstance(node, s.Call)
     return f"{expression(node.callee)}({arguments(node.arguments)})"
 
@@ -93,6 +95,9 @@ def type(node: s.Type) -> str:
             values = (f"{v.name} := {expression(v.value)}" if v.value else str(v.name) for v in node.values)
             return f"({', '.join(values)}) {node.base.name if node.base else ''}".rstrip()
     assert isinstance(node, s.NamedType)
+    if node.generics:
+        given = f"({arguments(node.arguments)})" if node.arguments else ""
+        return f"{node.name}<{', '.join(map(expression, node.generics))}>{given}"
     if node.each:
         return f"{node.name}[{', '.join(f'({arguments(each)})' for each in node.each)}]"
     return node.name if node.arguments is None else f"{node.name}({arguments(node.arguments)})"

@@ -11,6 +11,13 @@ INFERRED = "__INFERRED"  # the type of a diagram's wire: that of the first value
 # The attributes that are heeded: among a method's modifiers, and among a declaration's qualifiers.
 AFTER_INIT = "call_after_init"
 QUALIFIED_ONLY = "qualified_only"
+TO_STRING = "to_string"
+INSTANCE_PATH = "instance-path"
+# Those that have a value, which is a whole number.
+PACK_MODE = "pack_mode"
+INIT_SLOT = "call_after_global_init_slot"
+
+GENERIC = "GENERIC"  # among the qualifiers of a constant that was declared in VAR_GENERIC
 
 
 @dataclass(eq=False, slots=True)
@@ -112,6 +119,14 @@ class Call(Expression):
     arguments: list[Argument]
 
 
+@dataclass(eq=False, slots=True)
+class New(Expression):
+    """`__NEW(type, count)`."""
+
+    type: Type
+    count: Expression | None
+
+
 # Statements
 
 
@@ -196,6 +211,7 @@ class NamedType(Type):
     name: str
     arguments: list[Argument] | None = None  # for a block's FB_init
     each: list[list[Argument]] | None = None  # the same, for each element of an array
+    generics: list[Expression] | None = None  # `Bank<4>`
 
 
 @dataclass(eq=False, slots=True)
@@ -241,6 +257,7 @@ class StructType(Type):
     fields: list[Declaration]
     base: NamedType | None
     is_union: bool = False
+    packing: int = 8  # the most that a field is aligned to
 
 
 @dataclass(eq=False, slots=True)
@@ -315,6 +332,7 @@ class Pou(Node):
     transitions: list[Transition] = field(default_factory=list)
     external: str | None = None  # the Python file that implements it; empty for the usual one
     namespace: str = ""
+    init_slot: int | None = None  # it is called once, in this order, when the globals have their values
 
 
 @dataclass(eq=False, slots=True)
@@ -342,6 +360,7 @@ class Unit:
     globals: list[Declaration] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
+    library: str = ""  # the namespace of the library project that it belongs to
 
     @property
     def items(self) -> list[Declaration | Pou]:

@@ -30,7 +30,7 @@ def statements(items: tuple[Any, ...]) -> list[s.Statement]:
 
 def _holds_call(node: object) -> bool:
     if isinstance(node, s.Expression):
-        return isinstance(node, s.Call | s.Assignment) or any(
+        return isinstance(node, s.Call | s.Assignment | s.New) or any(
             _holds_call(getattr(node, f.name)) for f in fields(node)
         )
     return isinstance(node, list) and any(map(_holds_call, node))
@@ -46,7 +46,7 @@ class TreeBuilder:
     def names(self, *items: Any) -> list[Any]:
         return list(items)
 
-    arguments = names
+    arguments = generics = bases = names
 
     def qualified(self, *parts: Token) -> Token:
         return parts[0] if len(parts) == 1 else Token.of(".".join(parts), parts[0].at)
@@ -71,6 +71,13 @@ class TreeBuilder:
             case [_, *_] if name.upper() in ELEMENTARY:
                 return self.enum_type(arguments, name)
         return s.NamedType(name.at, str(name), arguments or [])
+
+    def generic_type(
+        self, name: Token, values: list[s.Expression] | None, arguments: list[s.Argument] | None = None
+    ) -> s.NamedType:
+        return s.NamedType(name.at, str(name), arguments, generics=values)
+
+    base = generic_type
 
     def instances_type(self, name: Token, *items: Any) -> s.Type:
         return s.NamedType(name.at, str(name), each=list(items))
@@ -115,6 +122,9 @@ class TreeBuilder:
 
     def struct_initial(self, *fields: tuple[s.Name, s.Initial]) -> s.Initial:
         return s.StructInitial(fields[0][0].at, list(fields))
+
+    def no_fields(self, opening: Token, closing: Token) -> s.Initial:
+        return s.StructInitial(opening.at, [])
 
     def field(self, name: Token, value: s.Initial) -> tuple[s.Name, s.Initial]:
         return self.name(name), value
@@ -229,6 +239,9 @@ class TreeBuilder:
 
     def call(self, callee: s.Expression, arguments: list[s.Argument] | None) -> s.Expression:
         return s.Call(callee.at, callee, arguments or [])
+
+    def new(self, type: s.Type, count: s.Expression | None) -> s.Expression:
+        return s.New(type.at, type, count)
 
     def argument(self, value: s.Expression) -> s.Argument:
         return s.Argument(value.at, None, value)

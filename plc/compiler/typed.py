@@ -155,10 +155,17 @@ class Gated(Expression):
 
 
 @dataclass(eq=False, slots=True)
-class Assigning(Expression):
-    """Makes an assignment, and then has a value."""
+class Image(Expression):
+    """A structure, an array or an instance that has these bytes."""
 
-    assignment: Assign
+    content: bytes
+
+
+@dataclass(eq=False, slots=True)
+class After(Expression):
+    """Runs statements, and then has a value, which is a scalar."""
+
+    statements: list[Statement]
     value: Expression
 
 
@@ -184,6 +191,14 @@ class Assign(Statement):
 @dataclass(eq=False, slots=True)
 class Perform(Statement):
     call: Expression
+
+
+@dataclass(eq=False, slots=True)
+class Require(Statement):
+    """A fault, unless the condition holds."""
+
+    condition: Expression
+    message: str
 
 
 @dataclass(eq=False, slots=True)

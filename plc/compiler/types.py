@@ -115,6 +115,8 @@ REAL = _define("REAL", Kind.REAL, 4)
 LREAL = _define("LREAL", Kind.REAL, 8)
 TIME = _define("TIME", Kind.DURATION, 8)
 LTIME = _define("LTIME", Kind.DURATION, 8)
+UNSIGNED_LTIME = _define("unsigned LTIME", Kind.DURATION, 8)  # the vendors' LTIME; see check/dialect.py
+UNSIGNED_LTIME.is_signed = False
 DATE = _define("DATE", Kind.MOMENT, 8, "LDATE")
 TOD = _define("TOD", Kind.MOMENT, 8, "TIME_OF_DAY", "LTOD", "LTIME_OF_DAY")
 DT = _define("DT", Kind.MOMENT, 8, "DATE_AND_TIME", "LDT", "LDATE_AND_TIME")
@@ -127,6 +129,8 @@ VOID = _define("no value", Kind.VOID, 0)
 
 
 class Subrange(DataType):
+    checked = True  # a value outside it is a fault
+
     def __init__(self, base: DataType, low: int, high: int) -> None:
         super().__init__(f"{base}({low}..{high})", base.kind, base.size, base.alignment)
         self.base, self.low, self.high = base, low, high
@@ -140,6 +144,8 @@ class Subrange(DataType):
 
 
 class Enumeration(DataType):
+    converts_to_name = True  # TO_STRING gives the name of a value, and not its number
+
     def __init__(self, name: str, base: DataType, values: dict[str, int]) -> None:
         super().__init__(name, Kind.ENUM, base.size, base.alignment)
         self.base, self.values = base, values
@@ -267,6 +273,7 @@ class Record(DataType):
         self.statics: dict[str, Variable] = {}  # those that lie among the globals, shared by all instances
         self.tag = 0  # if it is not 0, each instance starts with it, and so tells a call what type it is
         self.is_union = False
+        self.packing = 8  # the most that a variable is aligned to
         self._end = 0
 
     def inherit(self, base: Record) -> None:
@@ -286,10 +293,11 @@ class Record(DataType):
 
     def add(self, variable: Variable) -> None:
         storage = variable.storage
-        variable.offset = 0 if self.is_union else align(self._end, storage.alignment)
+        alignment = min(storage.alignment, self.packing)
+        variable.offset = 0 if self.is_union else align(self._end, alignment)
         self.variables[variable.name.upper()] = variable
         self._end = max(self._end, variable.offset + storage.size)
-        self.alignment = max(self.alignment, storage.alignment)
+        self.alignment = max(self.alignment, alignment)
         self.size = align(self._end, self.alignment)
 
     def find(self, name: str) -> Variable | None:

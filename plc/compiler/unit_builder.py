@@ -89,7 +89,7 @@ class UnitBuilder(TreeBuilder):
             )
         for accessor in accessors:
             accessor.at, accessor.name = header.at, header.name
-            accessor.modifiers |= header.modifiers
+            accessor.modifiers |= header.modifiers | {item for item in contents if type(item) is str}
             if accessor.kind == "GET":
                 accessor.result = header.result
             else:
@@ -111,9 +111,6 @@ class UnitBuilder(TreeBuilder):
 
     def action_header(self, name: Token) -> s.Pou:
         return s.Pou(name.at, "", str(name))
-
-    def bases(self, *names: Token) -> list[s.NamedType]:
-        return [self.named_type(name) for name in names]
 
     def modifier(self, keyword: Token) -> str:
         return keyword.upper()
@@ -184,6 +181,8 @@ class UnitBuilder(TreeBuilder):
 
     def var_block(self, section: str, *items: Any) -> list[s.Declaration]:
         declarations, qualifiers = _all(s.Declaration, items), frozenset(_all(str, items))
+        if section == "VAR_GENERIC":
+            section, qualifiers = "VAR", qualifiers | {"CONSTANT", s.GENERIC}
         for declaration in declarations:
             declaration.section = section
             declaration.qualifiers |= qualifiers
@@ -214,4 +213,4 @@ class UnitBuilder(TreeBuilder):
         )
 
     def fields(self, keyword: Token, *items: Any) -> tuple[str, list[s.Declaration]]:
-        return keyword.upper(), _all(s.Declaration, items)
+        return keyword.upper(), self.var_block("VAR", *(item for item in items if type(item) is not Token))

@@ -44,7 +44,9 @@ TYPE
         TYPE_BOOL, TYPE_BIT, TYPE_BYTE, TYPE_WORD, TYPE_DWORD, TYPE_LWORD, TYPE_SINT, TYPE_INT, TYPE_DINT,
         TYPE_LINT, TYPE_USINT, TYPE_UINT, TYPE_UDINT, TYPE_ULINT, TYPE_REAL, TYPE_LREAL, TYPE_STRING,
         TYPE_WSTRING, TYPE_TIME, TYPE_DATE, TYPE_DATEANDTIME, TYPE_TIMEOFDAY, TYPE_POINTER, TYPE_REFERENCE,
-        TYPE_SUBRANGE, TYPE_ENUM, TYPE_ARRAY, TYPE_PARAMS, TYPE_USERDEF, TYPE_NONE, TYPE_LTIME := 37) DWORD;
+        TYPE_SUBRANGE, TYPE_ENUM, TYPE_ARRAY, TYPE_PARAMS, TYPE_USERDEF, TYPE_NONE, TYPE_ANY, TYPE_ANYBIT,
+        TYPE_ANYDATE, TYPE_ANYINT, TYPE_ANYNUM, TYPE_ANYREAL, TYPE_LAZY, TYPE_LTIME, TYPE_BITCONST,
+        TYPE_INTERFACE) DWORD;
     AnyType : STRUCT TypeClass : TYPE_CLASS; pValue : POINTER TO BYTE; diSize : DINT; END_STRUCT
     ANY EXTENDS AnyType : STRUCT END_STRUCT
     ANY_BIT EXTENDS AnyType : STRUCT END_STRUCT
@@ -61,4 +63,49 @@ __DESCRIBE.TypeClass := TypeClass;
 __DESCRIBE.pValue := pValue;
 __DESCRIBE.diSize := diSize;
 END_FUNCTION
+(* The allocator behind __NEW. plc/compiler/pointers.py describes the heap, which starts at `state`.
+   The search goes on from where the last one ended, so freed memory stays free for as long as it can.
+   Gives the bits of a pointer, or 0 if there is no room. *)
+FUNCTION __ALLOCATE : ULINT
+VAR_INPUT state : POINTER TO UDINT; granules : UDINT; bytes : ULINT; END_VAR
+VAR ends : POINTER TO UDINT; words : POINTER TO ULINT; wanted, run, here, i : UDINT; start : ULINT; END_VAR
+IF bytes = 0 OR bytes > 16 * TO_ULINT(granules) THEN RETURN; END_IF
+ends := state + 16;
+wanted := TO_UDINT((bytes + 15) / 16);
+here := state^;
+FOR i := 1 TO granules + wanted + 2 DO
+    IF here >= granules THEN here := 0; run := 0; END_IF
+    IF ends[here] = 0 THEN run := run + 1; ELSE run := 0; END_IF
+    IF run = wanted + 2 THEN EXIT; END_IF       // A free granule stays on either side
+    here := here + 1;
+END_FOR
+IF run < wanted + 2 THEN RETURN; END_IF
+state^ := here;
+start := TO_ULINT(ends) + 4 * granules + 16 * (here - wanted);
+FOR i := here - wanted TO here - 1 DO ends[i] := TO_UDINT(start + bytes); END_FOR
+words := start;
+IF bytes >= 8 THEN
+    FOR i := 0 TO TO_UDINT(bytes / 8 - 1) DO words[i] := 0; END_FOR
+END_IF
+MEMSET(start + bytes - bytes MOD 8, 0, TO_UDINT(bytes MOD 8));
+__ALLOCATE := start;
+IF bytes <= 16#FFFF THEN __ALLOCATE := start OR SHL(start AND 16#FFFF, 32) OR SHL(bytes, 48); END_IF
+END_FUNCTION
+
+(* FALSE if `block` is not the start of something that is allocated. *)
+FUNCTION __FREE : BOOL
+VAR_INPUT state : POINTER TO UDINT; granules : UDINT; block : ULINT; END_VAR
+VAR ends : POINTER TO UDINT; distance, here : ULINT; END_VAR
+ends := state + 16;
+distance := block - (TO_ULINT(ends) + 4 * granules);
+here := distance / 16;
+IF distance MOD 16 <> 0 OR here = 0 OR here >= granules THEN RETURN; END_IF
+IF ends[here] = 0 OR ends[here - 1] <> 0 THEN RETURN; END_IF
+WHILE here < granules AND_THEN ends[here] <> 0 DO
+    ends[here] := 0;
+    here := here + 1;
+END_WHILE
+__FREE := TRUE;
+END_FUNCTION
+
 END_NAMESPACE

@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterator
 
 from plc.compiler import syntax, types
+from plc.compiler.check import templates
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.namespace import Named, Namespace, declare
 from plc.compiler.check.symbols import Symbols
@@ -55,6 +56,14 @@ class Blocks:
                     heirs.setdefault(item, []).append(pou)
         return heirs
 
+    def add_copy(self, copy: syntax.Pou, generic: syntax.Pou) -> None:
+        """The copy has the same relatives as the generic block that it was made from."""
+        for heirs in self._heirs.values():
+            if generic in heirs:
+                heirs.append(copy)
+        if generic in self._heirs:
+            self._heirs[copy] = self._heirs[generic]
+
     def pou(self, block: Record) -> syntax.Pou:
         pou = self._resolver.declared_by[block]
         assert isinstance(pou, syntax.Pou)
@@ -73,7 +82,7 @@ class Blocks:
                 or record.is_union
             ):
                 raise Invalid(node.at, "bad-type", f"{record} cannot extend {base}, which is of another kind")
-            if base.kind is types.Kind.BLOCK and namespace.type(node.name, None) is not self.pou(base):
+            if base.kind is types.Kind.BLOCK and not isinstance(namespace.type(node.name, None), syntax.Pou):
                 raise Invalid(node.at, "bad-type", f"extend {base} by its own name")
             record.inherit(base)
             if base not in self.incomplete:
@@ -138,7 +147,9 @@ class Blocks:
         for pou in (waiting := list(family)):
             waiting += dict.fromkeys(heir for heir in self._heirs.get(pou, []) if heir not in family)
             family.update(dict.fromkeys(self._heirs.get(pou, [])))
-            if pou.kind == "FUNCTION_BLOCK" and "ABSTRACT" not in pou.modifiers:
+            if pou.kind == "FUNCTION_BLOCK" and not (
+                "ABSTRACT" in pou.modifiers or templates.is_unfinished(pou)
+            ):
                 record = self._resolver.declared_type(pou).type
                 self._resolver.fill(record, at)
                 if isinstance(record, Record) and record.is_a(block):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import dataclasses
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import coercion, generic, indirection, operators, standard
+from plc.compiler.check import coercion, folding, generic, indirection, operators, standard
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.scope import Scope
 from plc.compiler.check.symbols import vendor_hint
@@ -74,6 +74,7 @@ def _call_by_name(
         operands = _standard_arguments(_without(node, {"EN", "ENO"}), plain, function)
         checked = scope.operands(operands, wanted if wanted and wanted.kind is Kind.ENUM else None)
         result = function.check(standard.Use(plain, node.at, checked, wanted, scope.resolver.report))
+        folding.warn_of_no_value(result, checked, scope.resolver.report)
         return _gate(node, result, scope, {"EN", "ENO"}, wanted)
     if place:
         return _call_instance(node, scope, place)

@@ -6,9 +6,10 @@ Fails:  `an_int := a_real;  a_bool := an_int;`
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
-from plc.compiler import conversion, typed, types
+from plc.compiler import conversion, typed, types, values
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import ANY_INT, ANY_REAL, DataType, Interface, Kind, String, Subrange
@@ -110,6 +111,13 @@ def _fit_constant(constant: Constant, target: DataType, report: Report) -> Expre
             if source.width <= target.alignment and _takes_text(target, is_character)
             else None
         )
+    if (
+        source.kind is Kind.REAL
+        and target is types.REAL
+        and math.isfinite(real := float(value))
+        and math.isinf(values.single(real))
+    ):
+        report.warn(constant.at, "narrowing", f"{value:g} does not fit in REAL; it becomes infinite")
     if not source.is_integer:
         return None
     if source is ANY_INT and target.kind in (Kind.BOOL, Kind.POINTER) and value in (0, target is types.BOOL):
@@ -138,6 +146,11 @@ def _convertible(source: DataType, target: DataType) -> bool:
         return target.is_number or target.kind is Kind.ENUM
     if source.kind is Kind.ENUM:
         return target.is_integer
+    if source.kind is Kind.STRUCT:  # an heir that adds nothing, as ANY is to __SYSTEM.AnyType
+        is_heir = (
+            isinstance(source, types.Record) and isinstance(target, types.Record) and source.is_a(target)
+        )
+        return is_heir and source.size == target.size
     if source.kind is Kind.CHARACTER:
         return target.kind in (Kind.CHARACTER, Kind.STRING) and source.size <= target.alignment
     return source.kind is target.kind and source.kind in (Kind.REAL, Kind.DURATION)
@@ -205,7 +218,7 @@ def _join(a: DataType, operand: Expression) -> DataType | None:
     if isinstance(a, String):
         return max(a, b, key=lambda t: t.size) if _same_width(a, b) else None
     if a.kind is b.kind and a.kind in (Kind.DURATION, Kind.POINTER, Kind.CHARACTER):
-        return max(a, b, key=lambda t: t.size)
+        return max(a, b, key=lambda t: (t.size, t is types.UNSIGNED_LTIME))
     return None
 
 

@@ -6,7 +6,10 @@ Fails:  `ARRAY[5..1] OF INT`, `SINT(0..300)`, `ARRAY[1..2] OF REFERENCE TO INT`
 
 from __future__ import annotations
 
+import dataclasses
+
 from plc.compiler import syntax, types, values
+from plc.compiler.check import dialect
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.scope import Scope
 from plc.compiler.check.symbols import Resolved
@@ -19,6 +22,11 @@ def resolve(node: syntax.Type, scope: Scope, name: str = "", *, by_value: bool =
     """Unless it is wanted `by_value`, a record may still be empty, so records can point at each other."""
     match node:
         case syntax.NamedType():
+            if node.generics:  # they may name constants that only this scope sees
+                known: list[syntax.Expression] = [
+                    syntax.Literal(v.at, scope.whole_number(v)) for v in node.generics
+                ]
+                node = dataclasses.replace(node, generics=known)
             return scope.resolver.named_type(node, scope.namespace, by_value=by_value)
         case syntax.StringType():
             capacity, most = scope.whole_number(node.capacity), types.String.MAX_CAPACITY
@@ -27,9 +35,11 @@ def resolve(node: syntax.Type, scope: Scope, name: str = "", *, by_value: bool =
             return Resolved(types.String(capacity, 2 if node.name == "WSTRING" else 1))
         case syntax.SubrangeType():
             subrange = _subrange(node, scope)
+            subrange.checked = not dialect.is_codesys(node.at)
             return Resolved(subrange, values.pack(subrange, subrange.low))
         case syntax.EnumType():
             enumeration = _enumeration(node, scope, name)
+            enumeration.converts_to_name = not dialect.is_codesys(node.at)
             return Resolved(enumeration, values.pack(enumeration, next(iter(enumeration.values.values()))))
         case syntax.ArrayType():
             element = _part(node.element, scope, by_value=True)

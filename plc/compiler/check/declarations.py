@@ -11,16 +11,20 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import datatypes, initials
+from plc.compiler.check import datatypes, initials, templates
 from plc.compiler.check.blocks import Blocks
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.expressions import ExpressionScope
+from plc.compiler.check.heap import Heap
 from plc.compiler.check.namespace import Named, Namespace
 from plc.compiler.check.scope import Scope
+from plc.compiler.check.startup import Startup
 from plc.compiler.check.symbols import Resolved, Symbols
 from plc.compiler.check.variables import Variables
 from plc.compiler.types import DataType, Kind, Record, Variable
 from plc.files.diagnostics import Location, Report, recovering
+
+_MAX_COPIES = 500
 
 
 class Resolver(Symbols):
@@ -28,10 +32,13 @@ class Resolver(Symbols):
         super().__init__(units, library, report)
         self.variables = Variables(self)
         self.blocks = Blocks(self)
+        self.startup = Startup(self, self.blocks, self.variables, self.scope_in)
+        self.heap = Heap(self.variables, self.startup)
         self.unchecked: deque[tuple[typed.Routine, syntax.Pou, Scope]] = deque()
         self._types: dict[Named, Resolved | None] = {}
         self._globals: dict[Named, Variable] = {}
         self._routines: dict[tuple[Record | None, syntax.Pou], typed.Routine] = {}
+        self._copies: dict[tuple[Named, tuple[int, ...]], syntax.Pou] = {}
         self._unfilled: set[Record] = set()
         self._open: set[object] = set()
 
@@ -42,7 +49,9 @@ class Resolver(Symbols):
     def scope_in(
         self, namespace: Namespace, block: Record | None = None, frame: Record | None = None
     ) -> Scope:
-        return ExpressionScope(self, self.blocks, namespace, block, frame, variables=self.variables)
+        return ExpressionScope(
+            self, self.blocks, namespace, block, frame, variables=self.variables, heap=self.heap
+        )
 
     def borrowed(self) -> list[Named]:
         """What has been needed of the library so far."""
@@ -72,6 +81,19 @@ class Resolver(Symbols):
             raise AlreadyReported
         return found
 
+    def specialised(self, item: Named, node: syntax.NamedType, namespace: Namespace) -> Named:
+        templates.require_values(item, len(node.generics or ()), node.at)
+        if not node.generics:
+            return item
+        assert isinstance(item, syntax.Pou)
+        values = tuple(map(self.scope_in(namespace).whole_number, node.generics))
+        if (item, values) not in self._copies:
+            if len(self._copies) == _MAX_COPIES:
+                raise Invalid(node.at, "limit", f"generic blocks make at most {_MAX_COPIES} types")
+            self._copies[item, values] = templates.finished(item, values, node.at)
+            self.blocks.add_copy(self._copies[item, values], item)
+        return self._copies[item, values]
+
     def _define(self, item: Named) -> Resolved:
         if isinstance(item, syntax.Pou) or isinstance(item.type, syntax.StructType):
             record = Record(item.name, Kind.BLOCK if isinstance(item, syntax.Pou) else Kind.STRUCT)
@@ -81,6 +103,9 @@ class Resolver(Symbols):
             return Resolved(types.Interface(record, item.name) if is_interface else record)
         scope = self.scope(item)
         resolved = datatypes.resolve(item.type, scope, item.name)
+        if isinstance(item.type, syntax.EnumType) and syntax.TO_STRING in item.qualifiers:
+            assert isinstance(resolved.type, types.Enumeration)
+            resolved.type.converts_to_name = True
         if item.initial is None:
             return resolved
         self._types[item] = resolved  # an enumeration's initial value may name the type itself
@@ -99,7 +124,7 @@ class Resolver(Symbols):
             else:
                 assert isinstance(item.type, syntax.StructType)
                 scope = self.scope(item)
-                record.is_union = item.type.is_union
+                record.is_union, record.packing = item.type.is_union, item.type.packing
                 self.blocks.inherit(record, item.type.base, scope.namespace)
                 self.variables.add_all(record, item.type.fields, scope)
             self._unfilled.remove(record)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from plc.compiler import conversion, syntax, typed, types, values
 from plc.compiler.check import calls, coercion, folding, indirection, operators, parts
 from plc.compiler.check.errors import AlreadyReported, Invalid
+from plc.compiler.check.heap import Heap
 from plc.compiler.check.namespace import needs_prefix
 from plc.compiler.check.scope import Scope
 from plc.compiler.check.symbols import vendor_hint
@@ -25,13 +26,29 @@ _BARE = {bool: types.BOOL, int: types.ANY_INT, float: types.ANY_REAL}
 @dataclass
 class ExpressionScope(Scope):
     variables: Variables = field(kw_only=True)
+    heap: Heap = field(kw_only=True)
 
     def value_as(self, node: syntax.Expression, type: DataType) -> Expression:
         if isinstance(type, types.Reference):
             return indirection.reference(node, type, self)
         if isinstance(type, types.OpenArray):
             raise Invalid(node.at, "type-mismatch", "an ARRAY[*] is written one element at a time")
-        return coercion.coerce(self.value(node, type), type, self.resolver.report)
+        value = self.value(node, type)
+        if isinstance(type, types.Subrange) and not type.checked and not isinstance(value, Constant):
+            value = self._range_checked(node, type) or value
+        return coercion.coerce(value, type, self.resolver.report)
+
+    def _range_checked(self, node: syntax.Expression, type: types.Subrange) -> Expression | None:
+        """In CODESYS the project's own function, if it has one, decides what a subrange is given."""
+        name = f"Check{'L' * (type.size == 8)}Range{'Signed' if type.is_signed else 'Unsigned'}"
+        check = self.resolver.user.function(name, None)
+        if check is None or check is self.pou:
+            return None
+        parts = (node, syntax.Literal(node.at, type.low), syntax.Literal(node.at, type.high))
+        call = syntax.Call(
+            node.at, syntax.Name(node.at, name), [syntax.Argument(node.at, None, p) for p in parts]
+        )
+        return coercion.cast(self.value(call), type)
 
     def target(self, node: syntax.Expression, follow: bool = True, lent: bool = False) -> Expression:
         place = self.expression(node) if follow else self.unfollowed(node)
@@ -57,11 +74,17 @@ class ExpressionScope(Scope):
                 left, right = self.operands([node.left, node.right])
                 if node.operator in ("/", "MOD"):
                     operators.warn_of_lost_sign([left, right], self.resolver.report)
-                return operators.binary(
+                result = operators.binary(
                     operators.NAMES.get(node.operator, node.operator), left, right, node.at
                 )
+                folding.warn_of_no_value(result, [left, right], self.resolver.report)
+                return result
             case syntax.Select():
                 return self._select(node)
+            case syntax.New():
+                return self.heap.new(node, self)
+            case syntax.Call(callee=syntax.Name(name=name)) if name.upper() == "__DELETE":
+                return self.heap.delete(node, self)
             case syntax.Call():
                 return calls.check(node, self, wanted)
             case syntax.Unary():
@@ -88,7 +111,7 @@ class ExpressionScope(Scope):
         if not target.type.is_scalar:
             raise Invalid(node.at, "unsupported", f"assign {target.type} in a statement of its own")
         assignment = typed.Assign(node.at, target, self.value_as(node.value, target.type))
-        return typed.Assigning(node.at, target.type, assignment, target)
+        return typed.After(node.at, target.type, [assignment], target)
 
     def _type(self, name: str, at: Location) -> DataType:
         return self.resolver.named_type(syntax.NamedType(at, name), self.namespace).type
@@ -133,7 +156,7 @@ class ExpressionScope(Scope):
             return _enum_value(wanted, node.name, node.at)
         owners = self._enumerations_with(node.name)
         if len(owners) == 1:
-            return _enum_value(owners[0], node.name, node.at)
+            return _enum_value(owners[0], node.name.rpartition(".")[2], node.at)
         if owners:
             choices = " or ".join(f"{owner}.{node.name}" for owner in owners)
             raise Invalid(node.at, "ambiguous-name", f"'{node.name}' could mean {choices}")
@@ -144,12 +167,13 @@ class ExpressionScope(Scope):
         raise self.unknown(node.at, f"'{node.name}' is not declared{hint}", self.block)
 
     def _enumerations_with(self, name: str) -> list[DataType]:
-        for namespace in self.namespace.chain():
+        prefix, _, name = name.rpartition(".")
+        for namespace in filter(None, [self.namespace.named(prefix)]) if prefix else self.namespace.chain():
             if declared := namespace.enumerations.get(name.upper()):
                 plain = [item for item in declared if not needs_prefix(item)]
                 return [self.resolver.declared_type(item).type for item in plain or declared]
         unnamed = {v.type: None for v in self.own_variables() if isinstance(v.type, Enumeration)}
-        return [enumeration for enumeration in unnamed if enumeration.find(name) is not None]
+        return [enumeration for enumeration in unnamed if enumeration.find(name) is not None and not prefix]
 
     # Parts of things
 

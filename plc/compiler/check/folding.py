@@ -15,6 +15,7 @@ from plc.compiler import conversion, typed, types, values
 from plc.compiler.check.errors import Invalid
 from plc.compiler.types import Array, DataType, Kind, Subrange, Variable
 from plc.compiler.values import Raw
+from plc.files.diagnostics import Report
 
 
 def _divide(a: Any, b: Any) -> Any:
@@ -73,6 +74,20 @@ def evaluate(expression: typed.Expression) -> Raw | None:
     if stored is None or not (expression.type.is_scalar or expression.type.kind is Kind.STRING):
         return None
     return values.unpack(expression.type, stored.ljust(expression.type.size, b"\0"))
+
+
+def warn_of_no_value(result: typed.Expression, operands: list[typed.Expression], report: Report) -> None:
+    """For a division by a constant 0, and for constants whose result is infinite or no number."""
+    known = [operand.value for operand in operands if isinstance(operand, typed.Constant)]
+    if len(known) < len(operands) or not all(isinstance(v, int | float) and math.isfinite(v) for v in known):
+        return
+    name = result.name if isinstance(result, typed.Operation) else ""
+    if name == "DIV" and known[-1] == 0 and result.type.is_integer:
+        report.warn(result.at, "out-of-range", "this divides by zero, which is a fault when it runs")
+    elif result.type.kind is Kind.REAL and (name in _FUNCTIONS or isinstance(result, typed.Constant)):
+        value = evaluate(result)
+        if value is None or not math.isfinite(float(value)):
+            report.warn(result.at, "out-of-range", "the result of these constants is not a finite number")
 
 
 def _stored(place: typed.Expression) -> bytes | None:

@@ -22,7 +22,13 @@ _TAKES = {
     "ANY_NUM": {*_INTEGERS, "REAL", "LREAL"},
     "ANY_STRING": {"STRING", "WSTRING"},
 }
-_CLASSES = {"DT": "DATEANDTIME", "TOD": "TIMEOFDAY", "CHAR": "BYTE", "WCHAR": "WORD"}
+_CLASSES = {
+    "DT": "DATEANDTIME",
+    "TOD": "TIMEOFDAY",
+    "CHAR": "BYTE",
+    "WCHAR": "WORD",
+    "unsigned LTIME": "LTIME",
+}
 
 
 def is_generic(type: DataType, scope: Scope) -> bool:

@@ -37,6 +37,10 @@ def call(node: syntax.Call, name: str, scope: Scope) -> Expression:
         return coercion.cast(limits[dimension - 1][name == "UPPER_BOUND"], types.DINT)
     if name == "__ISVALIDREF":
         reference = scope.unfollowed(first)
+        if isinstance(reference, typed.Local | typed.Member) and reference.variable.by_reference:
+            if isinstance(reference, typed.Local):  # every call of a function gives it one
+                return Constant(at, types.BOOL, True)
+            reference = typed.view(reference.base, Pointer(reference.type), reference.variable.offset)
         if reference.type.kind is not Kind.POINTER:
             raise Invalid(first.at, "type-mismatch", f"{name} needs a reference, found {reference.type}")
         return coercion.cast(reference, types.BOOL)
@@ -48,7 +52,7 @@ def call(node: syntax.Call, name: str, scope: Scope) -> Expression:
             attempt = typed.Assign(at, target, coercion.coerce(address, target.type, scope.resolver.report))
         else:
             attempt = typed.Assign(at, target, narrowed(value, target.type, scope))
-        return typed.Assigning(at, types.BOOL, attempt, coercion.cast(target, types.BOOL))
+        return typed.After(at, types.BOOL, [attempt], coercion.cast(target, types.BOOL))
     place = scope.expression(first)
     if isinstance(place, Constant) and place.type.kind is Kind.STRING:
         return typed.Address(at, Pointer(place.type), place, place)
@@ -116,6 +120,8 @@ def _stands_for(actual: DataType, wanted: DataType) -> bool:
     if isinstance(wanted, OpenArray) and isinstance(actual, Array | OpenArray):
         dimensions = len(actual.bounds) if isinstance(actual, Array) else actual.dimensions
         return dimensions == wanted.dimensions and actual.element.same_as(wanted.element)
+    if {actual, wanted} == {types.LTIME, types.UNSIGNED_LTIME}:
+        return True
     if isinstance(actual, types.Enumeration) and actual.base is wanted:
         return True
     if isinstance(actual, Record) and isinstance(wanted, Record):

@@ -8,7 +8,8 @@ Fails:  two blocks called `Pump`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from plc.compiler import syntax, types
@@ -22,7 +23,8 @@ _STANDARD_LIBRARIES = ("STANDARD", "TC2_STANDARD", "TC2_SYSTEM")
 
 
 class Namespace:
-    def __init__(self, outer: Namespace | None) -> None:
+    def __init__(self, outer: Namespace | None, path: str = "") -> None:
+        self.path = path  # in upper case
         self.outer = outer
         self.items: list[Named] = []  # all that is declared here or in an inner namespace, in order
         self.inner: dict[str, Namespace] = {}
@@ -34,27 +36,57 @@ class Namespace:
             Named, Named
         ] = {}  # for an item whose plain name is ambiguous, another of that name
 
-    def declare_units(self, units: Iterable[syntax.Unit], report: Report) -> None:
-        items: list[Named] = [item for unit in units for item in unit.items]
-        for item in sorted(items, key=lambda item: (bool(item.namespace), needs_prefix(item))):
-            home = self.inner.setdefault(item.namespace.upper(), Namespace(self)) if item.namespace else self
+    def declare_units(self, units: Sequence[syntax.Unit], report: Report) -> None:
+        ranks = {
+            item: (bool(unit.library), bool(item.namespace), needs_prefix(item))
+            for unit in units
+            for item in unit.items
+        }
+        for item in sorted(ranks, key=lambda item: (*ranks[item], item.namespace.count("."))):
+            home = self._home(item.namespace.upper())
             is_type = self._table(item) is self.types
             if is_type and item.name.upper() in {*types.ELEMENTARY, "STRING", "WSTRING"}:
                 report.error(item.at, "duplicate-name", f"{item.name} is an elementary type")
             elif declare(home._table(item), item, report):
                 self.items.append(item)
-                first = self._table(item).setdefault(item.name.upper(), item)
-                if first is not item and first.namespace and needs_prefix(first) == needs_prefix(item):
-                    self.rivals[first] = item
-                if (
-                    is_type
-                    and isinstance(item, syntax.Declaration)
-                    and isinstance(item.type, syntax.EnumType)
-                ):
-                    for value in item.type.values:
-                        self.enumerations.setdefault(str(value.name).upper(), []).append(item)
-        order = {item: number for number, item in enumerate(items)}
+                for namespace in itertools.takewhile(lambda n: n is not self.outer, home.chain()):
+                    namespace._admit(item, ranks)
+        order = {item: number for number, item in enumerate(ranks)}
         self.items.sort(key=order.__getitem__)
+        for unit in (unit for unit in units if unit.library):  # its lists of globals need no prefix either
+            for name, inner in self._home(unit.library.upper()).inner.items():
+                self.inner.setdefault(name, inner)
+
+    def _home(self, path: str) -> Namespace:
+        """Each namespace on the way knows the one that is made by the rest of its path."""
+        if path and path not in self.inner:
+            outer, _, name = path.rpartition(".")
+            made = Namespace(holder := self._home(outer), path)
+            names = outer.split(".")
+            for namespace in holder.chain():
+                namespace.inner[name] = made
+                if namespace is self:
+                    break
+                name = f"{names.pop()}.{name}"
+        return self.inner[path] if path else self
+
+    def _admit(self, item: Named, ranks: Mapping[Named, tuple[bool, bool, bool]]) -> None:
+        """Let the plain name mean this item here, unless it means another already."""
+        first = self._table(item).setdefault(item.name.upper(), item)
+        if ranks[first] == ranks[item] and first is not item and not self._is_home_of(first):
+            self.rivals[first] = item
+        if (
+            self._table(item) is self.types
+            and isinstance(item, syntax.Declaration)
+            and isinstance(item.type, syntax.EnumType)
+        ):
+            for value in item.type.values:
+                owners = self.enumerations.setdefault(str(value.name).upper(), [])
+                if not owners or ranks[owners[0]][0] == ranks[item][0] or needs_prefix(owners[0]):
+                    owners.append(item)
+
+    def _is_home_of(self, item: Named) -> bool:
+        return self.path == item.namespace.upper()
 
     def _table(self, item: Named) -> dict[str, Named]:
         kind = item.kind if isinstance(item, syntax.Pou) else item.section
@@ -82,7 +114,7 @@ class Namespace:
             if item and at and (rival := namespace.rivals.get(item)):
                 choices = " or ".join(f"{each.namespace}.{each.name}" for each in (item, rival))
                 raise Invalid(at, "ambiguous-name", f"'{name}' could mean {choices}")
-            if item or prefix:
+            if item or (prefix and prefix not in _STANDARD_LIBRARIES):
                 return item
             namespace = namespace.outer
         return None

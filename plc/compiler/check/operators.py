@@ -142,18 +142,19 @@ def _time_arithmetic(name: str, left: Expression, right: Expression, at: Locatio
         left, right = right, left
     if not is_temporal(left.type):
         return None
-    nanoseconds = reinterpret(left, LINT)
+    whole = LINT if left.type.is_signed else types.ULINT
+    nanoseconds = reinterpret(left, whole)
     if right.type.is_number and left.type.kind is Kind.DURATION and name in ("MUL", "DIV"):
-        type = LINT if right.type.is_integer else LREAL
+        type = whole if right.type.is_integer else LREAL
         scaled = Operation(at, type, name, [cast(nanoseconds, type), cast(right, type)])
-        return reinterpret(cast(scaled, LINT), left.type)
+        return reinterpret(cast(scaled, whole), left.type)
     if right.type.kind is Kind.DURATION and name in ("ADD", "SUB"):
         result = left.type
     elif right.type is left.type and name in ("SUB", "MOD"):
-        result = types.TIME
+        result = types.TIME if left.type.is_signed else left.type
     else:
         return None
-    total = Operation(at, LINT, name, [nanoseconds, reinterpret(right, LINT)])
+    total = Operation(at, whole, name, [nanoseconds, reinterpret(right, whole)])
     return cast(reinterpret(total, types.DT if result.kind is Kind.MOMENT else result), result)
 
 

@@ -10,11 +10,12 @@ import itertools
 from collections.abc import Iterable, Sequence
 
 from plc.compiler import syntax, typed, types
+from plc.compiler.check import reflection, templates
 from plc.compiler.check.declarations import Resolver
 from plc.compiler.check.namespace import Named
 from plc.compiler.check.schedule import Schedule
-from plc.compiler.check.startup import Startup
 from plc.compiler.check.statements import Statements
+from plc.compiler.lowering.build import path, perform
 from plc.compiler.typed import Routine
 from plc.compiler.types import Record
 from plc.files.diagnostics import Report, Source, recovering
@@ -37,6 +38,8 @@ def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], whole: b
     tasks = schedule.tasks(resolver.scope_in(resolver.user))
     start = Routine("start", Source("<start>", "").at(), None, Record("start"))
     checked = _check_bodies(resolver, start, whole)
+    start.body += _init_slots(resolver, start)
+    reflection.write_paths(resolver.variables, "", report)
     _refuse_recursion(checked, report)
     report.finish()
     _warn_of_unused(resolver)
@@ -52,7 +55,20 @@ def _is_global(item: Named) -> bool:
     return item.kind == "PROGRAM" if isinstance(item, syntax.Pou) else item.section != "TYPE"
 
 
+def _init_slots(resolver: Resolver, start: Routine) -> list[typed.Statement]:
+    """Calls the programs and functions that are marked `call_after_global_init_slot`."""
+    pous = (item for item in resolver.user.items if isinstance(item, syntax.Pou))
+    statements = []
+    for pou in sorted((p for p in pous if p.init_slot is not None), key=lambda pou: pou.init_slot or 0):
+        scope = resolver.scope(pou)
+        scope.routine = start
+        statements += Statements(scope).block([perform(path(pou.at, pou.name))])
+    return statements
+
+
 def _declare(item: Named, resolver: Resolver) -> Routine | None:
+    if templates.is_unfinished(item):
+        return None
     if isinstance(item, syntax.Pou) and item.kind == "FUNCTION":
         return resolver.routine(item, None, None)
     if _is_global(item):
@@ -76,7 +92,7 @@ def _declare(item: Named, resolver: Resolver) -> Routine | None:
 
 def _check_bodies(resolver: Resolver, start: Routine, whole: bool) -> list[Routine]:
     """Checking one body reaches more of the library, and with it more globals to start."""
-    checked, startup, started = [start], Startup(resolver), 0
+    checked, startup, started = [start], resolver.startup, 0
     for record, item in list(resolver.declared_by.items()):
         if not resolver.is_library(item.at):
             startup.of_record(record, item.at)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from plc.compiler import types
-from plc.compiler.check import operators
+from plc.compiler.check import dialect, operators
 from plc.compiler.check.coercion import cast, coerce, common_type, is_bare, settle, unify, written_type
 from plc.compiler.check.errors import Invalid
 from plc.compiler.typed import Constant, Expression, Operation
@@ -237,12 +237,23 @@ def plain_name(name: str) -> str:
     return _WIDE.get(name, name)
 
 
+# Memory
+
+
+@_standard("__IS_ALLOCATED", "IN")
+def _is_allocated(use: Use) -> Expression:
+    """Whether a pointer leads into what __NEW gave and __DELETE has not taken back."""
+    return Operation(
+        use.at, BOOL, "IS_ALLOCATED", [coerce(use.operands[0], types.Pointer(types.BYTE), use.report)]
+    )
+
+
 # Time
 
 
 @_standard("TIME LTIME", "")
 def _now(use: Use) -> Expression:
-    return Operation(use.at, types.ELEMENTARY[use.name], "NOW", [])
+    return Operation(use.at, dialect.elementary(use.name, use.at) or types.TIME, "NOW", [])
 
 
 @_standard("CONCAT_DATE_TOD", "IN1 IN2")
@@ -259,6 +270,16 @@ def _date_and_time(use: Use) -> Expression:
 _LONG_MOMENTS = ("LDATE", "LTOD", "LTIME_OF_DAY", "LDT", "LDATE_AND_TIME")  # as numbers, nanoseconds
 
 
+@_standard("TO_BCD INT_TO_BCD", "IN")
+def _to_bcd(use: Use) -> Expression:
+    """It has room for every digit, and counts as wide as its operand when it is assigned."""
+    digits = Operation(use.at, types.ULINT, "TO_BCD", [cast(use.integer(0), types.ULINT)])
+    size = 2 if use.name == "INT_TO_BCD" else written_type(settle(use.operands[0])).size
+    widths = {bits.size: bits for bits in (types.BYTE, types.WORD, types.DWORD, types.LWORD)}
+    wide = widths[min(2 * size, 8)]
+    return Operation(use.at, wide, "CAST", [cast(digits, wide)], widths[size])
+
+
 def _type_named(name: str) -> DataType | None:
     if name in ("STRING", "WSTRING"):
         return String(width=2 if name == "WSTRING" else 1)
@@ -267,7 +288,6 @@ def _type_named(name: str) -> DataType | None:
 
 def _conversion(name: str) -> Function | None:
     """X_TO_Y, TO_Y, X_TRUNC_Y, X_BCD_TO_Y and X_TO_BCD_Y; the X may always be left out."""
-    name = {"BCD_TO_INT": "BYTE_BCD_TO_INT", "INT_TO_BCD": "INT_TO_BCD_BYTE"}.get(name, name)
     match = re.fullmatch(r"(?:(\w+?)_)??(BCD_TO|TO_BCD|TO|TRUNC)_(\w+)", name)
     if not match or not (target := _type_named(match[3])):
         return None
@@ -276,12 +296,14 @@ def _conversion(name: str) -> Function | None:
         return None
 
     def check(use: Use) -> Expression:
-        operand, result = use.operands[0], target
+        operand, result = use.operands[0], dialect.elementary(match[3], use.at) or target
         if isinstance(source, String) and isinstance(operand.type, String):
             operand = coerce(operand, String(operand.type.capacity, source.width), use.report)
         elif source:
-            operand = coerce(operand, source, use.report)
+            operand = coerce(operand, dialect.elementary(match[1], use.at) or source, use.report)
         operand = settle(operand)
+        if isinstance(operand.type, types.Enumeration) and not operand.type.converts_to_name:
+            operand = cast(operand, operand.type.base)
         if not (operand.type.is_scalar or operand.type.kind is Kind.STRING):
             raise Invalid(operand.at, "type-mismatch", f"{operand.type} cannot be converted to {match[3]}")
         if "BCD" in match[2]:

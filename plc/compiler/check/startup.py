@@ -15,11 +15,12 @@ from functools import partial
 
 from plc.compiler import syntax, typed, types
 from plc.compiler.check import calls
-from plc.compiler.check.declarations import Resolver
+from plc.compiler.check.blocks import Blocks
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.namespace import Namespace
 from plc.compiler.check.scope import Scope
 from plc.compiler.check.symbols import Symbols
+from plc.compiler.check.variables import Variables
 from plc.compiler.typed import Expression, Routine, Statement
 from plc.compiler.types import Array, Record, Variable
 from plc.files.diagnostics import Location, recovering
@@ -28,13 +29,20 @@ _FLAGS = {"BINITRETAINS": True, "BINCOPYCODE": False}  # the first two inputs of
 
 
 class Startup:
-    def __init__(self, resolver: Resolver) -> None:
-        self._resolver = resolver
+    def __init__(
+        self,
+        resolver: Symbols,
+        blocks: Blocks,
+        variables: Variables,
+        scope_in: Callable[[Namespace, Record | None], Scope],
+    ) -> None:
+        self._resolver, self._blocks, self._variables, self._scope_in = resolver, blocks, variables, scope_in
+        self._ends: dict[Record, Routine] = {}
         self._routines: dict[Record, Routine] = {}
 
     @property
     def routines(self) -> list[Routine]:
-        return [routine for routine in self._routines.values() if routine.body]
+        return [routine for routine in self._routines.values() if routine.body] + [*self._ends.values()]
 
     def of_record(self, record: Record, at: Location) -> Routine:
         """Starts the parts of one instance. Its body is empty if there is nothing to do."""
@@ -50,13 +58,13 @@ class Startup:
         """The statements that start one variable, as a part of `routine`."""
         variable, resolver = place.variable, self._resolver
         statements: list[Statement] = []
-        declaration, scope, late = resolver.variables.declared.get(variable) or (None, None, [])
+        declaration, scope, late = self._variables.declared.get(variable) or (None, None, [])
         if variable.by_reference or (variable.type.is_scalar and not late and _is_bare(declaration)):
             return []
         place = dataclasses.replace(place, at=variable.at)
         if scope is None or scope.routine is not routine:
             namespace, block = (scope.namespace, scope.block) if scope else (resolver.user, None)
-            scope = resolver.scope_in(namespace, block if routine.owner else None)
+            scope = self._scope_in(namespace, block if routine.owner else None)
             scope.routine = routine
         with recovering(resolver.report):
             for part, arguments in _with_arguments(place, declaration, scope):
@@ -74,8 +82,40 @@ class Startup:
             statements += _for_each(place, routine, partial(self._finish, scope))
         return statements
 
+    def created(self, place: Expression, arguments: list[syntax.Argument], scope: Scope) -> list[Statement]:
+        """The statements that start what __NEW has made."""
+        assert scope.routine
+        actions = partial(self._construct, arguments, scope), partial(self._finish, scope)
+        return [statement for action in actions for statement in _for_each(place, scope.routine, action)]
+
+    def end_of(self, record: Record, at: Location) -> Routine:
+        """Ends one instance: its FB_exit methods run from the heir up, and then those of its parts."""
+        if record not in self._ends:
+            routine = self._ends[record] = Routine(f"{record}.end", at, record, Record(record.name))
+            scope, this = self._scope_in(self._resolver.user, None), typed.This(at, record)
+            scope.routine = routine
+            block: Record | None = record
+            while found := self._blocks.member(block, "FB_exit"):
+                method = self._resolver.routine(found[1], record, found[0])
+                flag = [syntax.Argument(at, "bInCopyCode", syntax.Literal(at, False, "BOOL"))]
+                call = syntax.Call(
+                    at, syntax.Name(at, "FB_exit"), flag if method.frame.find("bInCopyCode") else []
+                )
+                routine.body.append(typed.Perform(at, calls.bind(call, scope, method, this, method.frame)))
+                block = found[0].base
+            for variable in reversed(record.variables.values()):
+                if not (variable.by_reference or record.is_union):
+                    part = typed.Member(at, variable.type, this, variable)
+                    routine.body += _for_each(part, routine, partial(self._end_part, routine))
+        return self._ends[record]
+
+    def _end_part(self, routine: Routine, place: Expression, type: Record) -> Iterator[Statement]:
+        if (end := self.end_of(type, place.at)).body:
+            routine.calls[end] = place.at
+            yield typed.Perform(place.at, typed.Call(place.at, types.VOID, end, place, end.frame, [], []))
+
     def _finish(self, scope: Scope, place: Expression, type: Record) -> Iterator[Statement]:
-        for block, method in self._resolver.blocks.after_init(type):
+        for block, method in self._blocks.after_init(type):
             routine = self._resolver.routine(method, type, block)
             call = syntax.Call(method.at, syntax.Name(method.at, method.name), [])
             yield typed.Perform(place.at, calls.bind(call, scope, routine, place, routine.frame))
@@ -88,7 +128,7 @@ class Startup:
         if (parts := self.of_record(type, at)).body:
             routine.calls[parts] = at
             yield typed.Perform(at, typed.Call(at, types.VOID, parts, place, parts.frame, [], []))
-        if self._resolver.blocks.member(type, "FB_init"):
+        if self._blocks.member(type, "FB_init"):
             yield from self._constructors(place, type, arguments, scope)
         elif arguments:
             raise Invalid(arguments[0].at, "bad-call", f"{type} has no FB_init to take arguments")
@@ -99,7 +139,7 @@ class Startup:
         """The block's own FB_init takes the arguments; those of its bases take the ones that they share."""
         statements: list[Statement] = []
         block: Record | None = type
-        while found := self._resolver.blocks.member(block, "FB_init"):
+        while found := self._blocks.member(block, "FB_init"):
             routine = self._resolver.routine(found[1], type, found[0])
             inputs = [key for key, v in routine.frame.variables.items() if v.section == "VAR_INPUT"]
             if statements:

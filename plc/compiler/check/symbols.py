@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from plc.compiler import readers, syntax, typed, types
+from plc.compiler.check import dialect
 from plc.compiler.check.errors import Invalid
 from plc.compiler.check.namespace import Named, Namespace
 from plc.compiler.types import DataType, Record, Variable
@@ -55,6 +56,10 @@ class Symbols(ABC):
     def routine(self, pou: syntax.Pou, owner: Record | None, block: Record | None) -> typed.Routine:
         """`pou`, which `block` declares, as it runs on instances of `owner`."""
 
+    @abstractmethod
+    def specialised(self, item: Named, node: syntax.NamedType, namespace: Namespace) -> Named:
+        """For `Bank<4>`, a copy of the block whose generic constants have those values; else the item."""
+
     def is_library(self, at: Location) -> bool:
         return at.source in self._library_sources
 
@@ -66,18 +71,20 @@ class Symbols(ABC):
     def named_type(self, node: syntax.NamedType, namespace: Namespace, *, by_value: bool = True) -> Resolved:
         """Unless it is wanted `by_value`, a record may still be empty."""
         resolved = self._named(node, namespace)
+        if node.generics and resolved.type.kind is not types.Kind.BLOCK:
+            raise Invalid(node.at, "bad-type", f"{resolved.type} has no generic constants")
         if by_value:
             self.fill(resolved.type, node.at)
         return resolved
 
     def _named(self, node: syntax.NamedType, namespace: Namespace) -> Resolved:
         key = node.name.upper()
-        if key in types.ELEMENTARY:
-            return Resolved(types.ELEMENTARY[key])
+        if elementary := dialect.elementary(key, node.at):
+            return Resolved(elementary)
         if key in ("STRING", "WSTRING"):
             return Resolved(types.String(width=2 if key == "WSTRING" else 1))
         if declared := namespace.type(node.name, node.at):
-            return self.declared_type(declared)
+            return self.declared_type(self.specialised(declared, node, namespace))
         if key.partition("_")[0] == "ANY":
             raise Invalid(node.at, "unsupported", f"the generic type {key} is not supported")
         known = [item.name for each in namespace.chain() for item in each.types.values()]

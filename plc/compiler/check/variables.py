@@ -165,7 +165,7 @@ class Variables:
         self.declared[variable] = declared = Declared(declaration, scope, [])
         with recovering(self._report):
             resolved = datatypes.resolve(declaration.type, scope, by_value=not variable.by_reference)
-            self._check_use(resolved.type, declaration, scope)
+            self.check_use(resolved.type, declaration, scope)
             variable.type = resolved.type
             if not variable.by_reference:
                 variable.initial = resolved.image
@@ -185,7 +185,7 @@ class Variables:
                 )
         return variable
 
-    def _check_use(self, type: DataType, declaration: syntax.Declaration, scope: Scope) -> None:
+    def check_use(self, type: DataType, declaration: syntax.Declaration, scope: Scope) -> None:
         section = declaration.section
         is_parameter = section == "VAR_IN_OUT" or (section == "VAR_INPUT" and scope.frame is not None)
         if isinstance(type, types.OpenArray) and (not is_parameter or declaration.address):

@@ -32,7 +32,8 @@ def call(places: Places, e: typed.Call) -> str:
     for label, owner, routine in zip(labels, owners, e.choices, strict=True):
         f.start(label)
         pointers.follow(f, f.offset_of(instance), "0", owner.size, e.at)
-        f.copy(result, _enter(places, e, routine, instance, arguments), e.type.size)
+        with f.alternative(e.at):
+            f.copy(result, _enter(places, e, routine, instance, arguments), e.type.size)
         f.do(f"br label %{done}")
         dearest, f.cost = max(dearest, f.cost), before
     f.cost = dearest
@@ -79,7 +80,8 @@ def gated(places: Places, e: typed.Gated) -> str:
     if e.kept:
         places.assign(e.kept, enable)
     f.branch(enable, f.label(), skipped)
-    places.store(e.type, result, places.value(e.call))
+    with f.alternative(e.at):
+        places.store(e.type, result, places.value(e.call))
     if e.made and not e.sets_made:
         places.assign(e.made, "true")
     f.jump(done, then=skipped)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from plc.compiler import executable, types
+from plc.compiler import executable, pointers, types
 from plc.compiler.executable import CallSite, FaultSite, Site
 from plc.compiler.typed import Routine
 from plc.compiler.types import DataType, Kind, Record
 from plc.compiler.values import Raw
 from plc.files.diagnostics import Location
+
+_DEAR = 1_000  # operations: an alternative that costs more pays for itself, when it is taken
 
 
 class Text(NamedTuple):
@@ -36,6 +40,7 @@ def ir_constant(type: DataType, value: Raw) -> str:
 class Module:
     def __init__(self, globals: Record, coverage: bool) -> None:
         self.coverage = coverage
+        self.heap = globals.find(pointers.HEAP)
         self.linked = ""  # IR that defines the {external} functions, if Python does not
         self.probes: dict[tuple[Location, int | None], executable.Probe] = {}
         self.sites: list[Site] = []
@@ -72,6 +77,7 @@ class Function:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.cost = 0  # a rough count of the operations on the way here, for the watchdog
+        self.loop: Location | None = None  # the innermost, which takes the blame for the watchdog
         self.slots: list[str] = []
         self.lines: list[str] = []
         self._names = 0
@@ -195,6 +201,17 @@ class Function:
         self.pass_fault_on(self.call("i32", "PyErr_CheckSignals"))
         host, number = self.let("load ptr, ptr @host"), self.module.site(site)
         self.pass_fault_on(self.let(f"call i32 {host}(ptr %arena, i64 {number}, i64 {offset})"))
+
+    @contextlib.contextmanager
+    def alternative(self, at: Location) -> Iterator[None]:
+        """What is written inside may never run, so if it is dear it pays the watchdog as it starts."""
+        first, before = len(self.lines), self.cost
+        yield
+        if self.cost - before > _DEAR:
+            written, self.lines[first:] = self.lines[first:], []
+            self.charge(self.cost - before, self.loop or at)
+            self.lines += written
+            self.cost = before
 
     def charge(self, cost: int, at: Location) -> None:
         """Spend some of the watchdog's budget."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from plc.compiler import executable, typed, types, values
 from plc.compiler.codegen import calls, numbers, numerals, strings
 from plc.compiler.codegen.emitter import Text, ir_constant, ir_type
@@ -11,6 +13,8 @@ from plc.compiler.types import Kind, String
 
 
 class Expressions(Places):
+    perform: Callable[[list[typed.Statement]], None]  # statements.py supplies it
+
     def computed(self, e: Expression) -> str:
         f = self.f
         match e:
@@ -18,6 +22,8 @@ class Expressions(Places):
                 result, kept = calls.call(self, e), f.scratch(e.type)
                 f.copy(kept, result, e.type.size)
                 return kept
+            case typed.Image():
+                return f.module.data(e.content)
             case typed.Gated():
                 return calls.gated(self, e)
             case typed.Operation(name="MUX") if not e.type.is_scalar and e.type.kind is not Kind.STRING:
@@ -45,8 +51,8 @@ class Expressions(Places):
                 return self.pointer_to(e)
             case typed.Narrowed():
                 return calls.narrowed(f, self.scalar(e.pointer), e)
-            case typed.Assigning():
-                self.assign(e.assignment.target, self.value(e.assignment.value))
+            case typed.After():
+                self.perform(e.statements)
                 return self.scalar(e.value)
             case typed.Bit():
                 t = ir_type(e.base.type)
@@ -114,7 +120,8 @@ class Expressions(Places):
         first = self.scalar(e.operands[0])
         f.store(types.BOOL, result, first)
         f.branch(first, *((second, done) if e.name.startswith("AND") else (done, second)), then=second)
-        f.store(types.BOOL, result, self.scalar(e.operands[1]))
+        with f.alternative(e.at):
+            f.store(types.BOOL, result, self.scalar(e.operands[1]))
         f.jump(done)
         return f.load(types.BOOL, result)
 
@@ -130,7 +137,8 @@ class Expressions(Places):
         f.do(f"switch i64 {choice}, label %{labels[0]} [{cases}]")
         for label, option in zip(labels, options, strict=True):
             f.start(label)
-            self.store(e.type, result, self.value(option))
+            with f.alternative(e.at):
+                self.store(e.type, result, self.value(option))
             f.do(f"br label %{done}")
         f.start(done)
         return result
@@ -146,6 +154,4 @@ def _is_guarded(e: typed.Operation) -> bool:
         or (isinstance(part, typed.Operation) and part.name == "DIV")
         for part in parts
     )
-    return can_fault and not any(
-        isinstance(part, typed.Call | typed.Gated | typed.Assigning) for part in parts
-    )
+    return can_fault and not any(isinstance(part, typed.Call | typed.Gated | typed.After) for part in parts)

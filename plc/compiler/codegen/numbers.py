@@ -32,6 +32,8 @@ def operate(f: Function, operation: Operation, operands: list[str]) -> str:
         return _change_base(f, operands[0], *((16, 10) if name == "BCD_TO" else (10, 16)))
     if name == "ADVANCE":
         return pointers.advance(f, *operands)
+    if name == "IS_ALLOCATED":
+        return f.let(f"icmp ne i64 {pointers.block_end(f, pointers.offset_of(f, operands[0]))[1]}, 0")
     if name == "SUBSCRIPT":
         return _subscript(f, operation.at, *operands)
     if type.kind is Kind.REAL:
@@ -146,7 +148,7 @@ def convert(f: Function, value: str, source: DataType, target: DataType, at: Loc
         return pointers.from_offset(f, resize(f, value, source, 64))
     if target.kind is Kind.BOOL:
         return compare(f, "NE", source, value, ir_constant(source, 0))
-    if isinstance(target, Subrange):
+    if isinstance(target, Subrange) and target.checked:
         require_within(f, value, source, target.low, target.high, at, "the value")
     if conversion.is_temporal(source) and conversion.is_temporal(target):
         return _day_part(f, value, target)

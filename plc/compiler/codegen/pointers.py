@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from plc.compiler import executable
+from plc.compiler import executable, types
 from plc.compiler.codegen.emitter import Function
-from plc.compiler.pointers import MAX_EXTENT, STRAY
+from plc.compiler.pointers import GRANULE, HEAP_HEADER, MARK, MAX_EXTENT, STRAY, granules_of
 from plc.files.diagnostics import Location
 
 
@@ -52,8 +52,29 @@ def follow(f: Function, pointer: str, distance: str, size: int, at: Location) ->
     room = f.select(f.let(f"icmp eq i64 {extent}, 0"), "i64", in_arena, in_extent)
     room = f.let(f"sub i64 {room}, {distance}")
     f.require(f.let(f"icmp uge i64 {offset}, {executable.GLOBALS}"), at, "the pointer or reference is null")
+    if f.module.heap:
+        in_heap, end = block_end(f, offset)
+        is_live = f.select(in_heap, "i1", f.let(f"icmp ne i64 {end}, 0"), "true")
+        f.require(
+            is_live, at, "the pointer leads to memory that __DELETE has freed, or that __NEW never gave"
+        )
+        in_block = f.let(f"sub i64 {f.let(f'sub i64 {end}, {offset}')}, {distance}")
+        room = f.select(
+            in_heap, "i64", f.call("i64", "llvm.smin.i64", f"i64 {room}", f"i64 {in_block}"), room
+        )
     f.require(f.let(f"icmp sge i64 {room}, {size}"), at, "the pointer is stray: it has left its variable")
     return f.arena(f.let(f"add i64 {offset}, {distance}")), room
+
+
+def block_end(f: Function, offset: str) -> tuple[str, str]:
+    """Whether an offset is in the heap's granules, and where its allocation ends: 0 if it has none."""
+    if not (heap := f.module.heap):
+        return "false", "0"
+    marks, granules = executable.GLOBALS + heap.offset + HEAP_HEADER, granules_of(heap.type.size)
+    number = f.let(f"udiv i64 {f.let(f'sub i64 {offset}, {marks + MARK * granules}')}, {GRANULE}")
+    inside = f.let(f"icmp ult i64 {number}, {granules}")
+    mark = f.offset(f.arena(marks), f.let(f"mul i64 {f.select(inside, 'i64', number, '0')}, {MARK}"))
+    return inside, f.select(inside, "i64", f.let(f"zext i32 {f.load(types.UDINT, mark)} to i64"), "0")
 
 
 def follow_in_out(f: Function, offset: str, size: int, at: Location) -> str:

@@ -16,6 +16,7 @@ class Statements:
         self._loops: list[dict[str, str]] = []  # where EXIT and CONTINUE lead
         self._counters: list[tuple[DataType, str, str]] = []  # held in a slot: its type, slot and home
         self._leaves_early = False
+        expressions.perform = self.block
 
     def block(self, statements: list[typed.Statement]) -> None:
         for statement in statements:
@@ -37,6 +38,8 @@ class Statements:
                     self._loop(statement)
                 case typed.Jump():
                     self._jump(statement.keyword)
+                case typed.Require():
+                    self.f.require(self.e.scalar(statement.condition), statement.at, statement.message)
 
     def _jump(self, keyword: str) -> None:
         self._leaves_early |= keyword != "CONTINUE"
@@ -49,7 +52,8 @@ class Statements:
         """Write one alternative. Only the dearest of them counts towards the cost."""
         before = self.f.cost
         self.f.count(decision.at, branch)
-        self.block(body)
+        with self.f.alternative(decision.at):
+            self.block(body)
         cost, self.f.cost = self.f.cost - before, before
         return cost
 
@@ -92,9 +96,11 @@ class Statements:
         f.cost += max(costs)
         f.jump(done)
 
-    def _body(self, body: list[typed.Statement], next_pass: str, done: str) -> None:
+    def _body(self, loop: typed.Loop | typed.For, next_pass: str, done: str) -> None:
         self._loops.append({"CONTINUE": next_pass, "EXIT": done})
-        self.block(body)
+        outer, self.f.loop = self.f.loop, loop.at
+        self.block(loop.body)
+        self.f.loop = outer
         self._loops.pop()
         self.f.jump(next_pass)
 
@@ -103,7 +109,7 @@ class Statements:
         body, next_pass, test, done = (f.label() for _ in range(4))
         f.jump(test if loop.test_first else body, then=test)
         f.branch(self.e.scalar(loop.condition), body, done)
-        self._body(loop.body, next_pass, done)
+        self._body(loop, next_pass, done)
         f.charge(f.cost - before + 2, loop.at)
         f.jump(test, then=done)
 
@@ -130,7 +136,7 @@ class Statements:
         end = numbers.resize(f, self.e.scalar(loop.end), loop.end.type, bits)
         below, above = (numbers.compare(f, name, wide, now, end) for name in ("LE", "GE"))
         f.branch(f.select(upwards, "i1", below, above), f.label(), done)
-        self._body(loop.body, next_pass, done)
+        self._body(loop, next_pass, done)
         cost = f.cost - before + 2
         passes = _passes(loop) if steady and not self._leaves_early else None
         self._leaves_early |= left_early

@@ -54,7 +54,8 @@ def write_attributes(element: Element, out: Translation) -> None:
     for holder in (element, *element.all("interface")):
         for attribute in holder.all("addData", "data", "Attributes", "Attribute"):
             if re.fullmatch(r"[\w-]+", name := attribute.get("Name")):
-                out.line(attribute.at, f"{{attribute '{name}'}}")
+                value = f" := '{attribute.get('Value')}'" if attribute.get("Value").isdecimal() else ""
+                out.line(attribute.at, f"{{attribute '{name}'{value}}}")
 
 
 def parts(element: Element) -> list[Element]:
@@ -144,6 +145,7 @@ def write_variables(holder: Element, out: Translation) -> None:
         address = f" AT {variable.get('address')}" if variable.get("address") else ""
         initial = initial_text(variable, type)
         type += arguments_text(additions(variable, out, "InputAssignments"))
+        write_attributes(variable, out)
         out.line(variable.at, f"{variable.name()}{address} : {type}{initial};")
 
 

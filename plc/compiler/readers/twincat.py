@@ -97,7 +97,7 @@ class TwincatReader:
             with recovering(out.report):
                 if element.tag in ("POU", "Itf"):
                     self._unit(element)
-                elif element.tag == "DUT":
+                elif element.tag in ("DUT", "EnumerationTextList"):
                     out.copy(element.need("Declaration"))
                 elif element.tag == "GVL":
                     with out.block(element.at, f"NAMESPACE {element.name('Name')}", "END_NAMESPACE"):
@@ -144,6 +144,7 @@ class TwincatReader:
                 raise CheckError.single(body.at, "unsupported", message)
             self._out.line(body.at, ";")  # so that no word of the body is taken for part of the header
             self._out.copy(body)
+            self._out.line(body.at, ";")  # which TwinCAT lets the last statement do without
 
     def _task(self, element: Element) -> None:
         out, name = self._out, element.name("Name")

@@ -113,3 +113,8 @@ def twincat(element, name, declaration, body=None, *members):
 
 def twincat_file(name, content):
     return Source(name, f'<?xml version="1.0" encoding="utf-8"?>\n{tag("TcPlcObject", content)}')
+
+
+def twincat_program(variables, body, *objects):
+    main = twincat("POU", "MAIN", f"PROGRAM MAIN VAR {variables} END_VAR", body)
+    return twincat_file("MAIN.TcPOU", "".join([*objects, main]))

@@ -87,7 +87,7 @@ def test_a_list_of_globals_keeps_its_constant_and_retained_sections():
 
 
 def test_an_attribute_that_has_no_effect_gives_a_warning():
-    attribute = added("attributes", tag("Attributes", tag("Attribute", Name="pack_mode", Value="1")))
+    attribute = added("attributes", tag("Attributes", tag("Attribute", Name="pack_mode", Value="3")))
     packed = tag(
         "dataType", tag("baseType", variables("struct", "a:INT")), tag("addData", attribute), name="S"
     )

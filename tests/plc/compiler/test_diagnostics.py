@@ -44,7 +44,7 @@ STATEMENTS = [
     ("►(* never closed", "syntax", "comment"),
     ("speed := ►2#102;", "bad-literal", "base 2"),
     ("►{IF defined(A)} speed := 1; {END_IF}", "unsupported", "conditional compilation"),
-    ("speed := ►__NEW(INT);", "unsupported", "__NEW"),
+    ("►__TRY speed := 1;", "unsupported", "__TRY"),
 ]
 UNITS = [
     (block("A", "VAR t : ►TONN; END_VAR t(); t.x := 1;"), "unknown-name", "did you mean 'TON'?"),

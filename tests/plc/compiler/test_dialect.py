@@ -14,8 +14,8 @@ def test_conditional_compilation_is_refused_whatever_its_condition(condition):
 
 
 def test_an_attribute_that_would_change_the_result_warns():
-    packed = "{attribute 'hide'} {attribute 'pack_mode' := '1'} TYPE T : STRUCT b : BYTE; END_STRUCT END_TYPE"
-    (warning,) = check_sources(sources(program("t : T;", "t.b := 1; {if it helps}", packed))).warnings
+    packed = "{attribute 'hide'} {attribute 'pack_mode' := '1'} FUNCTION_BLOCK T END_FUNCTION_BLOCK"
+    (warning,) = check_sources(sources(program("t : T;", "t(); {if it helps}", packed))).warnings
     assert warning.message == "the attribute 'pack_mode' has no effect here"
 
 

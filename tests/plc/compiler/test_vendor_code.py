@@ -5,7 +5,7 @@ import pytest
 from plc.compiler import check_sources, export
 from plc.files.diagnostics import Source
 from plc.testing import Code
-from tests.plc.compiler.drawing import twincat, twincat_file
+from tests.plc.compiler.drawing import twincat, twincat_program
 from tests.plc.compiler.harness import errors, expect, program, sources
 
 FLAGS = "bInitRetains, bInCopyCode : BOOL;"
@@ -175,11 +175,6 @@ def test_a_call_from_python_has_the_parameters_defaults():
     )
     assert (code.call("Second"), code.instance("B").call("M")) == (7, 2)
     assert code.call("Half", {"x": "REAL"}, x=3) == 1.5
-
-
-def twincat_program(variables, body, *objects):
-    main = twincat("POU", "MAIN", f"PROGRAM MAIN VAR {variables} END_VAR", body)
-    return twincat_file("MAIN.TcPOU", "".join([*objects, main]))
 
 
 def test_an_enumeration_starts_at_its_first_value_but_in_twincat_at_zero():
