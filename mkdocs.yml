@@ -60,6 +60,7 @@ nav:
           - reference/plcopen-and-twincat.md
           - reference/components.md
           - reference/motion.md
+          - reference/tracking.md
           - reference/control-blocks.md
           - reference/kinematics.md
       - Field devices:
