@@ -21,6 +21,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     "plc.compiler.check.datatypes": {"vendor_hint": "plc.compiler.check.symbols:vendor_hint"},
     "plc.compiler.check.expressions": {"instance_name": "plc.compiler.check.scope:instance_name"},
     "plc.compiler.codegen.expressions": {"Value": "plc.compiler.codegen.places:Value"},
+    "plc.compiler.typed": {"Assigning": "plc.compiler.typed:After"},
     "plc.project.schema": {"Ideal": "plc.project.tour:Ideal", "TourStep": "plc.project.tour:TourStep"},
     "plc.runtime.realtime.channels": {
         "Board": "plc.runtime.realtime.channels:SharedFlags",

@@ -28,7 +28,7 @@ CHANGES = {
     ),
     "library/motion/profile.py": ("[limits.jerk]", "[limits.jerk / 2]"),
     "model/generate.py": ('out.line(f"{name}();")', 'out.line(f"{name}(); {name}();")'),
-    "compiler/types.py": ("align(self._end, storage.alignment)", "align(self._end, 8)"),
+    "compiler/types.py": ("align(self._end, alignment)", "align(self._end, 8)"),
     "compiler/codegen/numbers.py": ('"LE": "le"', '"LE": "lt"'),
     "compiler/codegen/numerals.ll": ("add i8 %small, 48", "add i8 %small, 65"),
     "compiler/conversion.py": ("def to_text(", "def to_text(*_): return '?'\ndef _unused("),
