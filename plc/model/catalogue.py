@@ -117,6 +117,8 @@ class Catalogue:
         machines = self.machines(name)
         for method in component.methods.values():
             self._check_fields(method.arguments)
+            for argument in method.starts_from:
+                self._known(argument, "argument", method.arguments)
             for condition in method.requires:
                 self._known(condition, "condition", self.conditions(name))
             for machine_name, state in method.enters.items():

@@ -98,6 +98,12 @@ class ComponentWriter:
                 out.line(f"{name} : {type};", name.at, method.description)
             for alarm_name, alarm in component.all_alarms().items():
                 out.line(f"{alarm_name} : Alarm;", alarm_name.at, alarm.message)
+            for flag, that in self._provisos().items():
+                out.line(f"{flag} : BOOL;", that.at, "For the quality of a variable")
+
+    def _provisos(self) -> dict[str, Text]:
+        variables = self.component.variables.items()
+        return {flag: that for name, variable in variables for flag, that in variable.provisos(name).items()}
 
     def _command_endings(self) -> None:
         """`end_<machine>_commands` ends whichever method has put that machine where it is."""
@@ -176,6 +182,8 @@ class ComponentWriter:
                 out.quoting(f"{alarm_name}.update(", alarm.when or Text.placed("FALSE", alarm_name.at), rest)
                 count = f"count_alarm(HealthLevel.{'BAD' if fault else 'WARNING'}, {quote(alarm.message)});"
                 out.line(f"IF {alarm_name}.active THEN {count} END_IF")
+            for flag, that in self._provisos().items():
+                out.quoting(f"{flag} := ", that, ";")
         out.line()
 
     def _configuration(self) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from plc.files.diagnostics import CheckError, suggest
 from plc.files.yamlfile import Text
 from plc.model import schema
 from plc.model.catalogue import Catalogue
@@ -48,13 +49,16 @@ class Interface:
     tags: dict[str, Tag] = field(default_factory=dict)
     methods: dict[str, schema.Method] = field(default_factory=dict)
     alarms: dict[str, schema.Alarm] = field(default_factory=dict)
+    # For a variable or a structure that is not always to be trusted, the path of the flag that says when:
+    homed: dict[str, str] = field(default_factory=dict)
+    applies: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.folders["plc"] = "The controller itself"
         self.tags["plc.time"] = Tag("plc.time", "The controller's clock", "s")
 
     def add(self, catalogue: Catalogue, path: str, type: str, description: str = "", unit: str = "") -> None:
-        """Add an instance of a component, with all that is in it."""
+        """Add an instance of a component, with all that is in it. Raises `CheckError`."""
         self.folders[path] = description or catalogue.components[type].description
         self.components[path] = type
         self._add_plain(path, _COMPONENT, "result")
@@ -65,6 +69,9 @@ class Interface:
                 writer = variable.role if variable.set_by == "client" else None
                 kind: TagKind = "result" if variable.set_by == "behaviour" else "given"
                 self._add_fields(catalogue, path, {name: variable}, unit, writer, kind)
+                for flag in variable.provisos(name):
+                    flags = self.homed if flag.endswith("_homed") else self.applies
+                    flags[f"{path}.{name}"] = f"{path}.{flag}"
             for folder, fields in (("inputs", component.inputs), ("outputs", component.outputs)):
                 if fields:
                     self.folders[f"{path}.{folder}"] = f"Its {folder} in the process image"
@@ -80,6 +87,11 @@ class Interface:
                 self._add_plain(f"{path}.{alarm_name}", _ALARM, "alarm")
             for name, part in component.parts.items():
                 self.add(catalogue, f"{path}.{name}", part.type, part.description, part.unit or unit)
+        for _, component in catalogue.lineage(type):
+            for source in (s for method in component.methods.values() for s in method.starts_from.values()):
+                if f"{path}.{source}" not in self.tags:
+                    hint = suggest(source, [known.removeprefix(f"{path}.") for known in self.tags])
+                    raise CheckError.single(source.at, "unknown-name", f"unknown variable '{source}'{hint}")
 
     def tag(self, path: str) -> Tag | None:
         """The tag at a path, or of the array that the path indexes."""

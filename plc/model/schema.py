@@ -40,6 +40,12 @@ class Variable(Field):
     set_by: Literal["behaviour", "parent", "client"] = "behaviour"
     retained: bool = False
     role: Role = pydantic.Field("operator", description="Who may write it, if a client sets it")
+    homed: Placed | None = pydantic.Field(None, description="While this is false, it is only an estimate")
+    applies: Placed | None = pydantic.Field(None, description="While this is false, it means nothing")
+
+    def provisos(self, name: str) -> dict[str, Text]:
+        """Its conditions `homed` and `applies`, by the names of the flags that hold their results."""
+        return {f"{name}_{key}": that for key in ("homed", "applies") if (that := getattr(self, key))}
 
 
 class Structure(Entry):
@@ -68,6 +74,10 @@ class Method(Entry):
     enters: dict[Name, Name] = pydantic.Field({}, description="Machines, and the states it puts them in")
     immediate: bool = pydantic.Field(False, description="It is done as soon as it is accepted")
     role: Role = "operator"
+    confirm: str = pydantic.Field("", description="What cannot be undone; the HMI says so and asks first")
+    starts_from: dict[Name, Placed] = pydantic.Field(
+        {}, description="Arguments, and the variables whose values the HMI's form starts from"
+    )
 
 
 class Alarm(Entry):
@@ -75,6 +85,7 @@ class Alarm(Entry):
 
     when: Placed | None = pydantic.Field(None, description="With none, the behaviour sets its `raised`")
     message: str = pydantic.Field(max_length=120)
+    remedy: str = pydantic.Field("", description="What an operator should do about it")
     severity: Literal["warning", "fault"] = "fault"
     delay: float = pydantic.Field(0, ge=0, le=86_400, description="Seconds for which the condition must hold")
 
@@ -120,7 +131,8 @@ class Component(Entry):
                 if state.timeout:
                     alarm = Text.placed(timeout_alarm(name, state_name), state.at("timeout"))
                     found[alarm] = Alarm(
-                        when=None, message=f"{name} spent over {state.timeout:g} s in {state_name}"
+                        message=f"{name} spent over {state.timeout:g} s in {state_name}",
+                        remedy="Look for what held up that step. Then call reset() and initialize()",
                     )
         return found
 

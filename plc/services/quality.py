@@ -1,4 +1,4 @@
-"""Which variables cannot be trusted while a device does not answer."""
+"""How far each variable can be trusted. OPC UA, the history and the HMI all take it from here."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ class Quality(enum.Enum):
     INVALID = "its sensor gives no valid reading"
     SWITCHED_OFF = "its device is switched off"
     SCAN_STOPPED = "the scan has stopped"
+    NOT_HOMED = "it is not homed, so this is an estimate"
+    NOT_APPLICABLE = "it does not apply now"
 
 
 class _Device(NamedTuple):
@@ -56,6 +58,32 @@ class QualityMonitor:
             if self._is_measured(tag):
                 self.measured.setdefault(self._interface.owner(tag.path), []).append(tag.path)
         self._sources = {component: self._sources_of(component) for component in self.measured}
+        self._provisos = [  # a flag's offset, and what some variables are while it is false
+            (access.place(flag).offset, quality, self._variables_in(path))
+            for quality, flags in (
+                (Quality.NOT_HOMED, self._interface.homed),
+                (Quality.NOT_APPLICABLE, self._interface.applies),
+            )
+            for path, flag in flags.items()
+        ]
+        self._basis: object = None
+        self._doubts: dict[str, Quality] = {}
+
+    def doubts(self, memory: bytes) -> dict[str, Quality]:
+        """The variables that are not good. It is the same object for as long as they stay the same.
+
+        "Not applicable" comes before a device's trouble, and that before "not homed".
+        """
+        troubled = self.assess(memory)
+        unmet = [proviso for proviso in self._provisos if not memory[proviso[0]]]
+        if (troubled, unmet) != self._basis:
+            self._basis = troubled, unmet
+            self._doubts = {path: q for part, q in troubled.items() for path in self.measured.get(part, ())}
+            for _, quality, paths in unmet:
+                self._doubts |= {
+                    p: quality for p in paths if p not in self._doubts or quality is Quality.NOT_APPLICABLE
+                }
+        return self._doubts
 
     def assess(self, memory: bytes) -> dict[str, Quality]:
         """The components whose measured variables are not good."""
@@ -65,7 +93,8 @@ class QualityMonitor:
         troubled = set()
         for path, device in self._devices.items():
             if not memory[device.online]:
-                found[path] = Quality.LINK_DOWN if memory[device.powered] else Quality.SWITCHED_OFF
+                expected = memory[device.powered] or memory[device.silent]  # a fault may have cut its power
+                found[path] = Quality.LINK_DOWN if expected else Quality.SWITCHED_OFF
                 if memory[device.silent] and memory[device.powered]:
                     troubled.add(path.partition(".")[0])
         for path, sources in self._sources.items() if troubled else ():
@@ -74,6 +103,10 @@ class QualityMonitor:
                 if lost:
                     found[path] = Quality.LINK_DOWN if lost == len(sources) else Quality.DOUBTFUL
         return found
+
+    def _variables_in(self, path: str) -> list[str]:
+        tags = self._interface.tags
+        return [path] if path in tags else [tag for tag in tags if tag.startswith((f"{path}.", f"{path}["))]
 
     def _is(self, path: str, ancestor: str) -> bool:
         return self._project.catalogue.extends(self._interface.components[path], ancestor)

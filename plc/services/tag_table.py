@@ -75,7 +75,7 @@ class TagTable:
             point, place = self._placed[number]
             self.set(point, place.read(self.memory), self.time)
         scanning = self._gateway.now() - snapshot.stamp < SCAN_PATIENCE + 2 * self._gateway.project.tick
-        doubted = self._quality_monitor.assess(self.memory)
+        doubted = self._quality_monitor.doubts(self.memory)
         if (scanning, doubted) != (self.scanning, self._doubted):
             self.scanning, self._doubted = scanning, doubted
             self._requalify()
@@ -92,10 +92,10 @@ class TagTable:
             self._touch(point, at)
 
     def _requalify(self) -> None:
-        measured = self._quality_monitor.measured
-        doubts = {path: quality for part, quality in self._doubted.items() for path in measured.get(part, ())}
         for point, _ in self._placed:
-            quality = doubts.get(point.tag.path, Quality.GOOD) if self.scanning else Quality.SCAN_STOPPED
+            quality = (
+                self._doubted.get(point.tag.path, Quality.GOOD) if self.scanning else Quality.SCAN_STOPPED
+            )
             if quality is not point.quality:
                 point.quality = quality
                 self._touch(point, self.time if self.scanning else time.time())

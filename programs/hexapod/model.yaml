@@ -96,10 +96,10 @@ components:
       leg: {type: LegConfig, description: Every leg}
       compensation: {type: CompensationConfig, description: The corrections}
     variables:
-      pose: {type: MirrorPose, description: Where the encoders say it is; with the compensation}
+      pose: {type: MirrorPose, homed: homed, description: Where the encoders say it is; with the compensation}
       target: {type: MirrorPose, description: Where it was last sent; without the compensation}
       pivot: {type: PivotPoint, description: What poses turn about}
-      joint_angle: {unit: deg, description: Of the joint that is bent most}
+      joint_angle: {unit: deg, homed: homed, description: Of the joint that is bent most}
       homed: {type: BOOL, description: All legs are referenced; until then the pose is an estimate}
       elevation: {unit: deg, default: 90, set_by: client, description: Of the telescope; for the compensation}
       temperature: {unit: K, default: 283, set_by: client, description: Of the telescope; for the compensation}
@@ -109,6 +109,7 @@ components:
       move:
         description: Go straight to a pose. It takes over from a move that is under way
         arguments: *pose
+        starts_from: {x: target.x, y: target.y, z: target.z, rx: target.rx, ry: target.ry, rz: target.rz}
         requires: [no_fault, initialized, unlocked, automatic]
         enters: {state: MOVING}
       offset:
@@ -119,6 +120,7 @@ components:
       set_pivot:
         description: Turn about another point from now on. Nothing moves; the pose is told anew
         arguments: *point
+        starts_from: {x: pivot.x, y: pivot.y, z: pivot.z}
         requires: [idle]
         immediate: true
       set_compensation:
@@ -126,8 +128,13 @@ components:
         arguments:
           enabled: {type: BOOL, description: Whether to correct}
     alarms:
-      pose_unknown: {message: no pose has these leg lengths; check the geometry and the encoders}
-      at_joint_limit: {severity: warning, message: a joint is at its limit; jog the other way}
+      pose_unknown:
+        message: no pose has these leg lengths; check the geometry and the encoders
+        remedy: Check the joints in the configuration, and each leg's encoder. Then call reset() and initialize()
+      at_joint_limit:
+        severity: warning
+        message: a joint is at its limit; jog the other way
+        remedy: Jog the leg the other way
     machines:
       sequence:
         description: The steps of a move, and of the homing that comes before the first
@@ -169,12 +176,24 @@ components:
       last_position: {unit: mm, retained: true, description: Roughly where it is; for the next homing}
       remembered: {type: BOOL, retained: true, description: That position comes from a homing}
     alarms:
-      frozen: {message: its encoder does not count while the motor turns freely}
-      jumped: {message: its encoder jumped further than the leg can move}
-      slipped: {message: its encoder moved with the brake closed; check the brake and the encoder}
-      switch_stuck: {message: the positive switch is actuated where it should not be; check its wiring}
-      switch_missing: {message: the positive switch did not act where it was last found; check its wiring}
-      index_misplaced: {message: its index is missing or is not where the configuration says; has the switch moved?}
+      frozen:
+        message: its encoder does not count while the motor turns freely
+        remedy: Check the leg's encoder and its cable. Then call reset() and initialize()
+      jumped:
+        message: its encoder jumped further than the leg can move
+        remedy: Check the leg's encoder and its cable. Then call reset() and initialize()
+      slipped:
+        message: its encoder moved with the brake closed; check the brake and the encoder
+        remedy: Have the brake checked before the telescope tilts. Then call reset() and initialize()
+      switch_stuck:
+        message: the positive switch is actuated where it should not be; check its wiring
+        remedy: Check the switch and its cable. Then call reset() and initialize()
+      switch_missing:
+        message: the positive switch did not act where it was last found; check its wiring
+        remedy: Check the switch and its cable. Then call reset() and initialize()
+      index_misplaced:
+        message: its index is missing or is not where the configuration says; has the switch moved?
+        remedy: Check the switch's mounting, and index_positions in the configuration. Then call reset()
     machines:
       homing:
         description: Finding the edge of the positive switch
@@ -193,6 +212,15 @@ components:
       wanted: {type: MirrorPose, description: For the present inputs}
       applied: {type: MirrorPose, description: What the latest move has added to the target}
     alarms:
-      no_elevation: {severity: warning, message: the elevation is stale or not plausible; the last good one is held}
-      no_temperature: {severity: warning, message: the temperature is stale or not plausible; the last good one is held}
-      out_of_reach: {severity: warning, message: the correction would pass a limit; the last one is held}
+      no_elevation:
+        severity: warning
+        message: the elevation is stale or not plausible; the last good one is held
+        remedy: Check what writes the elevation, or switch the compensation off
+      no_temperature:
+        severity: warning
+        message: the temperature is stale or not plausible; the last good one is held
+        remedy: Check what writes the temperature, or switch the compensation off
+      out_of_reach:
+        severity: warning
+        message: the correction would pass a limit; the last one is held
+        remedy: Move the target away from the limit, or switch the compensation off

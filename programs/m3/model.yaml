@@ -92,10 +92,12 @@ components:
         arguments:
           rotation: {unit: deg, range: [-1, 270.25], description: About the optical axis}
           tilt: {unit: deg, range: [-0.3, 45.9], description: 0 is out of the beam}
+        starts_from: {rotation: target.rotation, tilt: target.tilt}
         requires: [no_fault, initialized, unlocked, automatic, idle]
         enters: {state: MOVING}
       teach:
         description: Make the present position a station's. save_config() keeps it
+        confirm: The station's position is replaced with the mirror's present one
         role: engineer
         arguments:
           station: {type: Station, description: The station to redefine}
@@ -109,7 +111,10 @@ components:
         requires: [no_fault, initialized, unlocked, automatic, idle]
         enters: {state: MOVING}
     alarms:
-      drifted: {severity: warning, message: the mirror has left its position with the motors off; send it there again}
+      drifted:
+        severity: warning
+        message: the mirror has left its position with the motors off; send it there again
+        remedy: Send the mirror to its station again
 
   MirrorIo:
     description: M3's terminals
@@ -131,12 +136,14 @@ components:
       antibacklash: {type: Axis, description: The second motor. It reads as the mirror does when the clutch is slack}
     variables:
       windup: {unit: deg, set_by: parent, description: How far to wind the clutch}
-      clutch_current: {unit: A, set_by: parent, description: Of the second motor}
+      clutch_current: {unit: A, set_by: parent, applies: antibacklash.powered, description: Of the second motor}
       target: {unit: deg, description: Of the present move}
       twist: {unit: deg, description: How far the clutch is wound; as rotation}
       clutch_swing: {unit: A, description: The current that the clutch took in its calibration; amplitude}
     alarms:
-      no_clutch: {message: the clutch cannot be felt in the motor's current; its coupling may be loose}
+      no_clutch:
+        message: the clutch cannot be felt in the motor's current; its coupling may be loose
+        remedy: Have the clutch's coupling checked. Then call reset() and initialize()
     machines:
       sequence:
         description: The steps of a move. A calibration comes before them
@@ -156,13 +163,17 @@ components:
       carriage: {type: Axis, unit: mm, description: The nut of the screw}
     variables:
       settings: {type: TiltConfig, set_by: parent, description: The current configuration}
-      current: {unit: A, set_by: parent, description: Of the motor}
+      current: {unit: A, set_by: parent, applies: carriage.powered, description: Of the motor}
       current_limit: {unit: A, description: For the drive}
-      position: {unit: deg, description: The mirror's tilt}
+      position: {unit: deg, homed: carriage.homed, description: The mirror's tilt}
       target: {unit: deg, description: Of the present move}
     alarms:
-      false_stop: {message: the carriage was stopped where the stop is not; look for an obstacle or a moved switch}
-      switch_stuck: {message: the negative switch stays actuated after backing off it}
+      false_stop:
+        message: the carriage was stopped where the stop is not; look for an obstacle or a moved switch
+        remedy: Clear the carriage's way, and check the switch's mounting. Then call reset() and initialize()
+      switch_stuck:
+        message: the negative switch stays actuated after backing off it
+        remedy: Check the switch and its cable. Then call reset() and initialize()
     machines:
       sequence:
         description: The steps of homing, which ends with a move

@@ -53,22 +53,26 @@ components:
         enters: {state: MOVING}
       warm_up:
         description: Bring all three to the temperature of the instrument, and end in OFF. A fault does not prevent it
+        confirm: All three CCDs warm up, and cannot be used until they have been cooled again
         requires: [unlocked, automatic]
     alarms:
       electronics_hot:
         when: electronics_sensor.valid AND electronics_sensor.temperature > 323.0
         severity: warning
         message: the electronics box is above 50 °C; check its fans
+        remedy: Check the box's fans and their filters
       cooler_supply_off:
         when: io.online AND ABS(io.inputs.cooler_supply - 24.0) > 2.4
         delay: 2
         severity: warning
         message: the coolers' supply is more than 10 % from 24 V
+        remedy: Check that supply and its fuse
       heater_supply_off:
         when: io.online AND ABS(io.inputs.heater_supply - 24.0) > 2.4
         delay: 2
         severity: warning
         message: the heaters' supply is more than 10 % from 24 V
+        remedy: Check that supply and its fuse
 
   ImagerIo:
     description: MAIA's terminals
@@ -123,7 +127,17 @@ components:
           power: {unit: W, range: [0, 4], description: More would warm the CCD too fast}
         immediate: true
     alarms:
-      stalled: {message: the CCD is away from its target and is not closing in; check the heater and the vacuum}
-      overheated: {when: ccd_sensor.valid AND ccd > 316.0, message: the CCD is too hot; its heater is held off}
-      off_target: {severity: warning, message: the CCD has left its temperature}
-      heat_sink_hot: {message: the cooler's heat sink is above 70 °C; the cooler is stopped until it has cooled}
+      stalled:
+        message: the CCD is away from its target and is not closing in; check the heater and the vacuum
+        remedy: Check the heater and the vacuum. Then call reset(), or warm_up()
+      overheated:
+        when: ccd_sensor.valid AND ccd > 316.0
+        message: the CCD is too hot; its heater is held off
+        remedy: Check the heater's output for a short. Call reset() once the CCD has cooled
+      off_target:
+        severity: warning
+        message: the CCD has left its temperature
+        remedy: Do not trust exposures until it is back. Check the cooler and the vacuum
+      heat_sink_hot:
+        message: the cooler's heat sink is above 70 °C; the cooler is stopped until it has cooled
+        remedy: Check the heat sink's cooling. Call reset() once it has cooled

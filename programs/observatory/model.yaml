@@ -16,10 +16,22 @@ components:
         description: Trip everything that moves, as the button does
         immediate: true
     alarms:
-      stopped: {when: emergency, message: the emergency stop is on; release the button and call reset()}
-      no_elevation: {severity: warning, message: the elevation is out of range; the hexapod is not told it}
-      mechanism_in_fault: {severity: warning, message: a mechanism is in FAULT}
-      mechanism_warns: {severity: warning, message: a mechanism has a warning}
+      stopped:
+        when: emergency
+        message: the emergency stop is on; release the button and call reset()
+        remedy: Find out why it was pressed, and release it when that is safe. Then call reset()
+      no_elevation:
+        severity: warning
+        message: the elevation is out of range; the hexapod is not told it
+        remedy: Check the elevation's sensor and its cable
+      mechanism_in_fault:
+        severity: warning
+        message: a mechanism is in FAULT
+        remedy: See that mechanism's own alarm
+      mechanism_warns:
+        severity: warning
+        message: a mechanism has a warning
+        remedy: See that mechanism's own alarm
 
   ObservatoryIo:
     description: The observatory's terminals

@@ -73,9 +73,11 @@ components:
       chain_offset: {unit: deg, description: The chain less the rotator; by the offset sensor}
       load_torque: {unit: N·m, description: What both motors together give the ring}
       sharing: {type: BOOL, description: The load is so great that both pinions push the same way}
-      hour_angle: {unit: deg, description: Of the target of track_sky()}
-      target_elevation: {unit: deg, description: Of that target}
-      parallactic_angle: {unit: deg, description: Of that target}
+      hour_angle: {unit: deg, applies: &on_sky on_path AND stream.count = 0, description: Of the target of track_sky()}
+      target_ra: {unit: deg, applies: *on_sky, description: Right ascension of that target}
+      target_dec: {unit: deg, applies: *on_sky, description: Declination of that target}
+      target_elevation: {unit: deg, applies: *on_sky, description: Of that target}
+      parallactic_angle: {unit: deg, applies: *on_sky, description: Of that target}
     methods:
       track_sky:
         description: Derotate a target from the site and the clock. It is done once it has locked on, and goes on tracking
@@ -90,12 +92,14 @@ components:
         when: axis.power AND NOT prepared AND (chain.following OR state <> READY)
         delay: 45
         message: the chain did not align or the motors did not take up their bias in 45 s
+        remedy: Check the chain's drive and both motors' brakes. Then call reset() and initialize()
       end_switch_stuck:
         when: >-
           encoder.valid AND ((io.inputs.positive_switch AND position < config.current.axis.maximum - 5.0)
           OR (io.inputs.negative_switch AND position > config.current.axis.minimum + 5.0))
         delay: 0.05
         message: an end switch is actuated far from its end; check it and its cable
+        remedy: Check the switch and its cable. Then call reset()
 
   RotatorIo:
     description: A rotator's terminals
@@ -120,12 +124,23 @@ components:
       too_far_behind: {type: BOOL, description: By its switch or by the sensor}
       following: {type: BOOL, description: It is aligned and moves with the rotator}
     alarms:
-      strayed: {message: its offset from the rotator is over the limit}
-      sensor_disagrees: {message: the offset sensor disagrees with the chain's motor; it may be stuck or have slipped}
-      sensor_jumped: {message: the offset sensor's reading jumped further than the chain can move}
-      sensor_frozen: {message: the offset sensor's reading has not changed by one count while the chain turned}
-      switch_stuck: {message: an offset switch is actuated where the sensor says it cannot be; check it and its cable}
+      strayed:
+        message: its offset from the rotator is over the limit
+        remedy: Look for a snag in the cable chain. Then call reset() and initialize()
+      sensor_disagrees:
+        message: the offset sensor disagrees with the chain's motor; it may be stuck or have slipped
+        remedy: Check the offset sensor, its linkage and its cable. Then call reset() and initialize()
+      sensor_jumped:
+        message: the offset sensor's reading jumped further than the chain can move
+        remedy: Check the offset sensor, its linkage and its cable. Then call reset() and initialize()
+      sensor_frozen:
+        message: the offset sensor's reading has not changed by one count while the chain turned
+        remedy: Check the offset sensor, its linkage and its cable. Then call reset() and initialize()
+      switch_stuck:
+        message: an offset switch is actuated where the sensor says it cannot be; check it and its cable
+        remedy: Check the switch and its cable. Then call reset()
       at_offset_limit:
         when: too_far_ahead OR too_far_behind
         severity: warning
         message: it is on an offset switch; call initialize() or jog it off in manual mode
+        remedy: Look for a snag in the cable chain. Then call initialize()

@@ -47,6 +47,8 @@ METHOD PRIVATE follow_sky
     sky.advance(plc.time, axis.ref.settings);
     path := sky.path;
     hour_angle := sky.hour_angle;
+    target_ra := sky.ra;
+    target_dec := sky.dec;
     target_elevation := sky.place.elevation;
     parallactic_angle := sky.place.parallactic_angle;
     time_to_limit := LIMIT(0.0, sky.ends_at - plc.time, ONE_DAY);

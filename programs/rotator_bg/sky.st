@@ -46,8 +46,11 @@ END_METHOD
 
 METHOD PRIVATE look_ahead
     VAR_INPUT now : LREAL; axis : AxisSettings; END_VAR
+    VAR left : LREAL; END_VAR
     looked_at := now;
-    ends_at := now + time_left(path.position, axis);
+    left := time_left(path.position, axis);
+    IF left >= HORIZON THEN left := 2.0 * HORIZON; END_IF    // No limit is in sight, so none draws nearer
+    ends_at := now + left;
 END_METHOD
 
 // Steps ahead by a part of the target's distance from the zenith or the nadir, since that is where the field

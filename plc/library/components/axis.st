@@ -64,6 +64,13 @@ METHOD check_jog : Explanation
     END_IF
 END_METHOD
 
+METHOD check_renew_jog : Explanation
+    check_renew_jog := SUPER^.check_renew_jog();
+    IF check_renew_jog = '' AND NOT (jog.busy AND jog.accepted = renew_jog.request.call AND TIME() < jog_until) THEN
+        check_renew_jog := 'that jog has ended';
+    END_IF
+END_METHOD
+
 METHOD check_move : Explanation
     check_move := SUPER^.check_move();
     IF check_move = '' AND ref.outside(move.request.position) THEN
@@ -97,6 +104,7 @@ METHOD PRIVATE obey_engineer
         jog.finish(ABORTED, 'move() took over');
         moving(Axis := ref, Execute := FALSE);
     END_IF
+    IF renew_jog.started THEN jog_until := TIME() + renew_jog.duration; END_IF
     running := jog.busy AND TIME() < jog_until;
     jogging(Axis := ref, JogForward := running AND jog.velocity > 0.0, JogBackwards := running AND jog.velocity < 0.0,
             Velocity := ABS(jog.velocity));

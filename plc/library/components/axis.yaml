@@ -28,9 +28,9 @@ components:
       power: {type: BOOL, set_by: parent, description: The mechanism wants it powered}
       halting: {type: BOOL, set_by: parent, description: The mechanism wants it at rest}
       manual: {type: BOOL, set_by: parent, description: Its own commands are open}
-      position: {unit: "{unit}", description: Where its encoder says it is}
+      position: {unit: "{unit}", homed: homed, description: Where its encoder says it is}
       velocity: {unit: "{unit}/s", description: From its encoder}
-      setpoint: {unit: "{unit}", description: Where it should be}
+      setpoint: {unit: "{unit}", homed: homed, description: Where it should be}
       following_error: {unit: "{unit}", description: The setpoint less the position; both at the sample time}
       powered: {type: BOOL, description: It is under control}
       homed: {type: BOOL, description: Its position is referenced}
@@ -49,18 +49,42 @@ components:
         arguments:
           velocity: {unit: "{unit}/s", description: Signed velocity}
           duration: {type: TIME, unit: s, range: [0, 60], default: 1, description: How long to run}
+      renew_jog:
+        description: Give a running jog more time, or none. It never starts one, so a late call moves nothing
+        role: engineer
+        arguments:
+          call: {type: UDINT, description: The number that jog() gave}
+          duration: {type: TIME, unit: s, range: [0, 1], description: How long to run from now; 0 ends it}
+        immediate: true
       move:
         description: Go to a position
         role: engineer
         requires: [in_manual, enabled, referenced]
         arguments:
           position: {unit: "{unit}", description: Where to go}
+        starts_from: {position: setpoint}
     alarms:
-      jammed: {message: it is jammed; the motor strains and the load does not move}
-      lagging: {message: its following error is over the limit}
-      unsettled: {message: it did not settle at its target}
-      on_switch: {message: it ran onto a limit switch}
-      at_soft_limit: {message: it was stopped at a soft limit}
-      feedback_lost: {message: its feedback is stale or not valid}
-      drive_lost: {message: its drive stopped following}
-      no_path: {message: it has no path to follow}
+      jammed:
+        message: it is jammed; the motor strains and the load does not move
+        remedy: Look for an obstacle or a closed brake, and clear it. Then call reset()
+      lagging:
+        message: its following error is over the limit
+        remedy: Look for binding, an unbalanced load or a torque limit that is too low. Then call reset()
+      unsettled:
+        message: it did not settle at its target
+        remedy: Call reset() and try again. If it comes back, have the loop's gain and its window checked
+      on_switch:
+        message: it ran onto a limit switch
+        remedy: Call reset(). An engineer can jog it off the switch in manual mode
+      at_soft_limit:
+        message: it was stopped at a soft limit
+        remedy: Call reset(), and send it to a position within its limits
+      feedback_lost:
+        message: its feedback is stale or not valid
+        remedy: Check the encoder, its cable and the device that reads it. Then call reset()
+      drive_lost:
+        message: its drive stopped following
+        remedy: See the drive's own alarm, and clear its cause. Then call reset()
+      no_path:
+        message: it has no path to follow
+        remedy: Check the axis's limits in the configuration, and the source of its path. Then call reset()

@@ -38,5 +38,9 @@ components:
       parked: {type: BOOL, default: true, description: Its brake is closed and its torque is off}
       recovered: {type: BOOL, description: It answers and can be switched on}
     alarms:
-      tripped: {message: the drive has tripped; inputs.error_code says why}
-      dropped_out: {message: the drive switched itself off or would not switch on; its watchdog may have expired}
+      tripped:
+        message: the drive has tripped; inputs.error_code says why
+        remedy: Look up inputs.error_code in the drive's manual, and clear the cause. Then call reset()
+      dropped_out:
+        message: the drive switched itself off or would not switch on; its watchdog may have expired
+        remedy: Check the drive's link and its supply. Then call reset()

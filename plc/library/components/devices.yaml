@@ -21,8 +21,12 @@ components:
       start_time: {type: TIME, unit: s, default: 2, set_by: parent, description: How long it may take to start}
       online: {type: BOOL, description: Its inputs can be trusted}
     alarms:
-      silent: {message: it does not answer; check its power and its cable}
-      restarted: {message: it lost its set-up; its power or its link was interrupted}
+      silent:
+        message: it does not answer; check its power and its cable
+        remedy: Check its power, its cable and its address. Then call reset()
+      restarted:
+        message: it lost its set-up; its power or its link was interrupted
+        remedy: Look for a loose cable or a failing supply. Then call reset() and initialize()
 
   FaulhaberDrive:
     description: A Faulhaber MCBL motion controller in velocity mode
@@ -41,7 +45,10 @@ components:
       position: {unit: "{unit}", description: Motor position; in the load's unit and from where it had power}
       ready: {type: BOOL, description: It follows its setpoint}
     alarms:
-      tripped: {when: online AND inputs.tripped, message: the drive has tripped; it may be too hot or its voltage too high}
+      tripped:
+        when: online AND inputs.tripped
+        message: the drive has tripped; it may be too hot or its voltage too high
+        remedy: Let it cool, and check its supply. Then call reset()
 
   Encoder:
     description: A position sensor that is read through another device
@@ -54,8 +61,12 @@ components:
       slack: {unit: "{unit}", set_by: parent, description: The most that the load can fall through its backlash}
       position: {unit: "{unit}", description: The reading}
     alarms:
-      jumped: {message: its reading jumped further than the load can move}
-      frozen: {message: its reading does not change while the motor turns freely}
+      jumped:
+        message: its reading jumped further than the load can move
+        remedy: Check the encoder's cable and its coupling. Then call reset() and initialize()
+      frozen:
+        message: its reading does not change while the motor turns freely
+        remedy: Check the encoder, its coupling and the motor's coupling. Then call reset()
 
   GrayEncoder:
     description: An absolute encoder that gives Gray code

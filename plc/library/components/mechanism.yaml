@@ -50,24 +50,45 @@ components:
         immediate: true
       save_config:
         description: Store the current configuration, to be loaded at each start
+        confirm: The stored configuration is overwritten with the one in use
         role: engineer
     alarms:
       stored_config_refused:
         severity: warning
         message: the stored configuration is not valid, so the defaults are in use
-      storage_failing: {when: plc.storage_failing, severity: warning, message: retained data cannot be saved}
+        remedy: Check the configuration in use, correct it, and call save_config()
+      storage_failing:
+        when: plc.storage_failing
+        severity: warning
+        message: retained data cannot be saved
+        remedy: Free some space in the state folder, or check its permissions
       storage_damaged:
         when: plc.storage_damaged
         severity: warning
         message: some retained data could not be read back at start
-      forced: {when: plc.forced, severity: warning, message: variables are forced; plc force lists them}
-      overrunning: {when: plc.overrunning, severity: warning, message: a task misses more than a tenth of its cycles}
-      stalled: {when: plc.stalled, message: the controller stood still and its outputs were made safe}
+        remedy: Check the configuration and the locks before anything moves, and call save_config()
+      forced:
+        when: plc.forced
+        severity: warning
+        message: variables are forced; plc force lists them
+        remedy: Ask the engineer who forced them to release them
+      overrunning:
+        when: plc.overrunning
+        severity: warning
+        message: a task misses more than a tenth of its cycles
+        remedy: Look at the scan's timing under Diagnostics, and for other work on the controller's computer
+      stalled:
+        when: plc.stalled
+        message: the controller stood still and its outputs were made safe
+        remedy: Check the load of the controller's computer. Then call reset() and initialize()
       clock_stepped:
         when: plc.clock_stepped
         severity: warning
         message: the computer's clock has stepped; the controller follows it once everything is at rest
-      interlock_trip: {message: an emergency stop or another interlock has tripped it}
+        remedy: Check the time service. Stop tracking for a moment, so that the controller can follow
+      interlock_trip:
+        message: an emergency stop or another interlock has tripped it
+        remedy: Find out why it was tripped, and release it when that is safe. Then call reset()
     machines:
       state:
         description: What the mechanism is doing

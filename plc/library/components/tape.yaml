@@ -12,5 +12,10 @@ components:
       kept_position: {unit: deg, retained: true, description: Where it was to within 10°; kept over a restart}
       kept: {type: BOOL, retained: true, description: It has been read before}
     alarms:
-      disagrees: {message: the tape and the coarse sensor disagree; one is stuck or has slipped}
-      turn_changed: {severity: warning, message: it is on another turn than when the controller last ran}
+      disagrees:
+        message: the tape and the coarse sensor disagree; one is stuck or has slipped
+        remedy: Check both sensors against a mark on the axis before it moves. Then call reset()
+      turn_changed:
+        severity: warning
+        message: it is on another turn than when the controller last ran
+        remedy: Check the cables' wrap by eye before it moves

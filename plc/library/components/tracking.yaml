@@ -7,11 +7,15 @@ components:
     parts:
       axis: {type: Axis, unit: deg, description: What moves and tracks}
     variables:
-      position: {unit: deg, description: Where its encoder says it is}
+      position: {unit: deg, homed: axis.homed, description: Where its encoder says it is}
       demand: {unit: deg, description: "Where it is to be: the target of a move, or the path"}
-      tracking_error: {unit: arcsec, description: The path less the position; 0 unless it tracks}
+      tracking_error: {unit: arcsec, applies: state = TRACKING, description: The path less the position; 0 unless it tracks}
       in_position: {type: BOOL, description: It has locked on to its path or stands at the end of a move}
-      time_to_limit: {unit: s, default: 86400, description: Until the path meets a limit; at most a day}
+      time_to_limit:
+        unit: s
+        default: 86400
+        applies: time_to_limit < 86400.0
+        description: Until the path meets a limit; a day if it meets none
     conditions:
       not_stopping: {that: NOT stop.busy, otherwise: it is stopping; wait for READY}
     methods:
@@ -19,6 +23,7 @@ components:
         description: Go to a position. It takes over from a move or a track
         arguments:
           position: {unit: deg, description: Where to go}
+        starts_from: {position: demand}
         requires: [no_fault, initialized, unlocked, automatic]
         enters: {state: MOVING}
       track:
@@ -31,5 +36,11 @@ components:
         enters: {state: TRACKING}
         immediate: true
     alarms:
-      stream_lost: {severity: warning, message: no sample came for 1 s; it has ramped to a stop}
-      path_at_limit: {severity: warning, message: the path has met a limit; it has ramped to a stop}
+      stream_lost:
+        severity: warning
+        message: no sample came for 1 s; it has ramped to a stop
+        remedy: Check the telescope control system and its network. A new stream starts it again
+      path_at_limit:
+        severity: warning
+        message: the path has met a limit; it has ramped to a stop
+        remedy: Choose another target, or start the track on another turn

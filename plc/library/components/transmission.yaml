@@ -20,5 +20,9 @@ components:
       settings: {type: TransmissionConfig, set_by: parent, description: The current configuration}
       slip: {unit: "{unit}", description: How far the motor has lately run ahead of the load}
     alarms:
-      slipping: {message: the motor and the load do not turn together; the drive slips or the encoder is wrong}
-      jammed: {message: it is jammed; the motor is at its torque limit and the load does not move}
+      slipping:
+        message: the motor and the load do not turn together; the drive slips or the encoder is wrong
+        remedy: Check the drive train and the encoder's coupling. Then call reset()
+      jammed:
+        message: it is jammed; the motor is at its torque limit and the load does not move
+        remedy: Look for an obstacle or a closed brake, and clear it. Then call reset()

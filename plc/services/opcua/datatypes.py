@@ -26,6 +26,8 @@ _STATUS = {
     Quality.INVALID: "BadSensorFailure",
     Quality.SWITCHED_OFF: "BadOutOfService",
     Quality.SCAN_STOPPED: "BadNoCommunication",
+    Quality.NOT_HOMED: "UncertainSensorNotAccurate",
+    Quality.NOT_APPLICABLE: "UncertainLastUsableValue",
 }
 QUALITIES = {name: quality for quality, name in _STATUS.items()}
 _UNECE = {  # the common codes of its Recommendation 20

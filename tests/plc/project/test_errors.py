@@ -38,6 +38,12 @@ def error_of(folder):
         ("methods: {light: {description: x, enters: {state: MOVE}}}", "6:55: .*unknown state 'MOVE'"),
         ("alarms: {hot: {when: manual AND lokced, message: x}}", "6:37: .*did you mean 'locked'"),
         ("alarms: {hot: {when: manual AND, message: x}}", r"6:\d+: .*\[syntax\]"),
+        ("variables: {level: {homed: lokced, description: x}}", "6:32: .*did you mean 'locked'"),
+        ("methods: {light: {description: x, starts_from: {on: locked}}}", "6:53: .*unknown argument 'on'"),
+        (
+            "methods: {m: {description: x, arguments: {on: {description: x}}, starts_from: {on: lokced}}}",
+            "6:88: .*unknown variable 'lokced'; did you mean 'locked'",
+        ),
         ("inputs: {word: {description: x}}", "6:5: .*only a Device has inputs"),
         (
             "machines: {m: {description: x, states: {A: {description: a, next: B}}}}",
