@@ -55,4 +55,4 @@ commands:
 
 trends:
   Angle: [{path: position, label: position}]
-  Tracking: [{path: tracking_error, label: error, digits: 1}]
+  Tracking: [{path: tracking_error, label: error, digits: 1, range: [-30, 30]}]

@@ -65,6 +65,13 @@ values:
     - {path: sequence, label: Step}
     - homed
     - {path: joint_angle, label: Most bent joint, digits: 2}
+  Target:
+    - {path: target.x, label: x, digits: 4}
+    - {path: target.y, label: y, digits: 4}
+    - {path: target.z, label: z, digits: 4}
+    - {path: target.rx, label: rx, digits: 5}
+    - {path: target.ry, label: ry, digits: 5}
+    - {path: target.rz, label: rz, digits: 5}
   Legs:
     - {path: leg_1.position, label: Leg 1, digits: 4}
     - {path: leg_2.position, label: Leg 2, digits: 4}

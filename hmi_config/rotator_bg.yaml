@@ -70,6 +70,8 @@ values:
     - {path: chain_offset, label: Offset, digits: 4}
     - {path: chain.following, label: Following}
   Sky:
+    - {path: target_ra, label: Right ascension, digits: 4}
+    - {path: target_dec, label: Declination, digits: 4}
     - hour_angle
     - {path: target_elevation, label: Elevation}
     - parallactic_angle
@@ -80,4 +82,4 @@ commands:
 
 trends:
   Angle: [{path: position, label: position}]
-  Tracking: [{path: tracking_error, label: error, digits: 2}]
+  Tracking: [{path: tracking_error, label: error, digits: 2, range: [-3, 3]}]

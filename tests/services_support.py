@@ -55,6 +55,7 @@ class Served:
         self.bench = Bench(load(project), seed=1)
         self.gateway, self.state = BenchGateway(self.bench), state
         self.options, self._extensions = Options(state, 0, 0, **options), [extension] if extension else []
+        self.pause = 0.02  # real seconds for each 0.02 s of the bench
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
 
@@ -139,7 +140,7 @@ class Served:
 
     async def _scan(self):
         while True:
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(self.pause)
             if not self.gateway.halted:
                 self.bench.run(0.02)
 

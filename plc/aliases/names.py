@@ -38,6 +38,11 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
         "Desk": "plc.services.dispatcher:Dispatcher",
         "Why": "plc.services.dispatcher:RefusalCause",
     },
+    "plc.services.hmi.api": {
+        "LOGIN_SECONDS": "plc.services.hmi.logins:LOGIN_SECONDS",
+        "MOST_LOGINS": "plc.services.hmi.logins:MOST_LOGINS",
+        "TREND_BUCKETS": "plc.services.hmi.trends:TREND_BUCKETS",
+    },
     "plc.services.hmi.formula": {
         "LONGEST": "plc.files.formula:LONGEST",
         "FUNCTIONS": "plc.files.formula:FUNCTIONS",

@@ -16,7 +16,10 @@ from plc.services import extensions
 from plc.services.events import Event, Journal, Kind
 
 MOST_REPEATS = 10  # events for an alarm that chatters between two looks; `count` has them all
+LONGEST_COMMENT = 500  # characters
+LONGEST_SHELVING = 86_400.0  # seconds
 
+_CARRIED = ("active", "acknowledged", "confirmed", "comment", "count", "since", "shelved_until", "one_shot")
 _STATE = ("active", "count", "since")
 _COUNT, _SINCE = struct.Struct("=I"), struct.Struct("=d")
 
@@ -32,7 +35,9 @@ class Condition:
     severity: Literal["warning", "fault"]
     last: Event
     # The events since it was last raised. Each of them may be acknowledged, and no older one.
-    event_ids: collections.deque[int] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=4))
+    event_ids: collections.deque[int] = dataclasses.field(
+        default_factory=lambda: collections.deque(maxlen=32)
+    )
 
 
 class AlarmList:
@@ -64,6 +69,9 @@ class AlarmList:
         found = [condition for condition in self.conditions.values() if condition.last.retained]
         return sorted(found, key=lambda condition: -condition.last.since)
 
+    def shelved(self) -> list[Condition]:
+        return [condition for condition in self.conditions.values() if condition.last.shelved_until]
+
     def update(self, memory: bytes, now: float) -> None:
         for condition, (active, count, since) in self._watched:
             (raised_at,) = _SINCE.unpack_from(memory, since)
@@ -78,9 +86,31 @@ class AlarmList:
                     self._post(condition, time.time(), "cleared", active=False)
                 else:
                     self._raise(condition, condition.last.count + 1, time.time())
+        for condition in self.shelved():
+            last = condition.last
+            if time.time() >= last.shelved_until or (last.one_shot and last.kind == "cleared"):
+                self.unshelve(condition)
 
     def acknowledge(self, condition: Condition, user: str, comment: str) -> None:
-        self._post(condition, time.time(), "acknowledged", acknowledged=True, user=user, comment=comment)
+        self._note(condition, "acknowledged", user, comment, acknowledged=True, confirmed=False)
+
+    def confirm(self, condition: Condition, user: str, comment: str) -> None:
+        self._note(condition, "confirmed", user, comment, confirmed=True)
+
+    def comment(self, condition: Condition, user: str, comment: str) -> None:
+        self._note(condition, "commented", user, comment)
+
+    def shelve(self, condition: Condition, user: str, comment: str, seconds: float, one_shot: bool) -> None:
+        """It asks for no attention meanwhile. It is still recorded, and a fault still stops its mechanism."""
+        self._note(
+            condition, "shelved", user, comment, shelved_until=time.time() + seconds, one_shot=one_shot
+        )
+
+    def unshelve(self, condition: Condition, user: str = "") -> None:
+        self._post(condition, time.time(), "unshelved", user=user, shelved_until=0.0, one_shot=False)
+
+    def _note(self, condition: Condition, kind: Kind, user: str, comment: str, **changes: Any) -> None:
+        self._post(condition, time.time(), kind, user=user, comment=comment[:LONGEST_COMMENT], **changes)
 
     def _raise(self, condition: Condition, count: int, at: float) -> None:
         """A count that has not gone up is that of a restarted controller."""
@@ -90,14 +120,11 @@ class AlarmList:
             if condition.last.active:
                 self._post(condition, at, "cleared", active=False)
             condition.event_ids.clear()
-            self._post(
-                condition, at, "raised", active=True, acknowledged=False, count=number, since=at, comment=""
-            )
+            anew = {"active": True, "acknowledged": False, "confirmed": True, "comment": ""}
+            self._post(condition, at, "raised", count=number, since=at, **anew)
 
     def _post(self, condition: Condition, at: float, kind: Kind, **changes: Any) -> None:
-        kept = {
-            n: getattr(condition.last, n) for n in ("active", "acknowledged", "comment", "count", "since")
-        }
+        kept = {name: getattr(condition.last, name) for name in _CARRIED}
         details = kept | changes | {"severity": condition.severity}
         condition.last = self._journal.post(at, kind, condition.path, condition.message, **details)
         condition.event_ids.append(condition.last.id)

@@ -16,11 +16,14 @@ class CommandAuthority:
 
     def __init__(self, mechanisms: Sequence[str]) -> None:
         self._mechanisms = mechanisms
-        self._held: dict[str, tuple[str, float]] = {}
+        self._held: dict[str, tuple[Caller, float]] = {}
 
     def commander(self, mechanism: str) -> str:
         who, last = self._held.get(mechanism, ("", 0))
-        return who if time.monotonic() - last < LAPSE else ""
+        return str(who) if time.monotonic() - last < LAPSE else ""
+
+    def commanders(self) -> set[Caller]:
+        return {who for mechanism, (who, _) in self._held.items() if self.commander(mechanism)}
 
     def named(self, mechanism: str) -> Sequence[str]:
         """That one, or all for no name. Raises `UnknownName`."""
@@ -40,7 +43,7 @@ class CommandAuthority:
         return ""
 
     def take(self, caller: Caller, mechanisms: Iterable[str]) -> None:
-        self._held |= dict.fromkeys(mechanisms, (str(caller), time.monotonic()))
+        self._held |= dict.fromkeys(mechanisms, (caller, time.monotonic()))
 
     def release(self, caller: Caller, mechanisms: Iterable[str]) -> None:
         for mechanism in mechanisms:

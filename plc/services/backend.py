@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from plc.files.diagnostics import UnknownName
 from plc.runtime.realtime.channels import Gateway
 from plc.runtime.requests import Answer, Request
 from plc.services import extensions
+from plc.services.alarm_methods import AlarmMethods
 from plc.services.alarms import AlarmList
 from plc.services.audit import Audit
 from plc.services.authority import CommandAuthority
@@ -32,6 +32,7 @@ ANSWER_PATIENCE = 3.0  # seconds, beyond two cycles of the slowest task
 class Backend:
     def __init__(self, gateway: Gateway, state: Path, anonymous: Role) -> None:
         self._gateway, self.project, self.access = gateway, gateway.project, gateway.access
+        self.state = state
         self.on_tick: list[Callable[[], None]] = []
         self.history = History(state / "history.sqlite")
         self.journal = Journal(self.history.last_event_id)
@@ -41,13 +42,14 @@ class Backend:
         self.tags = TagTable(gateway)
         self.tags.on_change = self.history.note_change
         self._extensions = [
-            self._own_extension(),
+            self._own_extension(alarm_methods := AlarmMethods()),
             *extensions.discover(extensions.Context(gateway, state, self._ask)),
         ]
         self.own = extensions.merged(self._extensions)
         for path, variable in self.own.variables.items():
             self.tags.add(path, variable)
         self.alarms = AlarmList(self.access, self.own.alarms, self.journal, self.history.remembered)
+        alarm_methods.alarms = self.alarms
         self.dispatcher = Dispatcher(
             self.access,
             self.tags,
@@ -71,6 +73,7 @@ class Backend:
             self._gateway.collect()
             self.refresh()
             if (count := count + 1) % COMPUTE_EVERY == 0:
+                self._dismiss_removed_users()
                 self.tags.compute()
                 self.audit.tick()
             for listener in self.on_tick:
@@ -99,6 +102,17 @@ class Backend:
             raise
         self.audit.note(caller, "login", "plc", f"login as {caller.role}")
         return caller
+
+    def log_out(self, caller: Caller, how: str = "logout") -> None:
+        """Whoever has left commands nothing."""
+        self.authority.release(caller, self.project.roots)
+        self.tags.compute("plc.commander.")
+        self.audit.note(caller, "login", "plc", how)
+
+    def _dismiss_removed_users(self) -> None:
+        for caller in self.authority.commanders():
+            if not self.authenticator.now(caller).may("operator"):
+                self.log_out(caller, "logout: the account has changed")
 
     def status(self) -> dict[str, Any]:
         """What `plc status` shows. `lines` are the extensions' share of its text."""
@@ -144,7 +158,7 @@ class Backend:
         self.refresh()
         return answers[0]
 
-    def _own_extension(self) -> Extension:
+    def _own_extension(self, alarm_methods: AlarmMethods) -> Extension:
         which = {"mechanism": Argument("Its name; all of them if empty", str, "")}
         return Extension(
             folders={"plc.commander": "Who commands each mechanism"},
@@ -167,25 +181,18 @@ class Backend:
                 "plc.release_control": Method(
                     "Stop being the commander", self._release, which, "operator", False
                 ),
-                "plc.acknowledge": Method(
-                    "Acknowledge an alarm, or all that are below a path",
-                    self._acknowledge,
-                    {
-                        "alarm": Argument("A path; all alarms if empty", str, ""),
-                        "comment": Argument("For the record", str, ""),
-                    },
-                    "operator",
-                    False,
-                ),
+                **alarm_methods.declared(),
             },
             alarms={
                 "plc.history_failing": Alarm(
-                    "the history and the audit trail cannot be saved", lambda: self.history.failing
+                    "the history and the audit trail cannot be saved",
+                    lambda: self.history.failing,
+                    remedy="Free some space in the state folder, or check its permissions",
                 ),
                 "plc.history_damaged": Alarm(
-                    "the history was damaged and may have gaps; take history.sqlite.unreadable-* "
-                    "out of the state folder",
+                    "the history was damaged and may have gaps",
                     lambda: self.history.damaged,
+                    remedy="Check the disk, and take history.sqlite.unreadable-* out of the state folder",
                 ),
             },
         )
@@ -203,13 +210,3 @@ class Backend:
     async def _release(self, mechanism: str) -> str:
         self.authority.release(CALLER.get(), self.authority.named(mechanism))
         return ""
-
-    async def _acknowledge(self, alarm: str, comment: str) -> str:
-        conditions = self.alarms.conditions
-        named = [each for path, each in conditions.items() if f"{path}.".startswith(f"{alarm}.") or not alarm]
-        if not named:
-            raise UnknownName("alarm", alarm, conditions)
-        waiting = [each for each in named if not each.last.acknowledged]
-        for condition in waiting:
-            self.alarms.acknowledge(condition, CALLER.get().name, comment[:500])
-        return f"{len(waiting)} acknowledged"

@@ -84,7 +84,8 @@ class Dispatcher:
         if path in self._own_methods and self._own_methods[path].role == "viewer":
             return await self._call_own(caller, self._own_methods[path], arguments or {})
         shown = self._tags.points.get(f"{path}.rejection")
-        with self.audited(caller, "call", path, f"{path}({self._describe(path, arguments)})"):
+        action = f"{path}({self._describe(path, arguments)})"
+        with self.audited(caller, "call", path, action, refusals_only=path.endswith(".renew_jog")):
             if path not in self._methods and path not in self._own_methods:
                 raise Refusal(
                     RefusalCause.UNKNOWN,
@@ -130,6 +131,39 @@ class Dispatcher:
             }
         return [outcomes[number] for number in range(len(values))]
 
+    async def configure(self, caller: Caller, mechanism: str, values: Mapping[str, Any]) -> Receipt:
+        """Change these settings of the configuration in use: all in one scan, or none. Raises `Refusal`.
+
+        Whatever else is staged is not applied with them.
+        """
+        method, staged = f"{mechanism}.load_remote_config", f"{mechanism}.config.remote."
+        names = [path.removeprefix(staged) for path in self._tags.points if path.startswith(staged)]
+
+        def staging(which: str) -> list[tuple[int, bytes]]:
+            held = {name: self._tags.points[f"{mechanism}.config.{which}.{name}"].value for name in names}
+            return [
+                c for name, value in held.items() for c in self._access.place(staged + name).encode(value)
+            ]
+
+        with self.audited(caller, "call", method, f"{method}() with {self._describe(method, values)}"):
+            if not names:
+                raise Refusal(RefusalCause.UNKNOWN, f"there is no configuration of '{mechanism}'")
+            self._permit(caller, method)
+            self._check_commander(caller, self._authority.reached_by(mechanism))
+            edits = [
+                c
+                for name, value in values.items()
+                for c in self._encode(caller, staged + name, value).changes
+            ]
+            before = staging("remote")
+            answer = await self._ask(Request(staging("current") + edits, method, mechanism))
+            if answer.rejection:
+                await self._ask(Request(before, mechanism=mechanism))
+                raise Refusal(RefusalCause.STATE, answer.rejection)
+            for name, value in values.items():
+                self._audit.note(caller, "write", staged + name, f"{staged}{name} := {_shown(value)}")
+            return Receipt(answer.ticket)
+
     def permit(self, caller: Caller, role: Role, what: str) -> Caller:
         """Gives the caller with the role that it has now. Raises `Refusal`."""
         caller = self._authenticator.now(caller)
@@ -148,13 +182,16 @@ class Dispatcher:
         return self.permit(caller, role, path)
 
     @contextlib.contextmanager
-    def audited(self, caller: Caller, kind: Kind, path: str, action: str) -> Iterator[None]:
+    def audited(
+        self, caller: Caller, kind: Kind, path: str, action: str, refusals_only: bool = False
+    ) -> Iterator[None]:
         try:
             yield
         except Refusal as refusal:
             self._audit.note(caller, kind, path, action, str(refusal))
             raise
-        self._audit.note(caller, kind, path, action)
+        if not refusals_only:
+            self._audit.note(caller, kind, path, action)
 
     def _describe(self, path: str, arguments: Mapping[str, Any] | None) -> str:
         if arguments is None:

@@ -7,7 +7,18 @@ import time
 from collections.abc import Callable
 from typing import Any, Literal
 
-Kind = Literal["raised", "cleared", "acknowledged", "call", "write", "login"]
+Kind = Literal[
+    "raised",
+    "cleared",
+    "acknowledged",
+    "confirmed",
+    "commented",
+    "shelved",
+    "unshelved",
+    "call",
+    "write",
+    "login",
+]
 AUDITED = ("call", "write", "login")
 
 
@@ -29,6 +40,9 @@ class Event:
     comment: str = ""
     count: int = 0
     since: float = 0.0
+    confirmed: bool = True  # false from an acknowledgement until somebody says that the cause is dealt with
+    shelved_until: float = 0.0  # 0 if it is not shelved
+    one_shot: bool = False  # the shelving also ends when the alarm goes
 
     @property
     def audited(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import concurrent.futures
+import contextlib
 import json
 import logging
 import math
@@ -66,6 +67,8 @@ class History:
 
     def _open(self, path: Path | str) -> None:
         self.store = Store(path)
+        with contextlib.suppress(sqlite3.Error):  # the first write tells of a full disk
+            self.store.mark_break(Quality.SCAN_STOPPED.name)
         self.remembered, self.last_event_id = self.store.last_alarm_events(), self.store.last_event_id()
 
     def note_change(self, point: Point) -> None:
@@ -98,10 +101,16 @@ class History:
         return await self._run(self.store.samples, path, span)
 
     async def events(
-        self, span: Span, below: str = "", audited: bool | None = None, skip: int = 0
+        self,
+        span: Span,
+        below: str = "",
+        audited: bool | None = None,
+        skip: int = 0,
+        text: str = "",
+        severity: str = "",
     ) -> list[Event]:
         await self._write()
-        return await self._run(self.store.events, span, below, audited, skip)
+        return await self._run(self.store.events, span, below, audited, skip, text, severity)
 
     async def close(self) -> None:
         """A last, bad sample of each variable shows that nothing is known from here on."""

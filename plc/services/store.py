@@ -40,6 +40,7 @@ _FOREVER = 2**62
 _SALVAGING, _UNREADABLE = ".salvaging-", ".unreadable-"  # in the name of a file that is set aside
 _PARTS = ("-wal", "-shm", "")
 _PAGES_A_STEP = 20
+_SEARCHED = ("source", "kind", "message", "user", "address", "comment")
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -234,16 +235,38 @@ class Store:
         return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
 
     @_mending
-    def events(self, span: Span, below: str = "", audited: bool | None = None, skip: int = 0) -> list[Event]:
-        """Those of a path and of all below it; with `audited`, only the audit trail or only the rest."""
+    def events(
+        self,
+        span: Span,
+        below: str = "",
+        audited: bool | None = None,
+        skip: int = 0,
+        text: str = "",
+        severity: str = "",
+    ) -> list[Event]:
+        """Those of a path and of all below it; with `audited`, only the audit trail or only the rest.
+
+        With `text`, only those that have it, in any case, in one of their words. With `severity`, only those.
+        """
         order = "DESC" * span.backwards
+        words = " || ' ' || ".join(f"json_extract(event, '$.{field}')" for field in _SEARCHED)
         rows = self._db.execute(
             "SELECT event FROM events WHERE time BETWEEN ?1 AND ?2 AND (?3 IS NULL OR audited = ?3)"
             " AND (?4 = '' OR substr(source || '.', 1, length(?4) + 1) = ?4 || '.')"
+            " AND CASE WHEN ?7 || ?8 = '' OR NOT json_valid(event) THEN 1"
+            f" ELSE instr(lower({words}), lower(?7)) AND ?8 IN ('', json_extract(event, '$.severity')) END"
             f" ORDER BY time {order}, id {order} LIMIT ?5 OFFSET ?6",
-            (span.first, span.last, audited, below, span.limit, skip),
+            (span.first, span.last, audited, below, span.limit, skip, text, severity),
         )
-        return [_event(text) for (text,) in rows]
+        return [_event(found) for (found,) in rows]
+
+    @_mending
+    def mark_break(self, quality: str) -> None:
+        """Give each variable a last sample of this quality if it has none, as after a power cut."""
+        latest = "SELECT time, quality FROM samples WHERE variable = ? ORDER BY time DESC LIMIT 1"
+        ends = {path: row for path, id in self._ids.items() for row in self._db.execute(latest, (id,))}
+        at = max((at for at, _ in ends.values()), default=0) / 1e6 + 0.001
+        self.write([(path, Sample(at, None, quality)) for path, end in ends.items() if end[1] != quality], [])
 
     @_mending
     def last_alarm_events(self) -> dict[str, Event]:

@@ -76,6 +76,7 @@ class Alarm:
     message: str
     active: Callable[[], bool]
     severity: Literal["warning", "fault"] = "warning"
+    remedy: str = ""  # what an operator should do about it
 
 
 class Page(NamedTuple):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import asyncio
-import secrets
+import sqlite3
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import pydantic
 from starlette.applications import Starlette
@@ -24,17 +24,19 @@ from plc.services import limits
 from plc.services.backend import Backend
 from plc.services.dispatcher import Refusal, RefusalCause
 from plc.services.extensions import Page
-from plc.services.hmi.description import describe
+from plc.services.hmi import trends
+from plc.services.hmi.description import describe, moving_mechanisms
+from plc.services.hmi.logins import Logins
 from plc.services.hmi.stream import Stream, dumps
 from plc.services.hmi.twin_link import TwinLink
-from plc.services.store import SAMPLES_KEPT, Sample, Span, microseconds
+from plc.services.store import Span, microseconds
 from plc.services.users import Caller, LoginRefused
 
 STATIC = Path(__file__).with_name("static")
-LOGIN_SECONDS = 16 * 3600  # a long night
-MOST_LOGINS = 1000
-TREND_BUCKETS = 400
+EVENTS_A_PAGE = 200
+MOST_SERIES = 12  # in one request
 
+_LATEST = 1e11  # Unix seconds
 _CODES = {
     RefusalCause.UNKNOWN: 404,
     RefusalCause.DENIED: 403,
@@ -77,14 +79,43 @@ class _Condition(_Body):
     value: float = pydantic.Field(allow_inf_nan=False)
 
 
+class _Stop(_Body):
+    mechanism: str = pydantic.Field("", max_length=200, description="All that move, if empty")
+
+
+class _Configure(_Body):
+    mechanism: str = pydantic.Field(max_length=200)
+    values: dict[str, Any] = pydantic.Field(max_length=limits.OPERATIONS, description="By their names in it")
+
+
+class _Period(pydantic.BaseModel):
+    """A query. Times are Unix seconds."""
+
+    start: float = pydantic.Field(0, ge=0, le=_LATEST, alias="from")
+    to: float = pydantic.Field(_LATEST, ge=0, le=_LATEST)
+
+    @property
+    def span(self) -> Span:
+        return Span(microseconds(self.start), microseconds(self.to))
+
+
+class _EventQuery(_Period):
+    text: str = pydantic.Field("", max_length=200)
+    severity: Literal["", "warning", "fault"] = ""
+    skip: int = pydantic.Field(0, ge=0, le=10**9)
+    limit: int = pydantic.Field(EVENTS_A_PAGE, ge=1, le=limits.HISTORY_PAGE)
+
+
 B = TypeVar("B", bound=_Body)
+Q = TypeVar("Q", bound=_Period)
 
 
 class Api:
     def __init__(self, backend: Backend, twin: TwinLink | None, has_users: bool) -> None:
-        self._backend, self._twin = backend, twin
-        self._logins: dict[str, tuple[Caller, float]] = {}  # by cookie, with when each ends
+        self._backend, self._twin, self._logins = backend, twin, Logins(backend.state)
         self._model = dumps(describe(backend) | {"twin": bool(twin), "logins": has_users})
+        self._moving = moving_mechanisms(backend.project)
+        backend.on_tick.append(self._end_expired_logins)
 
     def application(self) -> Starlette:
         posts = (
@@ -92,6 +123,8 @@ class Api:
             "logout",
             "call",
             "write",
+            "stop",
+            "configure",
             "acknowledge",
             *(("fault", "condition") if self._twin else ()),
         )
@@ -100,7 +133,10 @@ class Api:
                 Route("/", _page(lambda: Page("text/html", (STATIC / "index.html").read_bytes()))),
                 Mount("/static", StaticFiles(directory=STATIC)),
                 Route("/api/model", _page(lambda: Page("application/json", self._model.encode()))),
-                *(Route(f"/api/{name}", _answering(getattr(self, name))) for name in ("trend", "events")),
+                *(
+                    Route(f"/api/{name}", _answering(getattr(self, name)))
+                    for name in ("trend", "series", "events")
+                ),
                 *(Route(f"/api/{name}", _answering(getattr(self, name)), methods=["POST"]) for name in posts),
                 WebSocketRoute("/api/live", self._live),
                 *(Route(path, _page(make)) for path, make in self._backend.own.pages.items()),
@@ -113,10 +149,9 @@ class Api:
             caller = await self._backend.log_in(body.name, body.password, _address(request))
         except LoginRefused as refusal:
             raise HTTPException(401, str(refusal)) from None
-        self._logins.pop(request.cookies.get(_cookie(request), ""), None)
-        token = secrets.token_urlsafe(32)
-        self._logins = dict(list(self._logins.items())[-MOST_LOGINS:])
-        self._logins[token] = caller, time.monotonic() + LOGIN_SECONDS
+        if (before := await self._logins.end(_token(request))) and before.name != caller.name:
+            self._backend.log_out(before)
+        token = await self._logins.begin(caller)
         response = _json({"role": caller.role})
         response.set_cookie(
             _cookie(request),
@@ -129,8 +164,28 @@ class Api:
 
     async def logout(self, request: Request) -> Response:
         await _body(request, _Body)
-        self._logins.pop(request.cookies.get(_cookie(request), ""), None)
+        if caller := await self._logins.end(_token(request)):
+            self._backend.log_out(caller)
+        response = _json({})
+        response.delete_cookie(_cookie(request))
+        return response
+
+    async def stop(self, request: Request) -> Response:
+        """One mechanism's refusal keeps no other from stopping."""
+        named, caller = (await _body(request, _Stop)).mechanism, self._caller(request)
+        calls = [f"{root}.stop" for root in ([named] if named else self._moving)]
+        outcomes = await asyncio.gather(
+            *(self._backend.dispatcher.call(caller, path, {}) for path in calls), return_exceptions=True
+        )
+        for outcome in outcomes:
+            if isinstance(outcome, BaseException):
+                raise outcome
         return _json({})
+
+    async def configure(self, request: Request) -> Response:
+        body = await _body(request, _Configure)
+        receipt = await self._backend.dispatcher.configure(self._caller(request), body.mechanism, body.values)
+        return _json(receipt._asdict())
 
     async def call(self, request: Request) -> Response:
         body = await _body(request, _Call)
@@ -173,23 +228,43 @@ class Api:
         path, seconds = request.query_params.get("path", ""), request.query_params.get("seconds", "")
         if not (seconds.isascii() and seconds.isdigit() and 0 < len(seconds) < 8):
             raise HTTPException(400, "seconds: a whole number is needed")
-        if path not in (points := self._backend.tags.points) and not self._backend.project.interface.tag(
-            path
-        ):
+        self._check_plottable(path)
+        span = Span(microseconds(time.time() - int(seconds)))
+        return _json(await trends.outline(self._backend.history, path, span))
+
+    async def series(self, request: Request) -> Response:
+        """Several variables over any period: thinned for drawing, or with `csv` every sample."""
+        paths, span = request.query_params.getlist("path"), _query(request, _Period).span
+        if not 0 < len(paths) <= MOST_SERIES:
+            raise HTTPException(400, f"path: give 1 to {MOST_SERIES} variables")
+        for path in paths:
+            self._check_plottable(path)
+        history = self._backend.history
+        if "csv" not in request.query_params:
+            return _json({path: await trends.outline(history, path, span) for path in paths})
+        series = {path: await trends.samples_in(history, path, span) for path in paths}
+        download = {"Content-Disposition": 'attachment; filename="trend.csv"'}
+        return Response(await asyncio.to_thread(trends.as_csv, series), 200, download, "text/csv")
+
+    async def events(self, request: Request) -> Response:
+        """The latest first."""
+        audited, query = "audit" in request.query_params, _query(request, _EventQuery)
+        if audited and not self._caller(request).sees_audit:
+            raise HTTPException(403, "log in to see the audit trail")
+        span = query.span._replace(limit=query.limit, backwards=True)
+        events = await self._backend.history.events(span, "", audited, query.skip, query.text, query.severity)
+        return _json(list(map(vars, events)))
+
+    def _check_plottable(self, path: str) -> None:
+        points = self._backend.tags.points
+        if path not in points and not self._backend.project.interface.tag(path):
             raise Refusal(RefusalCause.UNKNOWN, str(UnknownName("variable", path[:500], points)))
         if path in points and isinstance(points[path].type, Array):
             raise HTTPException(400, f"{path} is an array, so it has no trend")
-        first, history = microseconds(time.time() - int(seconds)), self._backend.history
-        samples = await history.samples(path, Span(0, first - 1, 1, backwards=True))
-        samples += await history.samples(path, Span(first, limit=2 * SAMPLES_KEPT))
-        return _json([(each.time, None if each.quality else each.value) for each in _thinned(samples)])
 
-    async def events(self, request: Request) -> Response:
-        audited = "audit" in request.query_params
-        if audited and not self._caller(request).sees_audit:
-            raise HTTPException(403, "log in to see the audit trail")
-        events = await self._backend.history.events(Span(limit=200, backwards=True), audited=audited)
-        return _json(list(map(vars, events)))
+    def _end_expired_logins(self) -> None:
+        for caller in self._logins.take_expired():
+            self._backend.log_out(caller, "logout: the login has expired")
 
     async def _live(self, socket: WebSocket) -> None:
         await Stream(socket, self._backend, self._twin, lambda: self._caller(socket)).serve()
@@ -206,8 +281,7 @@ class Api:
         return _json({})
 
     def _caller(self, connection: HTTPConnection) -> Caller:
-        caller, ends = self._logins.get(connection.cookies.get(_cookie(connection), ""), (None, 0))
-        if caller and caller.address == _address(connection) and time.monotonic() < ends:
+        if caller := self._logins.find(_token(connection), _address(connection)):
             return self._backend.authenticator.now(caller)
         return self._backend.authenticator.anonymous(_address(connection))
 
@@ -219,6 +293,10 @@ def _address(connection: HTTPConnection) -> str:
 def _cookie(connection: HTTPConnection) -> str:
     """A browser shares cookies among a host's ports, and a host may have several controllers."""
     return f"nasmyth-{connection.scope['server'][1]}"
+
+
+def _token(connection: HTTPConnection) -> str:
+    return connection.cookies.get(_cookie(connection), "")
 
 
 def _json(value: Any, code: int = 200) -> Response:
@@ -241,6 +319,8 @@ def _answering(handler: Callable[[Request], Awaitable[Response]]) -> Callable[[R
             return _json({"error": str(refusal)}, _CODES.get(refusal.why, 400))
         except HTTPException as error:
             return _json({"error": error.detail}, error.status_code)
+        except sqlite3.Error as error:
+            return _json({"error": f"the history cannot be read: {error}"}, 503)
 
     return endpoint
 
@@ -259,20 +339,16 @@ async def _body(request: Request, schema: type[B]) -> B:
     except (ClientDisconnect, TimeoutError):
         raise HTTPException(408, "the body did not arrive") from None
     except pydantic.ValidationError as error:
-        first = error.errors()[0]
-        raise HTTPException(
-            400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}"
-        ) from None
+        raise _complaint(error) from None
 
 
-def _thinned(samples: Sequence[Sample]) -> list[Sample]:
-    """Of each stretch its least, its greatest, its last and a bad one, so that no peak or gap is lost."""
-    size, kept = len(samples) // TREND_BUCKETS + 1, []
-    for start in range(0, len(samples), size):
-        stretch = samples[start : start + size]
-        good = sorted(
-            (s for s in stretch if not s.quality and isinstance(s.value, int | float)), key=lambda s: s.value
-        )
-        chosen = {*good[:1], *good[-1:], stretch[-1], *[s for s in stretch if s.quality][:1]}
-        kept += sorted(chosen, key=lambda sample: sample.time)
-    return kept
+def _query(request: Request, schema: type[Q]) -> Q:
+    try:
+        return schema.model_validate(dict(request.query_params))
+    except pydantic.ValidationError as error:
+        raise _complaint(error) from None
+
+
+def _complaint(error: pydantic.ValidationError) -> HTTPException:
+    first = error.errors()[0]
+    return HTTPException(400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}")

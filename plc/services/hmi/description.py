@@ -8,7 +8,9 @@ from typing import Any
 
 from plc.compiler.types import Array, DataType, Enumeration, Kind
 from plc.files.diagnostics import InputError
+from plc.project import Project
 from plc.services.backend import Backend
+from plc.services.history import is_recorded
 from plc.services.hmi import screens
 from plc.services.tag_table import Point
 
@@ -38,9 +40,19 @@ def describe(backend: Backend) -> dict[str, Any]:
                 "description": method.description,
                 "role": method.role,
                 "arguments": [(name, field.default) for name, field in method.arguments.items()],
+                "confirm": method.confirm,
+                "starts_from": {n: f"{interface.owner(path)}.{v}" for n, v in method.starts_from.items()},
             }
             for path, method in interface.methods.items()
         },
+        "alarms": {
+            **{
+                p: {"remedy": a.remedy, "watched": bool(a.when) or a.severity == "warning"}
+                for p, a in interface.alarms.items()
+            },
+            **{path: {"remedy": alarm.remedy, "watched": True} for path, alarm in backend.own.alarms.items()},
+        },
+        "moving": moving_mechanisms(project),
         "links": [
             {
                 "name": link.name,
@@ -51,6 +63,13 @@ def describe(backend: Backend) -> dict[str, Any]:
             for link in project.links
         ],
     }
+
+
+def moving_mechanisms(project: Project) -> list[str]:
+    """What "Stop all" stops: the whole, and each mechanism with an axis. A cryostat goes on cooling."""
+    parts = project.interface.components.items()
+    with_axes = {path.partition(".")[0] for path, type in parts if project.catalogue.extends(type, "Axis")}
+    return [root for root in project.roots if root in with_axes or root == project.roots[-1]]
 
 
 def _screen(backend: Backend, root: str, file: Path | None) -> dict[str, Any]:
@@ -74,5 +93,6 @@ def _variable(point: Point) -> dict[str, Any]:
         "kind": _KINDS.get(element.kind, "text"),
         "choices": list(element.values) if isinstance(element, Enumeration) else None,
         "list": isinstance(type, Array),
+        "recorded": is_recorded(tag, type),
     }
     return {key: value for key, value in found.items() if value}

@@ -51,6 +51,8 @@ class Guard:
         own = f"{'https' if scope['scheme'] in ('https', 'wss') else 'http'}://{authority}"
         if headers.get("origin", own).lower() != own.lower():
             return 403, "Another site's page may not talk to this controller."
+        if scope["path"] == "/api/stop":  # it has a rate of its own, so no other request can use that up
+            client += " stop"
         if client not in self._limiters:
             self._limiters = dict(list(self._limiters.items())[-limits.CONNECTIONS :])
             self._limiters[client] = limits.RateLimiter(limits.HTTP_REQUESTS_A_SECOND)

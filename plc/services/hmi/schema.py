@@ -64,6 +64,13 @@ class Value(Entry):
     path: Placed
     label: str | None = None
     digits: int | None = pydantic.Field(None, ge=0, le=12)
+    range: tuple[float, float] | None = pydantic.Field(None, description="A trend's scale stays within it")
+
+    @pydantic.model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        if self.range and self.range[0] >= self.range[1]:
+            raise ValueError("the range must run from low to high")
+        return self
 
 
 class Button(Entry):

@@ -171,7 +171,7 @@ class _Checker:
                 "path": path,
                 "label": value.label or _label(path.removeprefix(f"{self._root}.")),
                 "digits": value.digits,
-            }
+            } | ({"range": value.range} if value.range else {})
         return {}
 
     def _button(self, button: Button) -> Json:

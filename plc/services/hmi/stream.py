@@ -83,9 +83,12 @@ class Stream:
             "time": time.time(),
             "scanning": backend.tags.scanning,
             "user": {"name": caller.name, "role": caller.role, "title": str(caller)},
-            "values": {point.tag.path: (point.value, point.quality.value) for point in changed},
+            "values": {
+                point.tag.path: (point.value, point.quality.value, point.quality.name) for point in changed
+            },
         }
         if backend.alarms.version != self._alarms_seen:
             self._alarms_seen = backend.alarms.version
-            news["alarms"] = [vars(condition.last) for condition in backend.alarms.standing()]
+            listed = {each.path: each.last for each in backend.alarms.standing() + backend.alarms.shelved()}
+            news["alarms"] = list(map(vars, listed.values()))
         return news

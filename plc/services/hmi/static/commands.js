@@ -1,47 +1,99 @@
 // Buttons for methods. One that cannot be used says why.
-import { groupBy, h, label, sentence, setText, toast } from "./dom.js";
-import { attempt, bind, link, obstacle, read } from "./link.js";
-import { field, unit, writing } from "./values.js";
+import { ask } from "./dialog.js";
+import { groupBy, h, label, sentence, setText } from "./dom.js";
+import { jogControls } from "./jog.js";
+import { bind, link, obstacle, read } from "./link.js";
+import { attempt, refuse } from "./outcome.js";
+import { field, following, format, unit } from "./values.js";
+import { plainly } from "./wording.js";
 
-const anyoneMay = (method) => /\.(emergency_)?stop$/.test(method);
+const stops = (method) => /\.(emergency_)?stop$/.test(method);
+
+// The axis, if this is an axis's jog.
+const jogged = (method) =>
+  method.endsWith(".jog") && method.replace(/jog$/, "renew_jog") in link.model.methods && method.slice(0, -4);
 
 function whyNot(method) {
   const because = read(`${method}.unavailable_because`).value;
-  return obstacle(link.model.methods[method].role, anyoneMay(method) ? null : method) || because || "";
+  return plainly(obstacle(link.model.methods[method].role, stops(method) ? null : method) || because || "");
 }
 
-export function button({ method, label: text, arguments: fixed = {} }) {
-  const { description, arguments: declared } = link.model.methods[method];
-  const fields = declared
-    .filter(([name]) => !(name in fixed) && `${method}.request.${name}` in link.model.variables)
-    .map(([name, initial]) => [name, field(`${method}.request.${name}`, `${text}: ${name}`, initial)]);
+const tidy = (given) => (typeof given === "number" ? Number(given.toFixed(7)) : given);
 
-  async function call() {
-    if (!anyoneMay(method) && !(await writing)) return;
-    try {
-      const entered = Object.fromEntries(fields.map(([name, element]) => [name, element.take()]));
-      attempt("call", { path: method, arguments: { ...fixed, ...entered } }, text);
-    } catch (error) {
-      toast(error.message);
-    }
+function argumentFields(method, text, fixed) {
+  const { arguments: declared, starts_from: sources } = link.model.methods[method];
+  return declared
+    .filter(([name]) => !(name in fixed) && `${method}.request.${name}` in link.model.variables)
+    .map(([name, initial]) => {
+      const input = field(`${method}.request.${name}`, `${text}: ${name}`, name in sources ? null : initial);
+      return [name, name in sources ? following(input, sources[name], tidy) : input];
+    });
+}
+
+// Gives the controls, and the button among them.
+function callControls({ method, label: text, arguments: fixed = {}, send, warning }) {
+  const fields = argumentFields(method, text, fixed);
+  let pending = false;
+
+  async function call(given) {
+    pending = !stops(method);
+    const accepted = await (send?.(method) ??
+      attempt("call", { path: method, arguments: given }, text, method));
+    pending = false;
+    if (accepted) for (const [, input] of fields) input.release?.();
   }
 
-  const element = h(
-    "button",
-    { click: call, "data-method": method, class: anyoneMay(method) && "stop" },
-    text,
-  );
-  bind([`${method}.unavailable_because`, `plc.commander.${method.split(".")[0]}`], () => {
-    const why = whyNot(method);
-    // A stop is worth trying even when the news has stopped coming.
-    element.disabled = Boolean(why) && !(anyoneMay(method) && !link.connected);
-    element.title = sentence(why) || description;
-  });
-  if (fields.length === 0) return element;
+  function submit(event) {
+    event.preventDefault();
+    if (pending) return;
+    const unsent = !stops(method) && document.querySelector(".editor.edited")?.getAttribute("aria-label");
+    if (unsent)
+      return refuse(`${text} was not sent: ${unsent} is being edited. Press Enter or Escape in it first`);
+    let entered;
+    try {
+      entered = Object.fromEntries(fields.map(([name, input]) => [name, input.take()]));
+    } catch (error) {
+      return refuse(`Nothing was sent. ${error.message}`);
+    }
+    const [given, { confirm }] = [{ ...fixed, ...entered }, link.model.methods[method]];
+    if (!confirm) return call(given);
+    const lines = [
+      ...Object.entries(given).map(([name, each]) => `${label(name)}: ${format(each)}`),
+      `${confirm}.`,
+      warning?.(),
+    ];
+    ask(
+      `${text}?`,
+      lines.map((line) => line && h("p", {}, line)),
+      text,
+      () => void call(given),
+    );
+  }
+
+  const attributes = { "data-method": method, class: stops(method) && "stop repeatable" };
+  const element = h("button", { ...attributes, click: fields.length === 0 && submit }, text);
+  if (fields.length === 0) return [element, [element]];
   const labelled = fields.map(([name, input]) =>
     h("label", {}, h("span", {}, label(name), " ", unit(`${method}.request.${name}`)), input),
   );
-  return h("div.form", {}, labelled, element);
+  return [h("form.form", { submit }, labelled, element), [element]];
+}
+
+// Beside a screen file's keys, `send(method)` may stand for the call, and `warning()` add to its confirmation.
+export function button(spec) {
+  const { method } = spec;
+  const axis = jogged(method);
+  const [controls, pressed] = axis
+    ? jogControls(axis, spec.label, spec.arguments?.velocity)
+    : callControls(spec);
+  bind([`${method}.unavailable_because`, `plc.commander.${method.split(".")[0]}`], () => {
+    const why = whyNot(method);
+    for (const element of pressed) {
+      element.disabled = Boolean(why) && !stops(method); // a stop is always worth trying
+      element.title = sentence(why || plainly(link.model.methods[method].description));
+    }
+  });
+  return controls;
 }
 
 // A line that says why some of these buttons are disabled.
@@ -67,30 +119,17 @@ export const plain = (root, name, text, fixed) => ({
   arguments: fixed,
 });
 
-// How the latest call of these methods stands, whoever made it.
-export function progress(methods) {
+// Which of these methods are running, whoever called them.
+export function running(methods) {
   const element = h("span.progress");
-  const counts = new Map();
-  let latest;
-  bind(
-    methods.flatMap((method) => ["accepted", "outcome", "reason"].map((name) => `${method}.${name}`)),
-    () => {
-      for (const method of methods) {
-        const count = read(`${method}.accepted`).value;
-        const running = !latest && read(`${method}.outcome`).value === "RUNNING";
-        if (running || count > (counts.get(method) ?? Infinity)) latest = method;
-        counts.set(method, count);
-      }
-      const [outcome, reason] = ["outcome", "reason"].map(
-        (name) => latest && read(`${latest}.${name}`).value,
-      );
-      const name = latest && label(latest.slice(latest.indexOf(".") + 1));
-      setText(
-        element,
-        outcome && outcome !== "NONE" ? `${name}: ${outcome.toLowerCase()}${reason && `, ${reason}`}` : "",
-      );
-    },
-  );
+  const outcomes = methods.map((method) => `${method}.outcome`);
+  bind(outcomes, () => {
+    const now = methods.filter((_, n) => read(outcomes[n]).value === "RUNNING" && !read(outcomes[n]).problem);
+    setText(
+      element,
+      now.map((method) => `${label(method.slice(method.indexOf(".") + 1))}: running`).join(", "),
+    );
+  });
   return element;
 }
 
@@ -99,11 +138,15 @@ export function commander(root) {
   const path = `plc.commander.${root}`;
   const mine = () => read(path).value === link.user.title;
   const change = () =>
-    attempt("call", { path: `plc.${mine() ? "release" : "take"}_control`, arguments: { mechanism: root } });
+    attempt(
+      "call",
+      { path: `plc.${mine() ? "release" : "take"}_control`, arguments: { mechanism: root } },
+      action.textContent,
+    );
   const [text, action] = [h("span"), h("button.quiet", { click: change })];
   bind([path], () => {
-    const who = read(path).value;
-    setText(text, mine() ? "You are in command" : who ? `${who} is in command` : "");
+    const who = !read(path).problem && read(path).value;
+    setText(text, who && mine() ? "You are in command" : who ? `${who} is in command` : "");
     setText(action, mine() ? "Release" : "Take over");
     action.hidden = !who || Boolean(obstacle("operator"));
   });

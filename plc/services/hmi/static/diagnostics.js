@@ -16,12 +16,12 @@ const figure = (path) => (describe(path).unit === "s" ? milliseconds(path) : [va
 
 function device(line, path) {
   const state = healthOf(h("span.state"), path);
-  bind([`${path}.online`, `${path}.powered`], () =>
-    setText(
-      state,
-      read(`${path}.online`).value ? "online" : read(`${path}.powered`).value ? "no answer" : "switched off",
-    ),
-  );
+  const flags = ["online", "powered", "silent.active"].map((name) => `${path}.${name}`);
+  bind(flags, () => {
+    const [online, powered, silent] = flags.map((flag) => read(flag).value);
+    const known = online ? "online" : powered || silent ? "no answer" : "switched off";
+    setText(state, read(flags[0]).problem ? "not known" : known);
+  });
   const figures = ["round_trip", "sequence", "errors", "setups"].map((name) =>
     figure(`${path}.link.${name}`),
   );

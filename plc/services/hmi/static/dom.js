@@ -63,10 +63,5 @@ export const clock = (seconds) => new Date(seconds * 1000).toISOString().slice(1
 
 export const moment = (seconds) => new Date(seconds * 1000).toISOString().slice(0, 21).replace("T", " ");
 
-let hiding;
-export function toast(text) {
-  const element = document.getElementById("toast");
-  setText(element, sentence(text));
-  clearTimeout(hiding);
-  hiding = setTimeout(() => setText(element, ""), 10000);
-}
+// The time in a datetime-local field, taken as UTC; NaN if it is empty.
+export const secondsOf = (input) => input.valueAsNumber / 1000;

@@ -56,7 +56,7 @@ function draw(spec) {
     }
     if ("when" in spec) set("display", evaluate(spec.when, valueOf) ? "inline" : "none");
     if ("lit" in spec) element.classList.toggle("lit", Boolean(evaluate(spec.lit, valueOf)));
-    if (spec.health) set("data-health", read(spec.health).value ?? "");
+    if (spec.health) set("data-health", read(spec.health).problem ? "" : read(spec.health).value);
     element.classList.toggle(
       "unsure",
       paths.some((path) => read(path).problem),

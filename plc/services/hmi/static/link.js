@@ -1,7 +1,8 @@
 // The connection to the controller: live values, requests, and who we are. It reconnects by itself.
-import { toast } from "./dom.js";
 
 const SILENCE = 2500; // milliseconds without news, after which all is stale
+const WAITING = ["it has not arrived yet", "WAITING"];
+const NO_CONNECTION = ["there is no connection", "NO_CONNECTION"];
 const ROLES = ["viewer", "operator", "engineer"];
 
 export const link = {
@@ -15,7 +16,8 @@ export const link = {
 };
 
 const values = new Map();
-const scopes = { frame: [], view: [] };
+const scopes = { frame: [], view: [], outcome: [] };
+const bindings = () => Object.values(scopes).flat();
 let scope = "frame";
 let socket, silence, asking, modelText, rebuild;
 let wantsTwin = false;
@@ -27,7 +29,12 @@ export const may = (role) => ROLES.indexOf(link.user.role) >= ROLES.indexOf(role
 // Why this page cannot command now, or nothing. With no path, the commander does not matter.
 export function obstacle(role, path) {
   if (!fresh()) return link.connected ? "the scan has stopped" : "there is no connection";
-  if (!may(role)) return `it is for an ${role}` + (link.user.name === "anonymous" ? "; log in" : "");
+  if (!may(role)) {
+    const way = link.model.logins
+      ? "; log in"
+      : ", and there are no users yet; run plc secure on the controller";
+    return `it is for an ${role}${link.user.name === "anonymous" ? way : ""}`;
+  }
   const commander = path && read(`plc.commander.${path.split(".")[0]}`).value;
   return commander && commander !== link.user.title ? `${commander} is in command; take over first` : "";
 }
@@ -43,22 +50,32 @@ export function describe(path) {
   return index === null ? link.model.variables[whole] : { ...link.model.variables[whole], list: false };
 }
 
+// `quality` is GOOD, or names the `problem`: as the controller does, or WAITING, or NO_CONNECTION.
 export function read(path) {
   const [whole, index] = split(path);
-  const [value, problem] = values.get(whole) ?? [undefined, "it has not arrived yet"];
-  return { value: index === null ? value : value?.[index], problem };
+  const [value, ...doubt] = values.get(whole) ?? [undefined, ...WAITING];
+  const [problem, quality] = link.connected ? doubt : NO_CONNECTION;
+  return { value: index === null ? value : value?.[index], problem, quality };
 }
 
 // Runs `update` now and after each message, for as long as its part of the page is shown.
-export function bind(paths, update) {
-  scopes[scope].push({ paths: paths.map((path) => split(path)[0]), update });
+export function bind(paths, update, part = scope) {
+  scopes[part].push({ paths: paths.map((path) => split(path)[0]), update });
   update();
   asking ??= setTimeout(askForValues);
 }
 
+export function onLeaving(leave) {
+  scopes[scope].push({ paths: [], update: () => {}, leave });
+}
+
+export function clear(part) {
+  for (const { leave } of scopes[part].splice(0)) leave?.();
+}
+
 // What is bound from now on replaces what that part of the page had.
 export function begin(part, twin = false) {
-  scopes[(scope = part)] = [];
+  clear((scope = part));
   wantsTwin = twin;
 }
 
@@ -70,14 +87,14 @@ export function mark() {
 
 function askForValues() {
   asking = null;
-  const watch = new Set([...scopes.frame, ...scopes.view].flatMap((binding) => binding.paths));
+  const watch = new Set(bindings().flatMap((binding) => binding.paths));
   for (const path of values.keys()) if (!watch.has(path)) values.delete(path);
   if (socket?.readyState === WebSocket.OPEN)
     socket.send(JSON.stringify({ watch: [...watch], twin: wantsTwin }));
 }
 
 function update() {
-  for (const binding of [...scopes.frame, ...scopes.view]) binding.update();
+  for (const binding of bindings()) binding.update();
 }
 
 export async function request(name, body) {
@@ -87,23 +104,11 @@ export async function request(name, body) {
     body: JSON.stringify(body),
   };
   const response = await fetch(`api/${name}`, { ...post, signal: AbortSignal.timeout(15000) }).catch(() => {
-    throw new Error("the controller did not answer");
+    throw Object.assign(new Error("the controller did not answer"), { unanswered: true });
   });
   const answer = await response.json().catch(() => ({ error: response.statusText }));
   if (!response.ok) throw new Error(answer.error);
   return answer;
-}
-
-// Gives whether it worked, and shows why if it did not.
-export async function attempt(name, body, what) {
-  try {
-    await request(name, body);
-    toast("");
-    return true;
-  } catch (error) {
-    toast(what ? `${what}: ${error.message}` : error.message);
-    return false;
-  }
 }
 
 // A browser sends a new cookie only with a new socket.
@@ -119,6 +124,7 @@ export function reconnect(delay = 0) {
 
 function lose() {
   link.connected = false;
+  for (const [path, [value]] of values) values.set(path, [value, ...WAITING]); // until each is sent anew
   reconnect(1000);
   update();
 }

@@ -1,10 +1,12 @@
 // A mechanism's screen.
-import { button, buttons, commander, plain, progress, reasons } from "./commands.js";
+import { button, buttons, commander, plain, reasons, running } from "./commands.js";
 import { groupBy, h, label, panel, row, setText, table } from "./dom.js";
 import { drawing } from "./drawing.js";
 import { bind, describe, link, read } from "./link.js";
-import { trends } from "./trends.js";
+import { stopButton } from "./stop.js";
+import { screenTrends } from "./trends.js";
 import { BRIEF, editor, unit, value } from "./values.js";
+import { plainly } from "./wording.js";
 
 const COMMON = [
   "initialize",
@@ -18,7 +20,8 @@ const COMMON = [
 ];
 
 export function healthOf(element, component) {
-  bind([`${component}.health`], () => (element.dataset.health = read(`${component}.health`).value ?? ""));
+  const path = `${component}.health`;
+  bind([path], () => (element.dataset.health = read(path).problem ? "" : read(path).value));
   return element;
 }
 
@@ -38,16 +41,17 @@ function state(root) {
 
 function cause(root) {
   const element = h("p.cause");
-  bind([`${root}.cause`], () => setText(element, read(`${root}.cause`).value ?? ""));
+  bind([`${root}.cause`], () => setText(element, plainly(read(`${root}.cause`).value ?? "")));
   return element;
 }
 
 function valueRow({ path, label: text, digits }) {
-  const { description, writer, kind } = describe(path);
+  const { description, writer, kind, unit: measure } = describe(path);
+  const usual = measure?.endsWith("/s") ? 3 : BRIEF; // a speed dies away through ever smaller numbers
   const shown =
     writer && path in link.model.variables
       ? editor(path)
-      : value(path, digits ?? (kind === "real" ? BRIEF : null));
+      : value(path, digits ?? (kind === "real" ? usual : null));
   return row({ title: description }, text, [shown, unit(path)]);
 }
 
@@ -58,7 +62,7 @@ function service({ root, commands }, methods) {
     ...COMMON.map((name) => `${root}.${name}`),
   ]);
   const others = groupBy(
-    methods.filter((method) => !placed.has(method)),
+    methods.filter((method) => !placed.has(method) && !method.endsWith(".renew_jog")),
     (method) => method.slice(0, method.lastIndexOf(".")),
   );
   const modes = [
@@ -91,7 +95,7 @@ export function mechanism(root) {
   const screen = link.model.screens.find((each) => each.root === root) ?? link.model.screens[0];
   ({ root } = screen);
   const methods = Object.keys(link.model.methods).filter((method) => method.startsWith(`${root}.`));
-  const standing = ["initialize", "reset", "stop"].map((name) => plain(root, name));
+  const standing = ["initialize", "reset"].map((name) => plain(root, name));
   const others = screen.overview ? link.model.screens.filter((each) => each !== screen) : [];
   const picture = screen.drawing && h("section.panel.picture", {}, drawing(screen.drawing, screen.title));
   return [
@@ -100,9 +104,14 @@ export function mechanism(root) {
       {},
       h("h1", { title: link.model.folders[root] }, screen.title),
       state(root),
-      progress(methods),
+      running(methods),
       commander(root),
-      h("div.buttons", {}, standing.map(button)),
+      h(
+        "div.buttons",
+        {},
+        standing.map(button),
+        link.model.screens.length > 1 && !screen.overview && stopButton(`Stop ${root}`, root),
+      ),
     ),
     h("div.under", {}, cause(root), reasons(standing)),
     screen.problem && h("p.cause", {}, screen.problem),
@@ -121,7 +130,7 @@ export function mechanism(root) {
         screen.commands.map(([title, list]) => list.length > 0 && panel(title, buttons(list))),
         service(screen, methods),
       ),
-      trends(screen.trends),
+      screenTrends(screen.trends),
     ),
   ];
 }

@@ -1,113 +1,127 @@
-// Strip charts: the recorded history, continued with live values. A bad value leaves a gap.
-import { clock, h, panel, setText, svg } from "./dom.js";
-import { bind, fresh, link, read, request } from "./link.js";
-import { format, unit, value } from "./values.js";
+// A screen's charts, and the view that plots any variables together over any period.
+import { chart } from "./chart.js";
+import { h, moment, panel, secondsOf } from "./dom.js";
+import { bind, describe, link } from "./link.js";
+import { refuse } from "./outcome.js";
 
-const SPANS = { "2 min": 120, "20 min": 1200, "2 h": 7200, "12 h": 43200 };
-const [WIDTH, HEIGHT] = [1000, 100];
-let span = SPANS["2 min"];
+const SPANS = {
+  "2 min": 120,
+  "20 min": 1200,
+  "2 h": 7200,
+  "12 h": 43200,
+  "7 days": 604800,
+  "30 days": 2592000,
+};
+const MOST = 12; // variables in one chart
 
-const plottable = (given) => (typeof given === "number" || typeof given === "boolean" ? Number(given) : null);
+let usual = SPANS["2 min"];
 
-// Round limits around the values, and how many decimals tell them apart.
-function scale(numbers) {
-  const least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
-  const most = numbers.reduce((a, b) => Math.max(a, b), -Infinity);
-  if (least > most) return [0, 1, 0];
-  const step = most === least ? 1 : 10 ** Math.floor(Math.log10(Math.max(most - least, 1e-9) / 2));
-  const [low, high] = [Math.floor(least / step - 0.05) * step, Math.ceil(most / step + 0.05) * step];
-  return [low, high, Math.min(12, Math.max(0, -Math.round(Math.log10(step))))];
+function newPeriod(seconds = usual, to = null, changed = () => {}) {
+  const period = {
+    seconds,
+    to,
+    set: (length, end) => (Object.assign(period, { seconds: length, to: end }), changed()),
+    reset: () => period.set(usual, null),
+  };
+  return period;
 }
 
-// A value holds until the next one; samples that are close together are joined directly.
-function outline(points, x, y) {
-  return points
-    .map(([time, now], index) => {
-      const [before, held] = points[index - 1] ?? [];
-      const hold =
-        held != null && (now === null || time - before > Math.max(1.6, span / 100)) ? `H${x(time)}` : "";
-      return now === null ? hold : `${hold}${held == null ? "M" : "L"}${x(time)} ${y(now)}`;
-    })
-    .join("");
+function periodChoice(period) {
+  const options = Object.entries(SPANS).map(([text, value]) => h("option", { value }, `Last ${text}`));
+  const change = () => period.set((usual = Number(choice.value)), null);
+  const past = h("option", { value: "", hidden: true }, "A past period");
+  const choice = h("select", { "aria-label": "Time shown", change }, past, options);
+  let shown;
+  bind([], () => {
+    const now = period.to === null ? String(period.seconds) : "";
+    if (now !== shown) choice.value = shown = now;
+  });
+  return choice;
 }
 
-function chart([title, rows]) {
-  const series = rows.map((each, n) => ({ ...each, points: [], line: svg("path", { class: `pen${n}` }) }));
-  const [top, bottom, from, to] = Array.from({ length: 4 }, () => h("span"));
-  let loadedFor, drawnAt;
-
-  async function load() {
-    const asked = (loadedFor = span);
-    for (const each of series) {
-      const found = await request(`trend?path=${encodeURIComponent(each.path)}&seconds=${asked}`).catch(
-        () => [],
-      );
-      const newer = each.points.filter(([time]) => time > (found.at(-1)?.[0] ?? 0));
-      if (asked === span) each.points = [...found.map(([time, given]) => [time, plottable(given)]), ...newer];
-    }
-    drawnAt = 0;
-  }
-
-  bind(
-    rows.map((each) => each.path),
-    () => {
-      if (!link.connected) loadedFor = null;
-      else if (loadedFor !== span) load();
-      if (!link.time || link.time - drawnAt < span / 400) return;
-      const start = (drawnAt = link.time) - span;
-      for (const { path, points } of series) {
-        const { value: now, problem } = read(path);
-        if (now !== undefined) points.push([link.time, problem || !fresh() ? null : plottable(now)]);
-        while (points[1]?.[0] < start) points.shift();
-      }
-      const [low, high, digits] = scale(
-        series.flatMap(({ points }) => points.map(([, now]) => now)).filter((now) => now !== null),
-      );
-      const x = (time) => ((Math.max(0, time - start) / span) * WIDTH).toFixed(1);
-      const y = (now) => (((high - now) / (high - low)) * HEIGHT).toFixed(2);
-      for (const { line, points } of series) line.setAttribute("d", outline(points, x, y));
-      [format(high, digits), format(low, digits), clock(start), clock(link.time)].forEach((text, n) =>
-        setText([top, bottom, from, to][n], text),
-      );
-    },
-  );
-
-  const key = ({ path, label, digits }, n) =>
-    h(
-      "span",
-      {},
-      svg("svg", { viewBox: "0 0 20 4" }, svg("path", { class: `pen${n}`, d: "M0 2H20" })),
-      label,
-      " ",
-      value(path, digits ?? 3),
-      unit(path),
-    );
-  const plot = svg(
-    "svg",
-    { class: "plot", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none" },
-    series.map(({ line }) => line),
-  );
-  return h(
-    "figure.chart",
-    {},
-    h("figcaption", {}, h("b", {}, title), series.map(key)),
-    h("div.axis", {}, top, bottom),
-    plot,
-    h("div.times", {}, from, to),
-  );
+function address(paths, period) {
+  const query = new URLSearchParams(paths.map((path) => ["path", path]));
+  if (period?.to) return `${query}&from=${Math.max(0, period.to - period.seconds)}&to=${period.to}`;
+  return String(query);
 }
 
-export function trends(list) {
+export function screenTrends(list) {
   if (list.length === 0) return null;
-  const options = Object.entries(SPANS).map(([text, seconds]) =>
-    h("option", { value: seconds, selected: seconds === span }, text),
-  );
-  const choice = h(
-    "select",
-    { "aria-label": "Time shown", change: () => (span = Number(choice.value)) },
-    options,
-  );
-  const element = panel(["Trends", choice], h("div.charts", {}, list.map(chart)));
+  const period = newPeriod();
+  const linked = (title, rows) =>
+    h("a", { href: `#trends?${address(rows.map((each) => each.path))}` }, `${title} ›`);
+  const charts = list.map(([title, rows]) => chart(linked(title, rows), rows, period, 170));
+  const element = panel(["Trends", periodChoice(period)], h("div.charts", {}, charts));
   element.classList.add("trends");
   return element;
+}
+
+export function hasTrend(path) {
+  const { recorded, kind, list } = describe(path) ?? {};
+  return recorded && kind !== "text" && !list;
+}
+
+// The address holds the variables and the period, so it can be kept or sent to somebody.
+export function trends(_, query) {
+  const paths = [...new Set(query.getAll("path"))].filter(
+    (path) => path in link.model.variables && hasTrend(path),
+  );
+  const [start, end] = ["from", "to"].map((name) => Number(query.get(name) ?? NaN));
+  const remember = () => history.replaceState(null, "", `#trends?${address(paths, period)}`);
+  const period =
+    start >= 0 && start < end && end < 1e11
+      ? newPeriod(end - start, end, remember)
+      : newPeriod(usual, null, remember);
+  const show = (chosen) => (location.hash = `#trends?${address(chosen, period)}`);
+
+  function add(event) {
+    event.preventDefault();
+    const path = name.value.trim();
+    if (!(path in link.model.variables && hasTrend(path)))
+      refuse(`"${path}" is not a number that the history keeps`);
+    else if (paths.length >= MOST) refuse(`A chart takes ${MOST} variables`);
+    else show([...paths, path]);
+  }
+  const name = h("input", { list: "plottable", autocomplete: "off" });
+  const known = Object.keys(link.model.variables).filter(hasTrend);
+
+  function choose() {
+    if (secondsOf(from) < secondsOf(to)) period.set(secondsOf(to) - secondsOf(from), secondsOf(to));
+  }
+  const [from, to] = [0, 1].map(() => h("input", { type: "datetime-local", step: 1, change: choose }));
+  const csv = h("a", { download: "trend.csv", hidden: paths.length === 0 }, "Export CSV");
+  bind([], () => {
+    const last = period.to ?? link.time;
+    csv.href = `api/series?csv&${address(paths, { seconds: period.seconds, to: last })}`;
+    if (!last || [from, to].includes(document.activeElement)) return;
+    [from.value, to.value] = [last - period.seconds, last].map((time) => moment(time).slice(0, 19));
+  });
+
+  const remove = (path) =>
+    h(
+      "button.quiet",
+      { click: () => show(paths.filter((each) => each !== path)), title: "Remove" },
+      `${path} ×`,
+    );
+  const rows = paths.slice(0, MOST).map((path) => ({ path, label: path }));
+  return panel(
+    ["Trends", csv],
+    h(
+      "div.filters",
+      {},
+      h("form", { submit: add }, h("label", {}, "Variable", name), h("button", {}, "Add")),
+      h("label", {}, "Period", periodChoice(period)),
+      h("label", {}, "From (UTC)", from),
+      h("label", {}, "To (UTC)", to),
+    ),
+    h(
+      "datalist",
+      { id: "plottable" },
+      known.map((value) => h("option", { value })),
+    ),
+    h("div.buttons", {}, paths.map(remove)),
+    rows.length > 0
+      ? chart("Drag across or down to zoom. A double click zooms out.", rows, period, 380)
+      : h("p.calm", {}, "Add a variable, or follow a chart's title from a mechanism's screen."),
+  );
 }

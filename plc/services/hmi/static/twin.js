@@ -1,6 +1,7 @@
 // The twin: what the plant really does, its conditions, and faults to inject.
-import { h, panel, row, sentence, setText, table, toast } from "./dom.js";
-import { attempt, bind, link, obstacle } from "./link.js";
+import { h, panel, row, sentence, setText, table } from "./dom.js";
+import { bind, link, obstacle } from "./link.js";
+import { attempt, refuse } from "./outcome.js";
 import { format, parse } from "./values.js";
 
 export function twin(chosen) {
@@ -13,7 +14,7 @@ export function twin(chosen) {
   function faults([part, kinds]) {
     const toggle = (fault) => {
       const present = () => link.twin.faults[part][fault];
-      const click = () => attempt("fault", { part, fault, present: !present() });
+      const click = () => attempt("fault", { part, fault, present: !present() }, `Fault ${part} ${fault}`);
       const element = h("button.fault", { click, "aria-label": `${part} ${fault}` }, fault);
       return live(allowed(element), () => element.setAttribute("aria-pressed", present()));
     };
@@ -23,9 +24,9 @@ export function twin(chosen) {
   function condition([path, { value, range }]) {
     function change({ target }) {
       try {
-        attempt("condition", { path, value: parse(target.value, "real", path) });
+        attempt("condition", { path, value: parse(target.value, "real", path) }, `Setting ${path}`);
       } catch (error) {
-        toast(error.message);
+        refuse(error.message);
       }
     }
     const now = live(h("span.value"), (element) =>

@@ -2,17 +2,20 @@ import http.client
 import json
 import socket
 import ssl
+import time
+import types
 
 import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from plc.services import extensions, limits, options
+from plc.services import authority, extensions, limits, options
 from plc.services.certificates import Keys
-from plc.services.hmi import api, screens
+from plc.services.events import Event
+from plc.services.hmi import logins, screens, trends
 from plc.services.store import Sample
 from plc.services.users import Users
-from tests.services_support import PASSWORD, PATIENCE, Served, secure
+from tests.services_support import PASSWORD, PATIENCE, Served, asynchronous, eventually, secure
 
 LOCK = {"path": "m3.lock"}
 
@@ -131,7 +134,7 @@ def test_an_acknowledgement_is_for_the_occurrence_that_was_shown(demo):
 def test_a_long_trend_is_thinned_without_losing_a_peak_or_a_gap():
     samples = [Sample(n, 0.0, None) for n in range(20_000)]
     samples[777], samples[9999] = Sample(777, 5.0, None), Sample(9999, 0.0, "LINK_DOWN")
-    kept = api._thinned(samples)
+    kept = trends.thinned(samples)
     assert len(kept) < 1500
     assert {samples[777], samples[9999], samples[-1]} <= set(kept)
 
@@ -152,4 +155,141 @@ def test_beyond_loopback_it_speaks_https_also_for_an_extensions_page(tmp_path, m
         connection = http.client.HTTPSConnection("127.0.0.1", served.http_port, context=trust)
         connection.request("GET", "/metrics")
         assert (served.hmi[:6], connection.getresponse().read()) == ("https:", b"up 1")
+        connection.close()
+
+
+def commander(served):
+    return served.do(served.backend.authority.commander, "m3")
+
+
+def audited(visitor, text):
+    return [event["message"] for event in visitor.ask(f"/api/events?audit&text={text}")[1]]
+
+
+@asynchronous
+async def test_whoever_has_left_is_not_in_command(secured, monkeypatch):
+    otto, olga, enid = (Visitor(secured, name) for name in ("otto", "olga", "enid"))
+    otto.ask("/api/call", LOCK)
+    otto.ask("/api/logout", {})
+    assert olga.ask("/api/call", LOCK)[0] == 200
+    Users(secured.state).remove("olga")
+    await eventually(lambda: not commander(secured))
+
+    with monkeypatch.context() as later:
+        otto = Visitor(secured, "otto")
+        assert otto.ask("/api/call", LOCK)[0] == 200
+        later.setattr(authority, "LAPSE", 0)
+        assert enid.ask("/api/call", LOCK)[0] == 200
+    with monkeypatch.context() as later:
+        later.setattr(logins, "time", types.SimpleNamespace(time=lambda: time.time() + logins.LOGIN_SECONDS))
+        await eventually(lambda: not commander(secured))
+    assert enid.ask("/api/call", LOCK)[0] == 403
+    assert audited(Visitor(secured, "vera"), "logout")[-3:] == [
+        "logout: the login has expired",
+        "logout: the account has changed",
+        "logout",
+    ]
+
+
+def test_a_login_outlasts_a_restart_and_a_logout_does_too(secured):
+    otto, olga = Visitor(secured, "otto"), Visitor(secured, "olga")
+    cookie = olga.cookie
+    olga.ask("/api/logout", {})
+    secured.stop()
+    secured.start()
+    assert otto.ask("/api/stop", {}) == (200, {})
+    assert olga.ask("/api/stop", {}, Cookie=cookie)[0] == 403
+    file = secured.state / "security/logins.json"
+    assert otto.cookie.partition("=")[2] not in file.read_text()
+    secured.stop()
+    file.write_text("{")
+    secured.start()
+    assert otto.ask("/api/stop", {})[0] == 403
+
+
+def test_other_requests_cannot_use_up_the_rate_of_stop(demo, monkeypatch):
+    monkeypatch.setattr(limits, "HTTP_REQUESTS_A_SECOND", 1)
+    assert 429 in [Visitor(demo).ask("/")[0] for _ in range(12)]
+    assert Visitor(demo).ask("/api/stop", {})[0] == 200
+    assert demo.read("m3.stop.accepted") == 1
+
+
+def test_a_configuration_is_applied_whole_or_not_at_all(demo):
+    def configure(**values):
+        named = {name.replace("__", "."): value for name, value in values.items()}
+        return Visitor(demo).ask("/api/configure", {"mechanism": "m3", "values": named})[0]
+
+    def tilts():
+        return [demo.read(f"m3.config.{which}.cassegrain_tilt") for which in ("current", "remote")]
+
+    assert configure(cassegrain_tilt=0.5, tilt_tolerance=-1) == 400  # by its range
+    assert configure(cassegrain_tilt=0.5, tilt_tolerancy=2) == 404
+    assert configure(cassegrain_tilt=0.5, rotation__axis__minimum=999) == 409  # by the program
+    assert tilts() == [0, 0]
+    Visitor(demo).ask("/api/write", {"values": {"m3.config.remote.tilt_tolerance": 99}})
+    assert configure(cassegrain_tilt=0.5) == 200
+    assert (tilts(), demo.read("m3.config.current.tilt_tolerance")) == ([0.5, 0.5], 11.5)
+
+
+def test_a_full_disk_fails_a_store_of_the_history_but_no_command(demo):
+    visitor, store = Visitor(demo), demo.backend.history.store
+    demo.backend.history._thread.submit(store._db.execute, "PRAGMA max_page_count = 1").result()
+    for _ in range(10):
+        arguments = {"alarm": "m3.drifted", "comment": "é" * 500}
+        assert visitor.ask("/api/call", {"path": "plc.comment", "arguments": arguments})[0] == 200
+    visitor.ask("/api/events")
+    assert demo.backend.history.failing
+    demo.backend.history._thread.submit(store._db.execute, "PRAGMA max_page_count = 99999").result()
+    assert len(visitor.ask("/api/events?text=commented")[1]) == 10
+
+
+def test_events_are_filtered_and_paged_to_the_oldest(demo):
+    for n in range(1, 451):
+        event = Event(n, n, "raised", f"m3.a{n}", "100% Hot", severity="fault" if n % 2 else "warning")
+        demo.do(demo.backend.history.note_event, event)
+
+    def ids(query):
+        return [event["id"] for event in Visitor(demo).ask(f"/api/events?{query}")[1]]
+
+    assert [n for skip in (0, 200, 400) for n in ids(f"to=450&skip={skip}")] == list(range(450, 0, -1))
+    assert ids("from=10&to=14&severity=fault&text=%25+hot") == [13, 11]
+    assert (ids("text=a449"), ids("text=severity"), ids("text=_")) == ([449], [], [])
+    assert Visitor(demo).ask("/api/events?from=nan")[0] == 400
+
+
+def test_a_period_is_given_for_drawing_and_as_csv(demo):
+    samples = [
+        Sample(5, 1.5, None),
+        Sample(15, 2.5, "LINK_DOWN"),
+        Sample(16, "=1", None),
+        Sample(25, 3, None),
+    ]
+    history, query = demo.backend.history, "/api/series?path=m3.rotation.twist&from=10&to=20"
+    history._thread.submit(history.store.write, [("m3.rotation.twist", s) for s in samples], []).result()
+    assert Visitor(demo).ask(query)[1]["m3.rotation.twist"][:2] == [[5, 1.5], [15, None]]
+    assert Visitor(demo).ask(f"{query}&csv")[1].splitlines() == [
+        "time,variable,value,quality",
+        "1970-01-01T00:00:05.000+00:00,m3.rotation.twist,1.5,GOOD",
+        "1970-01-01T00:00:15.000+00:00,m3.rotation.twist,2.5,LINK_DOWN",
+        "1970-01-01T00:00:16.000+00:00,m3.rotation.twist,,GOOD",
+    ]
+
+
+def test_https_answers_to_the_name_in_its_certificate(tmp_path, monkeypatch):
+    monkeypatch.setattr(options, "is_loopback", lambda host: False)
+    with Served(secure(tmp_path)) as served:
+        trust = ssl.create_default_context(cafile=Keys(tmp_path).certificate)
+        connection = http.client.HTTPConnection("telescope.example", served.http_port)
+        plain = socket.create_connection(("127.0.0.1", served.http_port), PATIENCE)
+        connection.sock = trust.wrap_socket(plain, server_hostname="telescope.example")
+        headers = {
+            "Content-Type": "application/json",
+            "Origin": f"https://telescope.example:{served.http_port}",
+        }
+        connection.request("POST", "/api/login", json.dumps({"name": "otto", "password": PASSWORD}), headers)
+        response = connection.getresponse()
+        assert (json.load(response), "Secure" in response.headers["Set-Cookie"]) == (
+            {"role": "operator"},
+            True,
+        )
         connection.close()

@@ -1,13 +1,19 @@
+import itertools
 import re
+import time
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from plc.services.hmi import screens
+from plc.services.store import Sample
 from tests.services_support import PASSWORD, PATIENCE, Served
 from tests.support import program
 
 expect.set_options(timeout=1000 * PATIENCE)
+
+DESK, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 700}
+PRESSES = itertools.cycle((100, 200, 300))  # milliseconds
 
 
 @pytest.fixture(scope="module")
@@ -19,19 +25,63 @@ def browser():
 @pytest.fixture
 def page(browser):
     """Any error of a script, and any request to another host, fails the test."""
-    page, trouble = browser.new_page(viewport={"width": 1366, "height": 800}, reduced_motion="reduce"), []
+    context = browser.new_context(viewport=DESK, reduced_motion="reduce", has_touch=True)
+    page, trouble = context.new_page(), []
     page.on("pageerror", trouble.append)
     page.on("console", lambda message: "Content Security" in message.text and trouble.append(message.text))
     page.on(
         "request", lambda request: request.url.startswith("http://127.0.0.1:") or trouble.append(request.url)
     )
     yield page
-    page.close()
+    context.close()
     assert trouble == []
 
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
+
+
+def press(target):
+    """As a person does. Tab tells the page that this is a new gesture, which saves waiting for it."""
+    target.page.evaluate("dispatchEvent(new KeyboardEvent('keydown', {key: 'Tab'}))")
+    target.click(delay=next(PRESSES))
+
+
+def centre(target):
+    target.hover()
+    box = target.bounding_box()
+    return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+
+def touch(page, at):
+    """Put a finger down, and give the function that lifts it."""
+    session = page.context.new_cdp_session(page)
+    session.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [at]})
+    return lambda: session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def outcome(page):
+    return page.locator("#outcome")
+
+
+def until(page, condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        page.wait_for_timeout(20)
+
+
+def log_in(page, name):
+    press(button(page, "Log in"))
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+
+
+def initialize(served, root):
+    served.do(served.bench.run, 1)
+    served.do(served.bench.call, f"{root}.initialize")
+    served.hurry(f"{root}.state", "READY")
 
 
 def shown(page, path):
@@ -44,72 +94,217 @@ def go(page, name):
 
 def test_an_operator_changes_focus_sees_a_fault_acknowledges_it_and_recovers(demo, page):
     def command(name, passing, ending):
-        button(page, name).click()
+        press(button(page, name))
         expect(shown(page, "m3.state")).to_have_text(passing)
         demo.hurry("m3.state", ending)
         expect(shown(page, "m3.state")).to_have_text(ending)
 
     page.goto(demo.hmi)
-    expect(page.get_by_text("It is not initialized; call initialize()").first).to_be_visible()
+    expect(page.get_by_text("It is not initialized; press Initialize").first).to_be_visible()
     expect(button(page, "Nasmyth B")).to_be_disabled()
+    expect(shown(page, "m3.tilt.position")).to_have_attribute("data-quality", "NOT_HOMED")
     command("Initialize", "INITIALIZING", "READY")
     command("Nasmyth B", "MOVING", "READY")
     expect(shown(page, "m3.station")).to_have_text("NASMYTH_B")
     expect(page.locator('.drawing g[transform$="rotate(-180)"]')).to_be_visible()
-    expect(page.locator(".chart .plot path").first).to_have_attribute("d", re.compile("^M"))
+    expect(page.locator(".chart .plot").first).to_have_attribute("data-points", re.compile(r"\d\d"))
+    expect(page.get_by_label("Move: rotation")).to_have_value("180")
 
     go(page, "Twin")
     expect(page.locator('[data-truth="m3.rotation"]')).to_have_text(re.compile(r"180\.00|179\.99"))
-    button(page, "m3.io silent").click()
+    press(button(page, "m3.io silent"))
     expect(page.locator("#banner")).to_contain_text("m3.io.silent it does not answer")
     go(page, "m3")
     expect(shown(page, "m3.state")).to_have_text("FAULT")
     expect(shown(page, "m3.rotation.position")).to_have_class(re.compile("doubtful"))
     go(page, "Alarms")
-    button(page, "Acknowledge all").click()
+    press(button(page, "Acknowledge all"))
     expect(page.locator('[data-alarm="m3.io.silent"]')).to_contain_text("acknowledged")
+    expect(page.locator('[data-alarm="m3.io.silent"]')).to_contain_text("What to do: Check its power")
     expect(page.locator(".log").last).to_contain_text("twin: inject m3.io silent")
 
     go(page, "Twin")
-    button(page, "m3.io silent").click()
+    press(button(page, "m3.io silent"))
     go(page, "m3")
-    button(page, "Reset").click()
+    press(button(page, "Reset"))
     expect(shown(page, "m3.state")).to_have_text("OFF")
     expect(page.locator("#banner")).to_contain_text("m3.io.restarted")  # which its return has raised
-    button(page, "Acknowledge").click()
+    press(button(page, "Acknowledge"))
     expect(page.locator("#banner")).to_have_text("No alarms")
     command("Initialize", "INITIALIZING", "READY")
     assert not demo.bench.damage
 
 
-def test_an_engineer_logs_in_and_edits_the_configuration(secured, page):
+def test_an_engineer_logs_in_and_applies_a_draft_whole_or_not_at_all(secured, page):
+    other_tab = page.context.new_page()
+    other_tab.goto(f"{secured.hmi}/#diagnostics")
     page.goto(f"{secured.hmi}/#configuration")
-    staged = page.get_by_label("m3.config.remote.cassegrain_tilt")
+    tilt, tolerance = (page.get_by_label(n, exact=True) for n in ("cassegrain_tilt", "tilt_tolerance"))
     expect(page.get_by_text("It is for an engineer; log in")).to_be_visible()
-    expect(staged).to_be_disabled()
-    button(page, "Log in").click()
-    page.get_by_label("Name").fill("enid")
-    page.get_by_label("Password").fill(PASSWORD)
+    expect(tilt).to_be_disabled()
+    log_in(page, "enid")
+    expect(other_tab.locator(".user")).to_have_text("enid (engineer)")
+    expect(other_tab.get_by_role("row", name="m3.io")).to_contain_text("online")
+    other_tab.close()
     page.keyboard.press("Enter")
 
-    for text, complaint in (("99", "its range is -0.3 to 45.9"), ("0,5", "decimal point"), ("0.5", None)):
-        staged.fill(text)
-        staged.press("Enter")
-        if complaint:
-            expect(page.locator("#toast")).to_contain_text(complaint)
-            expect(staged).to_have_value("0")
-    expect(staged).to_have_class("differs")
-    button(page, "Apply staged").click()
-    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.5")
+    tilt.fill("0.5")
+    for text, complaint in (("0", "range is 1 to 3600"), ("0,5", "decimal point"), ("1e999", "too large")):
+        tolerance.fill(text)
+        press(button(page, "Apply"))
+        expect(outcome(page)).to_contain_text(re.compile(f"Nothing was applied: .*{complaint}"))
+    tolerance.press("Escape")
+    expect(tolerance).to_have_value("11.5")
+    page.route("**/api/configure", lambda route: route.abort(), times=1)
+    press(button(page, "Apply"))
+    expect(outcome(page)).to_contain_text("its outcome is not known")
+    press(button(page, "Store"))
+    expect(page.get_by_role("dialog")).to_contain_text("1 change not applied")
+    press(button(page, "Cancel"))
+    assert [secured.read(f"m3.{n}.accepted") for n in ("load_remote_config", "save_config")] == [0, 0]
 
-    staged.fill("0.75")
-    button(page, "Apply staged").click()  # which also ends the edit
+    go(page, "Diagnostics")
+    page.go_back()
+    expect(tilt).to_have_class("differs")
+    press(button(page, "Apply"))
+    expect(outcome(page)).to_have_text("Apply 1 change: done")
+    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.5")
+    tilt.fill("0.75")
+    press(button(page, "Discard"))
+    expect(tilt).to_have_value("0.5")
+    expect(page.locator(".changes")).to_have_text("No changes")
 
     go(page, "Variables")
-    page.get_by_label("Search").fill("current cassegrain")
-    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.75")
-    go(page, "Diagnostics")
-    expect(page.get_by_role("row", name="m3.io")).to_contain_text("online")
+    page.get_by_label("Search").fill("current at cassegrain")
+    expect(shown(page, "m3.config.current.cassegrain_tilt")).to_have_text("0.5")
+    go(page, "Alarms")
+    page.go_back()
+    expect(page.get_by_label("Search")).to_have_value("current at cassegrain")
+    page.get_by_label("Search").fill("no such thing")
+    expect(page.get_by_text("No variable has all of those words")).to_be_visible()
+    page.goto(f"{secured.hmi}/#variables/m3.station")
+    expect(shown(page, "m3.station")).to_have_text("UNKNOWN")
+
+
+def test_a_jog_runs_only_while_it_is_held(tmp_path, page):
+    with Served(tmp_path, "rotator_bg", demo=True) as served:
+        initialize(served, "rotator_bg")
+        served.do(served.bench.do, "rotator_bg.set_manual", enabled=True)
+        served.do(served.bench.do, "rotator_bg.axis.enable")
+        served.pause = 0.08  # so that a slow browser does not lose the lease
+        page.goto(served.hmi)
+        page.get_by_text("Service").click()
+        page.get_by_label("Jog speed of rotator_bg.axis").fill("0.001")
+        forward = page.locator('[data-method="rotator_bg.axis.jog"]').last
+
+        def jog(name):
+            return served.read(f"rotator_bg.axis.jog.{name}")
+
+        def ends(begin, end):
+            renewals, calls = served.read("rotator_bg.axis.renew_jog.accepted"), jog("accepted")
+            begun = begin(centre(forward))
+            until(page, lambda: served.read("rotator_bg.axis.renew_jog.accepted") > renewals)
+            assert (jog("velocity"), jog("duration")) == (0.001, 0.4)
+            end(begun)
+            until(page, lambda: not (jog("busy") or served.read("rotator_bg.stop.busy")))
+            page.mouse.up()
+            assert jog("accepted") == calls + 1
+            return served.read("rotator_bg.axis.renew_jog.duration")
+
+        def down(_):
+            page.mouse.down()
+
+        assert ends(down, lambda _: page.mouse.up()) == 0
+        assert ends(lambda at: touch(page, at), lambda lift: lift()) == 0
+        assert ends(down, lambda _: page.mouse.move(5, 5)) == 0
+        assert ends(down, lambda _: page.evaluate("dispatchEvent(new Event('blur'))")) == 0
+        assert ends(down, lambda _: served.do(served.bench.call, "rotator_bg.stop")) == 0.4
+        assert ends(down, lambda _: page.route("**/api/call", lambda route: route.abort())) == 0.4
+
+
+def test_one_gesture_sends_one_command_and_a_form_starts_from_the_target(tmp_path, page):
+    with Served(tmp_path, "hexapod", demo=True) as served:
+        initialize(served, "hexapod")
+        page.goto(served.hmi)
+        page.get_by_label("Offset: x").fill("0.01")
+        expect(button(page, "Offset")).to_be_enabled()
+        button(page, "Offset").dblclick(delay=100)
+        expect(outcome(page)).to_contain_text(re.compile("running|done"))
+        go(page, "Alarms")
+        go(page, "hexapod")
+        expect(page.get_by_label("Move: x")).to_have_value("0.01")
+
+        page.get_by_label("hexapod.elevation").fill("high")
+        page.get_by_label("Move: z").fill("0.02")
+        page.keyboard.press("Enter")
+        expect(outcome(page)).to_contain_text("Move was not sent: hexapod.elevation")
+        page.get_by_label("hexapod.elevation").press("Escape")
+        page.get_by_label("Move: z").press("Enter")
+        expect(shown(page, "hexapod.target.z")).to_have_text("0.0200")
+        assert (served.read("hexapod.target.x"), served.read("hexapod.offset.accepted")) == (0.01, 1)
+
+
+def test_stop_is_always_in_reach_and_teach_asks_first(secured, page):
+    initialize(secured, "m3")
+    page.set_viewport_size(PHONE)
+    page.goto(secured.hmi)
+    log_in(page, "enid")
+    secured.blip("m3.storage_failing")
+    expect(page.locator("#banner")).to_contain_text("retained data")
+    place = centre(button(page, "Stop"))
+    for name in ("Alarms", "Trends", "Configuration", "Variables", "Diagnostics", "Twin", "m3"):
+        go(page, name)
+        assert centre(button(page, "Stop")) == place
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    page.get_by_text("Service").click()
+    page.get_by_label("Teach: station").select_option("NASMYTH_C")
+    press(button(page, "Teach"))
+    expect(page.get_by_role("dialog")).to_contain_text("Station: NASMYTH_C")
+    expect(shown(page, "m3.state")).to_be_in_viewport()
+
+    secured.stop()
+    expect(page.locator("#notice")).to_contain_text("No connection")
+    secured.start()
+    touch(page, place)
+    until(page, lambda: secured.read("m3.stop.accepted") == 1)
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    assert secured.read("m3.teach.accepted") == 0
+
+
+def test_an_alarm_is_shelved_and_its_history_is_paged(demo, page):
+    for _ in range(3):
+        demo.blip("m3.storage_failing", 10)
+    page.goto(f"{demo.hmi}/#alarms")
+    press(button(page, "Shelve"))
+    page.get_by_label("Why").fill("a new disk is on its way")
+    page.keyboard.press("Enter")
+    expect(page.locator("#banner")).to_contain_text("1 shelved")
+    expect(page.locator(".log").first).to_contain_text("shelved by anonymous: a new disk")
+    press(button(page, "Older").first)
+    expect(page.locator(".pager").first).to_contain_text("51 to 61, the oldest")
+    press(button(page, "Unshelve"))
+    expect(page.locator("#banner")).to_contain_text("m3.storage_failing")
+
+
+def test_a_past_period_is_drawn_read_and_zoomed(demo, page):
+    history = demo.backend.history
+    samples = [Sample(1000 + n, 7.0, "LINK_DOWN" if 60 <= n < 90 else None) for n in range(100)]
+    history._thread.submit(history.store.write, [("m3.rotation.twist", s) for s in samples], []).result()
+    page.goto(f"{demo.hmi}/#trends?path=m3.rotation.twist&from=1000&to=1100")
+    expect(page.locator(".plot")).to_have_attribute("data-points", re.compile(r"10\d"))
+    box = page.locator(".u-over").bounding_box()
+
+    def point(part):
+        page.mouse.move(box["x"] + part * box["width"], box["y"] + 50, steps=3)
+
+    for part, text in ((0.3, "7.000 °"), (0.75, "–")):
+        point(part)
+        expect(page.locator(".u-value").last).to_have_text(text)
+    page.mouse.down()
+    point(0.5)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile(r"from=10(49|50).*to=107[45]"))
+    expect(page.get_by_text("Export CSV")).to_have_attribute("href", re.compile("csv.*from=10(49|50)"))
 
 
 def test_stale_data_looks_stale_and_the_page_comes_back_by_itself(demo, page):
@@ -122,6 +317,10 @@ def test_stale_data_looks_stale_and_the_page_comes_back_by_itself(demo, page):
     expect(page.locator("#notice")).to_contain_text("No connection")
     expect(shown(page, "m3.state")).to_have_css("text-decoration-line", "line-through")
     expect(button(page, "Initialize")).to_be_disabled()
+    expect(page.get_by_text("No alarms")).to_be_hidden()
+    go(page, "Diagnostics")
+    expect(page.get_by_role("row", name="m3.io")).to_contain_text("not known")
+    go(page, "m3")
     demo.start()
     expect(button(page, "Initialize")).to_be_enabled()
     expect(shown(page, "m3.state")).to_have_css("text-decoration-line", "none")
@@ -153,4 +352,4 @@ def test_every_screen_of_the_observatory_comes_alive(tmp_path, page):
         for root in served.bench.project.roots:
             go(page, root)
             expect(shown(page, f"{root}.state")).to_have_text(re.compile("[A-Z]+"))
-            expect(page.locator(".value", has_text="–")).to_have_count(0)
+            expect(page.locator('[data-quality="WAITING"]')).to_have_count(0)
