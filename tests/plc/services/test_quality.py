@@ -16,11 +16,8 @@ def test_a_position_is_an_estimate_until_it_is_homed_and_again_after_a_fault():
     assert quality("m3.tilt.position") is quality("m3.tilt.carriage.position") is Quality.NOT_HOMED
     assert quality("m3.rotation.position") is Quality.GOOD  # its encoder is absolute
     bench.do("m3.initialize")
-    bench.wait("m3.io.outputs.drive_power", False, 600)
     bench.run(1)
     assert quality("m3.tilt.position") is Quality.GOOD
-    assert quality("m3.tilt_drive.inputs.current") is Quality.SWITCHED_OFF
-    assert quality("m3.tilt.current") is Quality.NOT_APPLICABLE
 
     bench.call("m3.goto", station="NASMYTH_A")
     bench.run(5)
@@ -28,6 +25,8 @@ def test_a_position_is_an_estimate_until_it_is_homed_and_again_after_a_fault():
     bench.run(10)
     assert not bench.read("m3.io.outputs.drive_power")
     assert quality("m3.tilt_drive.inputs.current") is Quality.LINK_DOWN  # and not "switched off"
+    assert quality("m3.positioning_drive.inputs.current") is Quality.SWITCHED_OFF
+    assert quality("m3.tilt.current") is quality("m3.rotation.clutch_current") is Quality.NOT_APPLICABLE
     assert quality("m3.tilt.position") is Quality.NOT_HOMED
 
 

@@ -131,7 +131,7 @@ async def test_values_go_bad_while_their_link_is_down(demo):
 
         demo.do(demo.bench.clear, "m3.io")
         demo.hurry("m3.io.online", True)
-        assert await statuses(*measured) == ["Good"] * 4
+        assert await statuses(*measured) == ["Good"] * 3 + ["UncertainSensorNotAccurate"]  # not homed
 
 
 @asynchronous
