@@ -24,7 +24,7 @@ REPEAT
         now := MAX(now, physics_at + longest_stride);
         AdvancePhysics();
         passes := 0;
-    ELSIF scan_due < FAR AND scan_due <= event_due AND scan_due <= limit + SAME_TIME THEN
+    ELSIF scan_due < FAR AND scan_due <= MIN(event_due, limit) + SAME_TIME THEN
         now := MAX(now, MIN(scan_due, limit));
         Scan();
         passes := 0;

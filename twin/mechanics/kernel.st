@@ -59,10 +59,12 @@ VAR_GLOBAL
     mechanism_count : LINT;    // Of those that have been started
 END_VAR
 
-FUNCTION Drive
+// Gives whether the loop's integral has changed.
+FUNCTION Drive : BOOL
 VAR_IN_OUT motor : MotorRow; body : BodyRow; END_VAR
 VAR_INPUT step : LREAL; END_VAR
-VAR most, error : LREAL; END_VAR
+VAR most, error, before : LREAL; END_VAR
+before := motor.integral;
 IF motor.mode = VELOCITY_LOOP THEN
     most := motor.current_limit;
     error := motor.setpoint - body.velocity;
@@ -75,6 +77,7 @@ ELSE
     motor.current := 0.0;
     IF motor.mode = SHORTED THEN body.force := body.force - body.inertia * body.velocity / motor.brake_time; END_IF
 END_IF
+Drive := motor.integral <> before;
 END_FUNCTION
 
 FUNCTION Bear
@@ -151,7 +154,8 @@ body.position := LIMIT(body.low, reached, body.high);
 body.velocity := 0.0;
 END_FUNCTION
 
-FUNCTION MoveBody
+// Gives whether it was moving, or is now.
+FUNCTION MoveBody : BOOL
 VAR_IN_OUT body : BodyRow; END_VAR
 VAR_INPUT step : LREAL; END_VAR
 VAR mobility, free, speed, velocity, reached : LREAL; END_VAR
@@ -161,6 +165,7 @@ speed := MAX(0.0, ABS(free) - FrictionOn(body, free) * mobility);
 IF body.jammed <> 0 THEN speed := 0.0; END_IF
 velocity := SEL(free < 0.0, speed, -speed);
 reached := body.position + velocity * step;
+MoveBody := body.velocity <> 0.0 OR speed <> 0.0;
 IF reached < body.low OR reached > body.high THEN
     HitStop(body, reached, speed);
 ELSE
@@ -172,21 +177,31 @@ body.force := 0.0;
 body.carried := 0.0;
 END_FUNCTION
 
+// After a step that has changed nothing, the rest would change nothing either.
 FUNCTION Integrate
 VAR_IN_OUT s : SystemRow; END_VAR
 VAR_INPUT steps : LINT; END_VAR
-VAR pass, n : DINT; step : LREAL; jammed : BOOL; END_VAR
+VAR pass, n : DINT; step : LREAL; jammed, stirring : BOOL; END_VAR
 step := s.step;
 FOR n := 0 TO s.body_count - 1 DO jammed := jammed OR s.bodies[n].jammed <> 0; END_FOR
 FOR pass := 1 TO steps DO
-    FOR n := 0 TO s.motor_count - 1 DO Drive(s.motors[n], s.bodies[s.motors[n].body], step); END_FOR
+    stirring := FALSE;
+    FOR n := 0 TO s.motor_count - 1 DO
+        stirring := Drive(s.motors[n], s.bodies[s.motors[n].body], step) OR stirring;
+    END_FOR
     FOR n := 0 TO s.load_count - 1 DO
         Bear(s.loads[n], s.bodies[s.loads[n].body], s.bodies[s.loads[n].other]);
     END_FOR
     FOR n := 0 TO s.coupling_count - 1 DO
         Couple(s.couplings[n], s.bodies[s.couplings[n].driver], s.bodies[s.couplings[n].driven], step, jammed);
     END_FOR
-    FOR n := 0 TO s.body_count - 1 DO MoveBody(s.bodies[n], step); END_FOR
+    FOR n := 0 TO s.body_count - 1 DO stirring := MoveBody(s.bodies[n], step) OR stirring; END_FOR
+    IF NOT stirring AND pass > 1 THEN    // The first may have let a coupling slip, or put a body within its stops
+        FOR n := 0 TO s.coupling_count - 1 DO
+            s.couplings[n].slip_pause := s.couplings[n].slip_pause + LINT_TO_LREAL(steps - pass) * step;
+        END_FOR
+        RETURN;
+    END_IF
 END_FOR
 END_FUNCTION
 
