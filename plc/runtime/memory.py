@@ -100,6 +100,8 @@ class Place(NamedTuple):
 
     def encode(self, value: object) -> list[tuple[int, bytes]]:
         """The offsets and bytes that would give this place `value`. Raises `BadValue`."""
+        if isinstance(self.type, Array) and (reals := _reals(value, self.type)):  # such as a planner's table
+            return [(self.offset, struct.pack(f"={len(reals)}d", *reals))]
         if isinstance(self.type, Record) and isinstance(value, Mapping):
             return [change for name, part in value.items() for change in self.find(str(name)).encode(part)]
         if (
@@ -107,10 +109,7 @@ class Place(NamedTuple):
             and hasattr(value, "__len__")
             and not isinstance(value, str | Mapping)
         ):
-            parts = list(value)  # type: ignore[call-overload]
-            if self.type.row is LREAL and len(parts) == self.type.count and set(map(type, parts)) == {float}:
-                return [(self.offset, struct.pack(f"={len(parts)}d", *parts))]  # as a planner's table is
-            rows = list(self.children())
+            rows, parts = list(self.children()), list(value)  # type: ignore[call-overload]
             if len(parts) != len(rows):
                 raise BadValue(f"{self.path} takes {len(rows)} values, not {len(parts)}")
             return [change for row, part in zip(rows, parts, strict=True) for change in row.encode(part)]
@@ -139,6 +138,16 @@ class Place(NamedTuple):
 def apply(memory: bytearray | memoryview, changes: Sequence[tuple[int, bytes]]) -> None:
     for offset, data in changes:
         memory[offset : offset + len(data)] = data
+
+
+def _reals(value: Any, array: Array) -> list[float]:
+    """All the elements, if the array is of LREAL and `value` is lists of floats in just its shape."""
+    level = [value]
+    for low, high in array.bounds:
+        if not all(type(row) is list and len(row) == high - low + 1 for row in level):
+            return []
+        level = [element for row in level for element in row]
+    return level if array.element is LREAL and set(map(type, level)) == {float} else []
 
 
 def _from_raw(raw: values.Raw, type: DataType) -> Any:

@@ -26,7 +26,7 @@ class Retained:
         self._access = access
         self._places = _retained_below(root)
         self._asked = access.place("plc.saves_asked")
-        self.spans = _merged(place.span for place in [*self._places, self._asked])
+        self._spans = _merged(place.span for place in [*self._places, self._asked])
         self._foreign: dict[str, Any] = {}  # stored by another program, and kept for it
         self._saved = b""
 
@@ -55,11 +55,6 @@ class Retained:
         """Whether a value has changed, or a save has been asked for, since `saved` was last called."""
         return self._image(memory) != self._saved
 
-    def awaited(self, memory: Memory) -> bool:
-        """Whether a save that succeeds would be news to the program."""
-        tried, failing = (self._access.place(f"plc.{name}") for name in ("saves_tried", "storage_failing"))
-        return memory[tried.span] != memory[self._asked.span] or bool(failing.read(memory))
-
     def document(self, memory: Memory) -> str:
         own = {place.path: {"type": _type_name(place), "value": place.read(memory)} for place in self._places}
         variables = self._foreign | own
@@ -71,7 +66,7 @@ class Retained:
         return self._access.write("plc", {"saves_tried": self._asked.read(memory), "storage_failing": failed})
 
     def _image(self, memory: Memory) -> bytes:
-        return b"".join([memory[span] for span in self.spans])
+        return b"".join([memory[span] for span in self._spans])
 
 
 @functools.lru_cache(maxsize=8)

@@ -17,7 +17,7 @@ from twin.engine import Row, names
 from twin.plant import Connection, Line, Plant
 from twin.terms import Spans
 
-SAVE_PERIOD = 100_000_000  # nanoseconds between looks at the retained variables
+SAVE_PERIOD = 100_000_000  # nanoseconds between looks at whether the program asks for a save
 
 
 class Rig:
@@ -28,7 +28,8 @@ class Rig:
         self._retained = Retained(controller.access, controller.machine.globals)
         if retained:
             self._retained.restore(retained, controller.arena)
-        self._retained_spans = Spans(self._retained.spans)
+        # Nothing is stored before the power goes, so all that matters is to answer the program
+        self._saves_asked = Spans([controller.access.place("plc.saves_asked").span])
         self._clock, self._engine = plant.clock, plant.clock.engine
         self._state = self._engine.state.rig
         self.journal: Journal | None = None
@@ -98,7 +99,7 @@ class Rig:
         state.scans, state.last, state.save_period = 0, controller.last, SAVE_PERIOD
         state.arena, state.watchdog = machine.address, machine.watchdog
         state.wall_at = machine.address + controller.access.place("plc.time").offset
-        state.retained, state.cable_count = self._retained_spans.address, len(self._cables)
+        state.saves_asked, state.cable_count = self._saves_asked.address, len(self._cables)
         programs = [(machine.entry_address(program), cycle) for program, cycle in self._programs]
         state.program_count = _fill(tables.programs, programs, "programs")
         inputs = _parts(machine.address, image.input_spans, self._image.input_views)
@@ -117,7 +118,7 @@ class Rig:
         controller.last = self._state.last
         if self.journal and self.journal.is_full:
             self.journal.seal()
-        if self._state.to_save and self._retained.awaited(controller.arena):
+        if self._state.to_save:
             controller.submit(self._retained.saved(controller.arena), lambda _: None)
         self.scan_ended()
 

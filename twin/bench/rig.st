@@ -24,9 +24,9 @@ TYPE
         arena, watchdog, wall_at : LINT;    // The controller's
         program_count, input_count, output_count, cable_count : LINT;
         poll_event, wake_event, receive_event : LINT;    // As link.st numbers them
-        retained : LINT;      // A table of the spans of the retained variables: see `Differs`
+        saves_asked : LINT;   // A table with the span of that counter: see `Differs`
         save_period : LINT;
-        to_save : BOOL;       // They have changed
+        to_save : BOOL;       // It has changed
     END_STRUCT
 END_TYPE
 
@@ -82,7 +82,7 @@ END_FUNCTION
 // Brings the physics up to now, and gives whether Python has to look at how this scan has ended.
 FUNCTION Review : BOOL
 AdvancePhysics();
-rig.to_save := rig.last MOD rig.save_period < rig.tick AND_THEN Differs(rig.retained);
+rig.to_save := rig.last MOD rig.save_period < rig.tick AND_THEN Differs(rig.saves_asked);
 Review := RunWatches() OR rig.to_save OR rig.followed OR JournalIsFull();
 END_FUNCTION
 

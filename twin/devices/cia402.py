@@ -119,7 +119,7 @@ class _PowerStage:
 
     def take(self, event: str) -> None:
         """An event with no transition from the present state does nothing."""
-        if event in self._machine.get_triggers(self.state):
+        if self.state in self._machine.events[event].transitions:
             self.trigger(event)
 
 

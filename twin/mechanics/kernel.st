@@ -57,6 +57,11 @@ END_TYPE
 VAR_GLOBAL
     mechanisms : ARRAY[0..MOST_SYSTEMS - 1] OF SystemRow;
     mechanism_count : LINT;    // Of those that have been started
+
+    // Of the system that is being integrated
+    steady_loads : ARRAY[0..CAPACITY - 1] OF LREAL;
+    varying_loads : ARRAY[0..CAPACITY - 1] OF LINT;
+    varying_count : LINT;
 END_VAR
 
 // Gives whether the loop's integral has changed.
@@ -80,13 +85,34 @@ END_IF
 Drive := motor.integral <> before;
 END_FUNCTION
 
-FUNCTION Bear
+FUNCTION LoadOn : LREAL
 VAR_IN_OUT load : LoadRow; body, other : BodyRow; END_VAR
-VAR size, angle : LREAL; END_VAR
-size := load.scale * (load.steady + load.slope * other.position);
+VAR angle : LREAL; END_VAR
+LoadOn := load.scale * (load.steady + load.slope * other.position);
 angle := load.wavenumber * body.position + load.phase;
-IF angle <> 0.0 THEN size := size * COS(angle); END_IF
-body.force := body.force + size;
+IF angle <> 0.0 THEN LoadOn := LoadOn * COS(angle); END_IF
+END_FUNCTION
+
+// Adds up, for each body, the loads that depend on no position, and lists the others.
+FUNCTION SortLoads
+VAR_IN_OUT s : SystemRow; END_VAR
+VAR n, body : LINT; END_VAR
+FOR n := 0 TO s.body_count - 1 DO steady_loads[n] := 0.0; END_FOR
+varying_count := 0;
+FOR n := 0 TO s.load_count - 1 DO
+    body := s.loads[n].body;
+    IF s.loads[n].slope = 0.0 AND s.loads[n].wavenumber = 0.0 THEN
+        steady_loads[body] := steady_loads[body] + LoadOn(s.loads[n], s.bodies[body], s.bodies[body]);
+    ELSE
+        varying_loads[varying_count] := n;
+        varying_count := varying_count + 1;
+    END_IF
+END_FOR
+END_FUNCTION
+
+FUNCTION Bear
+VAR_IN_OUT load : LoadRow; s : SystemRow; END_VAR
+s.bodies[load.body].force := s.bodies[load.body].force + LoadOn(load, s.bodies[load.body], s.bodies[load.other]);
 END_FUNCTION
 
 FUNCTION Slip
@@ -142,7 +168,10 @@ IF body.hard_spot <> 0.0 THEN    // It goes with the eighth power of the sine
     spot := spot * spot;
     friction := friction + body.hard_spot * spot * spot;
 END_IF
-FrictionOn := friction + ABS(body.carried) * SEL(free * body.carried < 0.0, body.overhauled_loss, body.driving_loss);
+IF body.carried <> 0.0 THEN
+    friction := friction + ABS(body.carried) * SEL(free * body.carried < 0.0, body.overhauled_loss, body.driving_loss);
+END_IF
+FrictionOn := friction;
 END_FUNCTION
 
 FUNCTION HitStop
@@ -157,10 +186,10 @@ END_FUNCTION
 // Gives whether it was moving, or is now.
 FUNCTION MoveBody : BOOL
 VAR_IN_OUT body : BodyRow; END_VAR
-VAR_INPUT step : LREAL; END_VAR
+VAR_INPUT load, step : LREAL; END_VAR
 VAR mobility, free, speed, velocity, reached : LREAL; END_VAR
 mobility := step / body.inertia;
-free := body.velocity + (body.force - body.viscous * body.velocity) * mobility;
+free := body.velocity + (body.force + (load - body.viscous * body.velocity)) * mobility;
 speed := MAX(0.0, ABS(free) - FrictionOn(body, free) * mobility);
 IF body.jammed <> 0 THEN speed := 0.0; END_IF
 velocity := SEL(free < 0.0, speed, -speed);
@@ -184,18 +213,17 @@ VAR_INPUT steps : LINT; END_VAR
 VAR pass, n : DINT; step : LREAL; jammed, stirring : BOOL; END_VAR
 step := s.step;
 FOR n := 0 TO s.body_count - 1 DO jammed := jammed OR s.bodies[n].jammed <> 0; END_FOR
+SortLoads(s);
 FOR pass := 1 TO steps DO
     stirring := FALSE;
     FOR n := 0 TO s.motor_count - 1 DO
         stirring := Drive(s.motors[n], s.bodies[s.motors[n].body], step) OR stirring;
     END_FOR
-    FOR n := 0 TO s.load_count - 1 DO
-        Bear(s.loads[n], s.bodies[s.loads[n].body], s.bodies[s.loads[n].other]);
-    END_FOR
+    FOR n := 0 TO varying_count - 1 DO Bear(s.loads[varying_loads[n]], s); END_FOR
     FOR n := 0 TO s.coupling_count - 1 DO
         Couple(s.couplings[n], s.bodies[s.couplings[n].driver], s.bodies[s.couplings[n].driven], step, jammed);
     END_FOR
-    FOR n := 0 TO s.body_count - 1 DO stirring := MoveBody(s.bodies[n], step) OR stirring; END_FOR
+    FOR n := 0 TO s.body_count - 1 DO stirring := MoveBody(s.bodies[n], steady_loads[n], step) OR stirring; END_FOR
     IF NOT stirring AND pass > 1 THEN    // The first may have let a coupling slip, or put a body within its stops
         FOR n := 0 TO s.coupling_count - 1 DO
             s.couplings[n].slip_pause := s.couplings[n].slip_pause + LINT_TO_LREAL(steps - pass) * step;

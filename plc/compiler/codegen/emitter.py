@@ -16,6 +16,8 @@ from plc.files.diagnostics import Location
 
 _DEAR = 1_000  # operations: an alternative that costs more pays for itself, when it is taken
 
+_COPIED_BY_WORDS = 24  # bytes
+
 
 class Text(NamedTuple):
     """A string while it is worked on: where its characters are, and how many."""
@@ -41,7 +43,9 @@ class Module:
     def __init__(self, globals: Record, coverage: bool) -> None:
         self.coverage = coverage
         self.heap = globals.find(pointers.HEAP)
-        self.linked = ""  # IR that defines the {external} functions, if Python does not
+        # IR that defines the {external} functions, if Python does not. Such code is Nasmyth's own: it has no
+        # watchdog, and its VAR_IN_OUTs are taken to be connected.
+        self.linked = ""
         self.probes: dict[tuple[Location, int | None], executable.Probe] = {}
         self.sites: list[Site] = []
         self.blocks: list[Record] = []
@@ -156,7 +160,16 @@ class Function:
             self.do(f"store {ir_type(type)} {value}, ptr {address}, align 1")
 
     def copy(self, target: str, source: str, size: int | str) -> None:
-        self.cost += size // 8 if isinstance(size, int) else 10
+        """A few words are copied one by one: a wider load would have to wait for the stores that made them."""
+        cost = self.cost + (size // 8 if isinstance(size, int) else 10)
+        if isinstance(size, int) and size % 8 == 0 and size <= _COPIED_BY_WORDS:
+            places = range(0, size, 8)
+            words = [self.load(types.LREAL, self.offset(source, place)) for place in places]
+            for place, word in zip(places, words, strict=True):
+                self.store(types.LREAL, self.offset(target, place), word)
+            self.cost = cost
+            return
+        self.cost = cost
         self.call(
             "void", "llvm.memmove.p0.p0.i64", f"ptr {target}", f"ptr {source}", f"i64 {size}", "i1 false"
         )
@@ -215,6 +228,8 @@ class Function:
 
     def charge(self, cost: int, at: Location) -> None:
         """Spend some of the watchdog's budget."""
+        if self.module.linked:
+            return
         budget = self.arena(executable.BUDGET)
         left = self.let(f"sub i64 {self.load(types.LINT, budget)}, {min(cost, 2**62)}")
         self.store(types.LINT, budget, left)

@@ -79,6 +79,8 @@ def block_end(f: Function, offset: str) -> tuple[str, str]:
 
 def follow_in_out(f: Function, offset: str, size: int, at: Location) -> str:
     """A VAR_IN_OUT of any type but a string is a plain offset, which is quicker to check."""
+    if f.module.linked:
+        return f.arena(offset)
     room = f.let(f"sub i64 {f.let('load i64, ptr @arena_size')}, {size}")
     above = f.let(f"icmp sge i64 {offset}, {executable.GLOBALS}")
     inside = f.let(f"and i1 {above}, {f.let(f'icmp sle i64 {offset}, {room}')}")

@@ -35,6 +35,8 @@ def store(f: Function, type: String, address: str, *parts: Text, room: str | Non
 
 
 def compare(f: Function, name: str, width: int, a: Text, b: Text) -> str:
+    if "0" in (a.length, b.length):  # LLVM then looks at the first character alone
+        return numbers.compare(f, name, LINT, a.length, b.length)
     order = f.let(f"call i64 @compare.{width}({_pair(a)}, {_pair(b)})")
     return numbers.compare(f, name, LINT, order, "0")
 

@@ -77,6 +77,7 @@ FOR k := 1 TO 3 DO PoseAbout[k] := pose[k] + turned[k] - shift[k]; END_FOR
 END_FUNCTION
 
 // Replaces b with the x of a x = b, by elimination with row exchanges. Gives FALSE if a is singular.
+// It works on whole rows, since a loop of a fixed length is several times faster.
 FUNCTION SolveSix : BOOL
 VAR_INPUT a : SixBySix; END_VAR
 VAR_IN_OUT b : SixValues; END_VAR
@@ -87,11 +88,13 @@ FOR column := 1 TO 6 DO
         IF ABS(a[row, column]) > ABS(a[best, column]) THEN best := row; END_IF
     END_FOR
     IF NOT (ABS(a[best, column]) > 1.0E-9) THEN RETURN; END_IF
-    FOR k := column TO 6 DO held := a[column, k]; a[column, k] := a[best, k]; a[best, k] := held; END_FOR
-    held := b[column]; b[column] := b[best]; b[best] := held;
+    IF best <> column THEN
+        FOR k := 1 TO 6 DO held := a[column, k]; a[column, k] := a[best, k]; a[best, k] := held; END_FOR
+        held := b[column]; b[column] := b[best]; b[best] := held;
+    END_IF
     FOR row := column + 1 TO 6 DO
         factor := a[row, column] / a[column, column];
-        FOR k := column TO 6 DO a[row, k] := a[row, k] - factor * a[column, k]; END_FOR
+        FOR k := 1 TO 6 DO a[row, k] := a[row, k] - factor * a[column, k]; END_FOR
         b[row] := b[row] - factor * b[column];
     END_FOR
 END_FOR
