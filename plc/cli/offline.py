@@ -132,6 +132,7 @@ def evaluate(
         evaluation.run(scans, period)
     except ProgramFault as fault:
         raise common.fail(fault, common.PROGRAM_FAULT) from None
+    sys.stderr.writelines(f"{message}\n" for message in evaluation.messages())
     variables = evaluation.variables()
     print(common.as_json(variables) if json else "\n".join(common.as_lines(variables)))
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from plc.compiler.types import DataType, Record, Variable
+from plc.compiler.types import Array, DataType, Record, Variable
 from plc.files.diagnostics import Diagnostic, Location
 
 # The header: 64-bit words. Offset 0 is left empty, so that it can mean null.
 NOW, BUDGET, FAULT_SITE, FAULT_VALUE, FAULT_INSTANCE, FAULT_BLOCK, FAULT_CALL = range(8, 64, 8)
 GLOBALS = 64
+_LARGE, _PAGE = 2**16, 2**10  # bytes
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,32 @@ class CallSite:
     name: str
 
 
-Site = FaultSite | ExternalSite | TextSite | CallSite
+@dataclass(frozen=True)
+class WatchSite:
+    """The start of a routine that Python watches. It is called with the offset of the routine's variables."""
+
+    at: Location
+    name: str
+    variables: Record
+
+
+@dataclass(frozen=True)
+class CatchSite:
+    """A statement whose fault is handed to Python, after which the next statement runs."""
+
+    at: Location
+
+
+Site = FaultSite | ExternalSite | TextSite | CallSite | WatchSite | CatchSite
+
+
+@dataclass(frozen=True)
+class Supervision:
+    """What a test runner needs of the code. Such code is compiled quickly, and runs more slowly."""
+
+    framework: tuple[str, ...]  # the files of the test framework; each call into them notes its place
+    watched: tuple[str, ...]  # routines, in upper case
+    suite: str  # in the body of a block that extends this one, each statement outside loops is a CatchSite
 
 
 @dataclass(frozen=True)
@@ -93,8 +119,32 @@ class Executable:
     warnings: list[Diagnostic]
     tasks: list[Task] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list, repr=False)
+    notes: int = 0  # if supervised, two words: the last CallSite into the framework, and a watched instance
+
+    pages: list[tuple[int, bytes]] = field(default_factory=list, repr=False)  # see `take_large_initials`
 
     @property
     def state_size(self) -> int:
         """How much of the arena carries over from one scan to the next."""
         return GLOBALS + self.globals.size
+
+
+def take_large_initials(globals: Record) -> list[tuple[int, bytes]]:
+    """Replace the large initial values by the offsets and bytes of those of their pages that are not zeros.
+
+    TcUnit's variables take 180 MiB, nearly all zeros, and each level of their nesting holds a copy.
+    """
+    pages = [
+        (GLOBALS + variable.offset + start, page)
+        for variable in globals.variables.values()
+        if len(variable.initial) > _LARGE
+        for start in range(0, len(variable.initial), _PAGE)
+        if (page := variable.initial[start : start + _PAGE]).count(0) < len(page)
+    ]
+    for record in (waiting := [globals]):
+        for variable in (v for v in record.variables.values() if len(v.initial) > _LARGE):
+            variable.initial, type = b"", variable.type
+            while isinstance(type, Array):
+                type = type.element
+            waiting += [type] if isinstance(type, Record) else []
+    return pages

@@ -16,10 +16,10 @@ def processor() -> tuple[str, str]:
     return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
 
 
-def _target_machine() -> Any:
+def _target_machine(level: int = 2) -> Any:
     name, features = processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
+    return target.create_target_machine(cpu=name, features=features, opt=level, jit=True)
 
 
 def verified(ir: str) -> Any:
@@ -28,11 +28,12 @@ def verified(ir: str) -> Any:
     return module
 
 
-def assemble(ir: str) -> bytes:
-    machine, module = _target_machine(), verified(ir)
+def assemble(ir: str, optimised: bool = True) -> bytes:
+    machine, module = _target_machine(2 if optimised else 0), verified(ir)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
-    passes.getModulePassManager().run(module, passes)
+    if optimised:
+        passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+        passes.getModulePassManager().run(module, passes)
     return bytes(machine.emit_object(module))
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from plc import library
 from plc.compiler import native, readers
-from plc.compiler.executable import Executable
+from plc.compiler.executable import Executable, Supervision, take_large_initials
 from plc.files.diagnostics import CheckError, Report, Source, recovering
 from plc.host import cache
 
@@ -45,6 +45,10 @@ def parse_sources(sources: Sequence[Source]) -> list[syntax.Unit]:
             with recovering(report), _large_trees([source]):
                 units.append(_unit(source))
     report.finish()
+    if any(map(readers.is_twincat, sources)):
+        from plc.compiler import projects
+
+        return projects.arrange(sources, units)
     return units
 
 
@@ -63,9 +67,13 @@ def _check(sources: Sequence[Source], whole_library: Sequence[Source], whole: bo
 
 def library_for(sources: Sequence[Source], extra_library: Sequence[Source]) -> list[Source]:
     """In TwinCAT code with no model, MC_Power and its like mean Beckhoff's blocks, so ours stay out."""
-    if not extra_library and any(map(readers.is_twincat, sources)):
-        return list(library.language_sources())
-    return [*library.sources(), *extra_library]
+    if not any(map(readers.is_twincat, sources)):
+        return [*library.sources(), *extra_library]
+    from plc.library import twincat
+
+    referenced = readers.referenced_libraries(sources)
+    ours = [*library.sources(), *extra_library] if extra_library else library.language_sources()
+    return [*ours, *twincat.sources(twincat.NAMES if referenced is None else referenced)]
 
 
 def compile_sources(
@@ -78,28 +86,36 @@ def compile_sources(
     return compile_with(sources, library_for(sources, extra_library), coverage)
 
 
-def compile_with(sources: Sequence[Source], whole_library: Sequence[Source], coverage: bool) -> Executable:
+def compile_with(
+    sources: Sequence[Source],
+    whole_library: Sequence[Source],
+    coverage: bool,
+    supervision: Supervision | None = None,
+) -> Executable:
     """As `compile_sources`, but with this library and no other. Callers share the result."""
 
     def compile_afresh() -> Executable:
         with _large_trees(sources):
-            return assemble(_check(sources, whole_library, whole=False), coverage)
+            return assemble(_check(sources, whole_library, whole=False), coverage, supervision=supervision)
 
     texts = [part for s in (*sources, *whole_library) for part in (s.name, s.text, _origins(s))]
-    options = [*native.processor(), str(coverage), str(len(sources))]
+    options = [*native.processor(), str(coverage), str(supervision), str(len(sources))]
     return cache.shared([*options, *texts], compile_afresh, code=("compiler", "files/diagnostics.py"))
 
 
-def assemble(program: typed.Program, coverage: bool, linked: str = "") -> Executable:
+def assemble(
+    program: typed.Program, coverage: bool, linked: str = "", supervision: Supervision | None = None
+) -> Executable:
     from plc.compiler.check.datatypes import MAX_BYTES
     from plc.compiler.codegen import generate
 
-    ir, module = generate(program, coverage, linked)
+    pages = take_large_initials(program.globals) if supervision else []
+    ir, module = generate(program, coverage, linked, supervision)
     if module.arena_size > 2 * MAX_BYTES:
         message = f"the variables of all functions together pass the limit of {MAX_BYTES >> 20} MiB"
         raise CheckError.single(max(program.routines, key=lambda r: r.frame.size).at, "limit", message)
     return Executable(
-        _machine_code(ir),
+        native.assemble(ir, optimised=False) if supervision else _machine_code(ir),
         program.globals,
         list(program.entries),
         module.sites,
@@ -108,6 +124,8 @@ def assemble(program: typed.Program, coverage: bool, linked: str = "") -> Execut
         program.warnings,
         program.tasks,
         list(module.probes.values()),
+        module.notes,
+        pages,
     )
 
 

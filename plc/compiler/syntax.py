@@ -361,6 +361,8 @@ class Unit:
     instances: list[Instance] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
     library: str = ""  # the namespace of the library project that it belongs to
+    application: str = ""  # the name of the TwinCAT project that it belongs to, if that is no library
+    spare_types: list[Declaration] = field(default_factory=list)  # those of a .tmc, checked only if used
 
     @property
     def items(self) -> list[Declaration | Pou]:

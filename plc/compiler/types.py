@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import functools
+import io
 import math
 import struct
 import zlib
@@ -305,12 +306,16 @@ class Record(DataType):
 
     @property
     def initial(self) -> bytes:
-        image = bytearray(self.size)
+        image = io.BytesIO(
+            bytes(self.size)
+        )  # which gives its bytes up without a copy, as a bytearray does not
         if self.tag:
-            image[: UDINT.size] = struct.pack("=I", self.tag)
+            image.write(struct.pack("=I", self.tag))
         for variable in self.variables.values():
-            image[variable.offset : variable.offset + len(variable.initial)] = variable.initial
-        return bytes(image)
+            if variable.initial:
+                image.seek(variable.offset)
+                image.write(variable.initial)
+        return image.getvalue()
 
 
 def align(offset: int, alignment: int) -> int:

@@ -12,13 +12,14 @@ from plc.files.diagnostics import Source
 FOLDER = Path(__file__).parent
 STANDARD = ("standard.st", "counters.st", "calendar.st", "memory.st")  # what any vendor's PLC has too
 
+_APART = ("components", "twincat")  # only for a project with a model, and for TwinCAT's files
 _COUNTER_LIMITS = {"DINT": 2**31 - 1, "LINT": 2**63 - 1, "UDINT": 2**32 - 1, "ULINT": 2**64 - 1}
 
 
 @functools.cache
 def sources() -> tuple[Source, ...]:
     """The blocks that need no model: the standard's, motion, and mathematics."""
-    files = (path for path in sorted(FOLDER.rglob("*.st")) if path.parent.name != "components")
+    files = (path for path in sorted(FOLDER.rglob("*.st")) if path.relative_to(FOLDER).parts[0] not in _APART)
     return (*map(Source.read, files), *map(_counters_of, _COUNTER_LIMITS))
 
 

@@ -6,18 +6,37 @@ import contextlib
 from typing import Any
 
 from plc.compiler import literals, values
-from plc.compiler.executable import Executable
+from plc.compiler.executable import Executable, Task
 from plc.compiler.types import REAL, Array, Kind, Record
 from plc.files.diagnostics import InputError, UnknownName
 from plc.runtime.machine import Machine
 from plc.runtime.memory import Place
+from plc.runtime.messages import Messages
 
 _BATCH = 100_000  # scans in one call of native code, between which Ctrl-C is heard
 
 
 def _is_hidden(place: Place) -> bool:
     """The compiler's own variables. A global that needs its list's name, as `GVL:speed`, is the user's."""
-    return place.name.count(":") > ("." not in place.path and not place.name.startswith("at:"))
+    return place.path in ("__Cycle", "__Messages") or place.name.count(":") > (
+        "." not in place.path and not place.name.startswith("at:")
+    )
+
+
+class Scheduler:
+    """Runs the tasks that are due; or if there are none, every program."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._tasks = machine.program.tasks or [Task("", None, 0, machine.program.programs, [])]
+        self._due = [0] * len(self._tasks)
+
+    def scan(self, now: int) -> None:
+        for number, task in enumerate(self._tasks):
+            if now >= self._due[number]:
+                self._due[number] = now - now % task.interval + task.interval if task.interval else now
+                for program in task.programs:
+                    self._machine.run(program, now)
 
 
 class Evaluation:
@@ -60,20 +79,16 @@ class Evaluation:
         if scans * cycle >= 2**63:
             raise InputError(f"{scans} scans of {cycle / literals.SECOND:g} s pass the end of the clock")
         if self._program is None:
-            self._run_tasks(scans, cycle)
+            scheduler = Scheduler(self._machine)
+            for now in range(0, scans * cycle, cycle):
+                scheduler.scan(now)
             return
         for done in range(0, scans, _BATCH):
             self._machine.run(self._program, done * cycle, min(_BATCH, scans - done), cycle)
 
-    def _run_tasks(self, scans: int, cycle: int) -> None:
-        tasks = self._machine.program.tasks
-        due = [0] * len(tasks)
-        for now in range(0, scans * cycle, cycle):
-            for number, task in enumerate(tasks):
-                if now >= due[number]:
-                    due[number] = now - now % task.interval + task.interval if task.interval else now
-                    for program in task.programs:
-                        self._machine.run(program, now)
+    def messages(self) -> list[str]:
+        """The latest that the program has sent with ADSLOGSTR and its like."""
+        return list(Messages(self._machine).take())
 
     def variables(self) -> Any:
         return self._shown(self._instance)

@@ -7,9 +7,19 @@ import functools
 import struct
 import weakref
 from ctypes import c_int32, c_int64, c_void_p
+from typing import Protocol
 
 from plc.compiler import conversion, executable, native, values
-from plc.compiler.executable import CallSite, Executable, ExternalSite, FaultSite, Site, TextSite
+from plc.compiler.executable import (
+    CallSite,
+    CatchSite,
+    Executable,
+    ExternalSite,
+    FaultSite,
+    Site,
+    TextSite,
+    WatchSite,
+)
 from plc.files.diagnostics import Location
 from plc.runtime import external
 from plc.runtime.memory import Place, apply
@@ -41,13 +51,24 @@ class ProgramFault(Exception):
         self.at, self.cause, self.instance = at, cause, instance
 
 
+class Supervisor(Protocol):
+    """Hears from code that was compiled with a `Supervision`."""
+
+    def entered(self, routine: str, variables: external.View, instance: int) -> None: ...
+
+    def caught(self, fault: ProgramFault) -> None: ...
+
+
 class Machine:
+    supervisor: Supervisor | None = None
+
     def __init__(self, program: Executable, watchdog: int = DEFAULT_WATCHDOG) -> None:
         """Give the variables their initial values, and run each FB_init. Raises `ProgramFault`."""
         self.program = program
         self.globals = Place.of_globals(program.globals)
         self.arena = bytearray(program.arena_size)
-        self.arena[self.globals.span] = program.globals.initial
+        initials = [(executable.GLOBALS + v.offset, v.initial) for v in program.globals.variables.values()]
+        apply(self.arena, [*initials, *program.pages])
         self.watchdog = watchdog
         self._pinned = (ctypes.c_char * len(self.arena)).from_buffer(self.arena)
         self.address = ctypes.addressof(self._pinned)
@@ -88,10 +109,28 @@ class Machine:
                 result = self._externals[site](view)
                 if site.result and result is not None:
                     setattr(view, site.result.name, result)
+            elif isinstance(site, WatchSite) and self.supervisor:
+                (instance,) = struct.unpack_from("=q", self.arena, self.program.notes + 8)
+                self.supervisor.entered(
+                    site.name, external.View(self.arena, site.variables, offset), instance
+                )
+            elif isinstance(site, CatchSite):
+                if self.supervisor is None:
+                    return 1
+                if not isinstance(fault := self.fault("a test suite"), ProgramFault):
+                    raise fault
+                self.supervisor.caught(fault)
+                struct.pack_into("=q", self.arena, executable.BUDGET, self.watchdog)
         except BaseException as error:
             self._failure = site, error
             return 1
         return 0
+
+    @property
+    def last_caller(self) -> Location | None:
+        """In supervised code, the place from which the test framework was last called."""
+        (number,) = struct.unpack_from("=q", self.arena, self.program.notes)
+        return self.program.sites[number - 1].at.original() if self.program.notes and number else None
 
     def fault(self, program: str) -> BaseException:
         """Why the program's entry has just failed: a `ProgramFault`, or the user's `KeyboardInterrupt`."""

@@ -81,7 +81,9 @@ def _call_by_name(
     if scope.namespace.type(name, None):
         raise Invalid(node.at, "bad-call", f"'{name}' is a type; declare an instance of it and call that")
     functions = [f.name for namespace in scope.namespace.chain() for f in namespace.functions.values()]
-    hint = vendor_hint(node.at) + suggest(name, [*functions, *standard.FUNCTIONS, *scope.visible_names()])
+    hint = vendor_hint(node.at, name) + suggest(
+        name, [*functions, *standard.FUNCTIONS, *scope.visible_names()]
+    )
     raise scope.unknown(node.at, f"there is no function or instance '{name}'{hint}", scope.block)
 
 

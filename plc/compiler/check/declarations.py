@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import datatypes, initials, templates
+from plc.compiler.check import datatypes, dialect, initials, templates
 from plc.compiler.check.blocks import Blocks
 from plc.compiler.check.errors import AlreadyReported, Invalid
 from plc.compiler.check.expressions import ExpressionScope
@@ -167,6 +167,9 @@ class Resolver(Symbols):
                 d for d in pou.variables if (d.section == "VAR_TEMP" if is_body else d.section != "VAR_INST")
             ]
             self.variables.add_all(routine.frame, local, scope)
+            if not (pou.result or is_body) and dialect.is_codesys(pou.at):  # its first output stands in
+                outputs = (v for v in routine.frame.variables.values() if v.section == "VAR_OUTPUT")
+                routine.result = next(outputs, None)
             self.unchecked.append((routine, pou, scope))
         return self._routines[owner, pou]
 

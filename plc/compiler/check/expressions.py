@@ -163,12 +163,21 @@ class ExpressionScope(Scope):
         if self.namespace.function(node.name, None) or self.blocks.member(self.block, node.name):
             raise Invalid(node.at, "bad-call", f"'{node.name}' must be called: write {node.name}(...)")
         known = [*self.visible_names(), *(wanted.values if isinstance(wanted, Enumeration) else ())]
-        hint = vendor_hint(node.at) + suggest(node.name, known)
+        hint = vendor_hint(node.at, node.name) + suggest(node.name, known)
         raise self.unknown(node.at, f"'{node.name}' is not declared{hint}", self.block)
 
     def _enumerations_with(self, name: str) -> list[DataType]:
         prefix, _, name = name.rpartition(".")
         for namespace in filter(None, [self.namespace.named(prefix)]) if prefix else self.namespace.chain():
+            if prefix:  # an alias of an enumeration has its values too
+                aliases = (
+                    t
+                    for t in namespace.types.values()
+                    if isinstance(getattr(t, "type", None), syntax.NamedType)
+                )
+                named = (self.resolver.declared_type(alias).type for alias in aliases)
+                if found := [t for t in named if isinstance(t, Enumeration) and t.find(name) is not None]:
+                    return [found[0]]
             if declared := namespace.enumerations.get(name.upper()):
                 plain = [item for item in declared if not needs_prefix(item)]
                 return [self.resolver.declared_type(item).type for item in plain or declared]

@@ -7,10 +7,10 @@ Fails:  two functions that call each other.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from plc.compiler import syntax, typed, types
-from plc.compiler.check import reflection, templates
+from plc.compiler.check import reflection, system_info, templates
 from plc.compiler.check.declarations import Resolver
 from plc.compiler.check.namespace import Named
 from plc.compiler.check.schedule import Schedule
@@ -38,8 +38,12 @@ def check(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit], whole: b
     tasks = schedule.tasks(resolver.scope_in(resolver.user))
     start = Routine("start", Source("<start>", "").at(), None, Record("start"))
     checked = _check_bodies(resolver, start, whole)
+    application = next((unit.application for unit in units if unit.application), "")
+    if system_info.is_used(resolver):
+        system_info.keep_up(resolver, start, entries, tasks, application)
+        checked += [*_check_routines(resolver), *entries.values()]
     start.body += _init_slots(resolver, start)
-    reflection.write_paths(resolver.variables, "", report)
+    reflection.write_paths(resolver.variables, application and f"{application}.{application}", report)
     _refuse_recursion(checked, report)
     report.finish()
     _warn_of_unused(resolver)
@@ -98,16 +102,7 @@ def _check_bodies(resolver: Resolver, start: Routine, whole: bool) -> list[Routi
             startup.of_record(record, item.at)
     globals = resolver.variables.globals.variables
     while resolver.unchecked or started < len(globals):
-        while resolver.unchecked:
-            routine, pou, scope = resolver.unchecked.popleft()
-            for variable in list(routine.frame.variables.values()):
-                if variable.section not in ("VAR_INPUT", "BOUND"):
-                    routine.body += startup.start(typed.Local(variable.at, variable.type, variable), routine)
-            try:
-                routine.body += Statements(scope).block(pou.body)
-            except RecursionError:
-                resolver.report.error(pou.at, "limit", f"the code of '{pou.name}' is nested too deeply")
-            checked.append(routine)
+        checked += _check_routines(resolver)
         for variable in list(itertools.islice(globals.values(), started, None)):
             start.body += startup.start(typed.Global(variable.at, variable.type, variable), start)
             started += 1
@@ -115,6 +110,20 @@ def _check_bodies(resolver: Resolver, start: Routine, whole: bool) -> list[Routi
             with recovering(resolver.report):
                 _declare(item, resolver)
     return checked + startup.routines
+
+
+def _check_routines(resolver: Resolver) -> Iterator[Routine]:
+    while resolver.unchecked:
+        routine, pou, scope = resolver.unchecked.popleft()
+        for variable in list(routine.frame.variables.values()):
+            if variable.section not in ("VAR_INPUT", "BOUND"):
+                local = typed.Local(variable.at, variable.type, variable)
+                routine.body += resolver.startup.start(local, routine)
+        try:
+            routine.body += Statements(scope).block(pou.body)
+        except RecursionError:
+            resolver.report.error(pou.at, "limit", f"the code of '{pou.name}' is nested too deeply")
+        yield routine
 
 
 def _warn_of_unused(resolver: Resolver) -> None:

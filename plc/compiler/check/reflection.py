@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 from collections.abc import Iterator
 
 from plc.compiler import syntax, types, values
@@ -53,7 +54,9 @@ def write_paths(variables: Variables, application: str, report: Report) -> None:
                 declared.declaration.namespace if declared else "",
                 whole.name.rpartition(":")[2],
             )
-            image = bytearray(whole.initial.ljust(whole.type.size, b"\0"))
+            image = io.BytesIO(whole.initial.ljust(whole.type.size, b"\0"))
+            whole.initial = b""  # so that the image is changed in place
             for offset, text in paths(whole.type, 0, ".".join(filter(None, names))):
-                image[offset : offset + len(text)] = text
-            whole.initial = bytes(image)
+                image.seek(offset)
+                image.write(text)
+            whole.initial = image.getvalue()

@@ -84,9 +84,9 @@ def _real(use: Use) -> Expression:
     return operators.real_function(use.name, use.operands, use.at)
 
 
-@_standard("ATAN2", "Y X")
-def _atan2(use: Use) -> Expression:
-    return operators.real_function(use.name, use.operands, use.at)
+@_standard("ATAN2 __FMOD", "Y X")
+def _of_two_reals(use: Use) -> Expression:
+    return operators.real_function(use.name.lstrip("_"), use.operands, use.at)
 
 
 @_standard("ABS", "IN")
@@ -240,11 +240,11 @@ def plain_name(name: str) -> str:
 # Memory
 
 
-@_standard("__IS_ALLOCATED", "IN")
-def _is_allocated(use: Use) -> Expression:
-    """Whether a pointer leads into what __NEW gave and __DELETE has not taken back."""
+@_standard("__MEMORY_KIND", "IN")
+def _memory_kind(use: Use) -> Expression:
+    """1 for the address of a variable, 2 for one that __NEW gave and __DELETE has not taken back, else 0."""
     return Operation(
-        use.at, BOOL, "IS_ALLOCATED", [coerce(use.operands[0], types.Pointer(types.BYTE), use.report)]
+        use.at, types.DINT, "MEMORY_KIND", [coerce(use.operands[0], types.Pointer(types.BYTE), use.report)]
     )
 
 

@@ -16,6 +16,7 @@ from plc.compiler.check.errors import Invalid
 from plc.compiler.check.namespace import Named, Namespace
 from plc.compiler.types import DataType, Record, Variable
 from plc.files.diagnostics import Location, Report, suggest
+from plc.library import twincat
 
 
 class Resolved(NamedTuple):
@@ -35,7 +36,7 @@ class Symbols(ABC):
         self.report = report
         self.library = Namespace(None)
         self.user = Namespace(self.library)
-        self.library.declare_units(library, report)
+        self.library.declare_units([*library, _spare_types(units, library)], report)
         self.user.declare_units(units, report)
         self.declared_by: dict[Record, Named] = {}
         self._library_sources = {item.at.source for item in self.library.items}
@@ -89,8 +90,20 @@ class Symbols(ABC):
             raise Invalid(node.at, "unsupported", f"the generic type {key} is not supported")
         known = [item.name for each in namespace.chain() for item in each.types.values()]
         hint = suggest(node.name, [*types.ELEMENTARY, "STRING", "WSTRING", *known])
-        raise Invalid(node.at, "unknown-name", f"there is no type '{node.name}'{vendor_hint(node.at)}{hint}")
+        raise Invalid(
+            node.at, "unknown-name", f"there is no type '{node.name}'{vendor_hint(node.at, node.name)}{hint}"
+        )
 
 
-def vendor_hint(at: Location) -> str:
-    return " in these files, and vendors' libraries are missing here" if readers.is_twincat(at.source) else ""
+def _spare_types(units: Sequence[syntax.Unit], library: Sequence[syntax.Unit]) -> syntax.Unit:
+    """Each name once, and only if the library has no such type."""
+    spare = {declared.name.upper(): declared for unit in reversed(units) for declared in unit.spare_types}
+    taken = {item.name.upper() for unit in library for item in unit.items} if spare else set()
+    taken |= {*types.ELEMENTARY, "STRING", "WSTRING"}
+    return syntax.Unit(types=[declared for name, declared in spare.items() if name not in taken])
+
+
+def vendor_hint(at: Location, name: str = "") -> str:
+    if not readers.is_twincat(at.source):
+        return ""
+    return twincat.whereabouts(name) or " in these files, or in what Nasmyth has of the vendors' libraries"

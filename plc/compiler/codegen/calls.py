@@ -58,6 +58,8 @@ def _enter(
                 places.store(variable.storage, f.offset(parameters, variable.offset), arguments[name])
             elif variable.section == "VAR_INPUT":
                 f.initialise(f.offset(parameters, variable.offset), variable.type.size, variable.initial)
+    if routine.at.source.name in f.module.framework and e.at.source.name not in f.module.framework:
+        f.store(types.LINT, f.arena(f.module.notes), str(f.module.site(CallSite(e.at, routine.name)) + 1))
     is_borrowed = not routine.owner and library.owns(routine.at.source) and not library.owns(e.at.source)
     invoke(f, routine, instance, CallSite(e.at, routine.name) if is_borrowed else None)
     outer, places.callee = places.callee, (parameters, layout)

@@ -40,7 +40,11 @@ def ir_constant(type: DataType, value: Raw) -> str:
 
 
 class Module:
-    def __init__(self, globals: Record, coverage: bool) -> None:
+    def __init__(
+        self, globals: Record, coverage: bool, supervision: executable.Supervision | None = None
+    ) -> None:
+        self.supervision = supervision
+        self.framework = frozenset(supervision.framework if supervision else ())
         self.coverage = coverage
         self.heap = globals.find(pointers.HEAP)
         # IR that defines the {external} functions, if Python does not. Such code is Nasmyth's own: it has no
@@ -56,6 +60,7 @@ class Module:
         self.definitions: list[str] = []
         self.declarations: dict[str, str] = {}
         self._data: dict[bytes, str] = {}
+        self.notes = self.reserve(16) if supervision else 0
 
     def reserve(self, size: int) -> int:
         """The offset of new scratch space in the arena."""
@@ -82,6 +87,7 @@ class Function:
         self.module = module
         self.cost = 0  # a rough count of the operations on the way here, for the watchdog
         self.loop: Location | None = None  # the innermost, which takes the blame for the watchdog
+        self.failed = "failed"  # where a fault leads
         self.slots: list[str] = []
         self.lines: list[str] = []
         self._names = 0
@@ -184,7 +190,7 @@ class Function:
     def count(self, at: Location, branch: int | None = None) -> None:
         """Count a pass for coverage. It costs the watchdog nothing, so it changes no behaviour."""
         module, cost = self.module, self.cost
-        if not module.coverage:
+        if not module.coverage or at.source.name in module.framework:
             return
         if (at, branch) not in module.probes:
             module.probes[at, branch] = executable.Probe(at, branch, module.reserve(8))
@@ -199,14 +205,14 @@ class Function:
         holds, fails = self.label(), self.label()
         self.branch(condition, holds, fails, then=fails)
         self.do(f"call void @fault(ptr %arena, i64 {self.module.site(FaultSite(at, message))}, i64 {value})")
-        self.jump("failed", then=holds)
+        self.jump(self.failed, then=holds)
 
     def pass_fault_on(self, status: str, site: CallSite | None = None) -> None:
-        passed, fails = self.label(), self.label() if site else "failed"
+        passed, fails = self.label(), self.label() if site else self.failed
         self.branch(self.let(f"icmp eq i32 {status}, 0"), passed, fails, then=fails if site else None)
         if site:
             self.store(types.LINT, self.arena(executable.FAULT_CALL), str(self.module.site(site) + 1))
-            self.jump("failed", then=passed)
+            self.jump(self.failed, then=passed)
 
     def call_host(self, site: Site, offset: int | str) -> None:
         """A signal is seen to first: ctypes would drop an exception that its handler raised on the way in."""
@@ -225,6 +231,18 @@ class Function:
             self.charge(self.cost - before, self.loop or at)
             self.lines += written
             self.cost = before
+
+    @contextlib.contextmanager
+    def catching(self, at: Location) -> Iterator[None]:
+        outer, caught, done = self.failed, self.label(), self.label()
+        self.failed = caught
+        with self.alternative(at):
+            yield
+        self.failed, cost = outer, self.cost
+        self.jump(done, then=caught)
+        self.call_host(executable.CatchSite(at), 0)
+        self.jump(done)
+        self.cost = cost
 
     def charge(self, cost: int, at: Location) -> None:
         """Spend some of the watchdog's budget."""

@@ -45,12 +45,17 @@ done:
 """
 
 
-def generate(program: typed.Program, coverage: bool, linked: str = "") -> tuple[str, Module]:
+def generate(
+    program: typed.Program,
+    coverage: bool,
+    linked: str = "",
+    supervision: executable.Supervision | None = None,
+) -> tuple[str, Module]:
     """Return the IR, and the module that knows its sites and the size of its arena.
 
     With `linked`, the {external} functions are not in Python: that IR defines them, by their own names.
     """
-    module = Module(program.globals, coverage)
+    module = Module(program.globals, coverage, supervision)
     module.linked = linked
     routines = program.checked if coverage else program.routines
     for number, routine in enumerate(routines):
@@ -93,7 +98,10 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, i
         variables = routine.owner or routine.frame
         site = executable.ExternalSite(routine.at, routine.name, variables, routine.result, routine.external)
         f.call_host(site, f.offset_of("%this") if routine.owner else frame)
-    Statements(expressions).block(routine.body)
+    if module.supervision and routine.name.upper() in module.supervision.watched:
+        f.store(types.LINT, f.arena(module.notes + 8), f.offset_of("%this") if routine.owner else "0")
+        f.call_host(executable.WatchSite(routine.at, routine.name.upper(), routine.frame), frame)
+    Statements(expressions, _is_suite_body(module, routine)).block(routine.body)
     f.jump("return")
     for variable, slot in expressions.slots.items():
         if variable.section in ("VAR_OUTPUT", "RESULT"):
@@ -110,6 +118,13 @@ def _define_routine(module: Module, routine: typed.Routine, may_recurse: bool, i
     module.costs[routine] = f.cost
     signature = f"internal i32 {module.symbols[routine]}(ptr %arena, ptr %this)"
     _finish(f, signature, _MOST_OPTIMISED if is_entry or module.linked else _MOST_INLINED)
+
+
+def _is_suite_body(module: Module, routine: typed.Routine) -> bool:
+    block = routine.owner if module.supervision and "." not in routine.name else None
+    while block and module.supervision and block.name.upper() != module.supervision.suite:
+        block = block.base
+    return block is not None
 
 
 def _call_linked(f: Function, routine: typed.Routine, frame: int) -> None:

@@ -32,8 +32,8 @@ def operate(f: Function, operation: Operation, operands: list[str]) -> str:
         return _change_base(f, operands[0], *((16, 10) if name == "BCD_TO" else (10, 16)))
     if name == "ADVANCE":
         return pointers.advance(f, *operands)
-    if name == "IS_ALLOCATED":
-        return f.let(f"icmp ne i64 {pointers.block_end(f, pointers.offset_of(f, operands[0]))[1]}, 0")
+    if name == "MEMORY_KIND":
+        return pointers.memory_kind(f, operands[0])
     if name == "SUBSCRIPT":
         return _subscript(f, operation.at, *operands)
     if type.kind is Kind.REAL:

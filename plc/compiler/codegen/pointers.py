@@ -53,7 +53,7 @@ def follow(f: Function, pointer: str, distance: str, size: int, at: Location) ->
     room = f.let(f"sub i64 {room}, {distance}")
     f.require(f.let(f"icmp uge i64 {offset}, {executable.GLOBALS}"), at, "the pointer or reference is null")
     if f.module.heap:
-        in_heap, end = block_end(f, offset)
+        in_heap, end = _block_end(f, offset)
         is_live = f.select(in_heap, "i1", f.let(f"icmp ne i64 {end}, 0"), "true")
         f.require(
             is_live, at, "the pointer leads to memory that __DELETE has freed, or that __NEW never gave"
@@ -66,7 +66,16 @@ def follow(f: Function, pointer: str, distance: str, size: int, at: Location) ->
     return f.arena(f.let(f"add i64 {offset}, {distance}")), room
 
 
-def block_end(f: Function, offset: str) -> tuple[str, str]:
+def memory_kind(f: Function, pointer: str) -> str:
+    offset = offset_of(f, pointer)
+    in_heap, end = _block_end(f, offset)
+    above = f.let(f"icmp uge i64 {offset}, {executable.GLOBALS}")
+    below = f.let(f"icmp ult i64 {offset}, {f.let('load i64, ptr @arena_size')}")
+    static = f.select(f.let(f"and i1 {above}, {below}"), "i32", "1", "0")
+    return f.select(in_heap, "i32", f.select(f.let(f"icmp ult i64 {offset}, {end}"), "i32", "2", "0"), static)
+
+
+def _block_end(f: Function, offset: str) -> tuple[str, str]:
     """Whether an offset is in the heap's granules, and where its allocation ends: 0 if it has none."""
     if not (heap := f.module.heap):
         return "false", "0"

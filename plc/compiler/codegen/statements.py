@@ -10,7 +10,8 @@ from plc.compiler.types import DataType
 
 
 class Statements:
-    def __init__(self, expressions: Expressions) -> None:
+    def __init__(self, expressions: Expressions, catches: bool = False) -> None:
+        self._catches = catches
         self.e = expressions
         self.f = expressions.f
         self._loops: list[dict[str, str]] = []  # where EXIT and CONTINUE lead
@@ -20,26 +21,33 @@ class Statements:
 
     def block(self, statements: list[typed.Statement]) -> None:
         for statement in statements:
-            self.f.count(statement.at)
-            match statement:
-                case typed.Assign():
-                    self.e.assign(statement.target, self.e.value(statement.value))
-                case typed.Perform(call=typed.Call() as call):
-                    calls.call(self.e, call)
-                case typed.Perform():
-                    self.e.value(statement.call)
-                case typed.If():
-                    self._if(statement)
-                case typed.Case():
-                    self._case(statement)
-                case typed.For():
-                    self._for(statement)
-                case typed.Loop():
-                    self._loop(statement)
-                case typed.Jump():
-                    self._jump(statement.keyword)
-                case typed.Require():
-                    self.f.require(self.e.scalar(statement.condition), statement.at, statement.message)
+            if self._catches and not self._loops:
+                with self.f.catching(statement.at):
+                    self._statement(statement)
+            else:
+                self._statement(statement)
+
+    def _statement(self, statement: typed.Statement) -> None:
+        self.f.count(statement.at)
+        match statement:
+            case typed.Assign():
+                self.e.assign(statement.target, self.e.value(statement.value))
+            case typed.Perform(call=typed.Call() as call):
+                calls.call(self.e, call)
+            case typed.Perform():
+                self.e.value(statement.call)
+            case typed.If():
+                self._if(statement)
+            case typed.Case():
+                self._case(statement)
+            case typed.For():
+                self._for(statement)
+            case typed.Loop():
+                self._loop(statement)
+            case typed.Jump():
+                self._jump(statement.keyword)
+            case typed.Require():
+                self.f.require(self.e.scalar(statement.condition), statement.at, statement.message)
 
     def _jump(self, keyword: str) -> None:
         self._leaves_early |= keyword != "CONTINUE"

@@ -6,15 +6,18 @@ The readers are imported when they are needed, which they are not for a program 
 from __future__ import annotations
 
 import contextlib
+import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from plc.compiler.readers.suffixes import SOURCE_SUFFIXES, TWINCAT_SUFFIXES
 from plc.files.diagnostics import CheckError, Diagnostic, Source
 
-__all__ = ["SOURCE_SUFFIXES", "is_codesys", "is_twincat", "read_sources", "translate"]
+__all__ = ["SOURCE_SUFFIXES", "is_codesys", "is_twincat", "read_sources", "referenced_libraries", "translate"]
 
+_LISTED = re.compile(r"""<Compile\s+Include=["'](?:[^"]*[\\/])?([^"\\/<>]*)["']""")
+_REFERENCE = re.compile(r"""<(?:Placeholder|Library)Reference\s+Include=["']\s*(\w+)""")
 _CODESYS = re.compile(r'<fileHeader\b[^>]*\bproductName="[^"]*(?:CODESYS|TwinCAT)', re.IGNORECASE)
 
 
@@ -38,7 +41,17 @@ def _identity(path: Path) -> Path:
 
 
 def is_twincat(source: Source) -> bool:
-    return source.name.lower().endswith((".plcproj", *TWINCAT_SUFFIXES))
+    return source.name.lower().endswith((".plcproj", ".tmc", *TWINCAT_SUFFIXES))
+
+
+def referenced_libraries(sources: Sequence[Source]) -> set[str] | None:
+    """What the projects among these sources reference; None if a TwinCAT file stands outside them all."""
+    projects = "".join(source.text for source in sources if source.name.lower().endswith(".plcproj"))
+    listed = {html.unescape(name).lower() for name in _LISTED.findall(projects)}
+    objects = (Path(source.name).name.lower() for source in sources)
+    if any(name.endswith(TWINCAT_SUFFIXES) and name not in listed for name in objects):
+        return None
+    return set(_REFERENCE.findall(projects))
 
 
 def is_codesys(source: Source) -> bool:
@@ -48,12 +61,14 @@ def is_codesys(source: Source) -> bool:
 
 def translate(source: Source) -> tuple[Source, list[Diagnostic]]:
     """The file as Structured Text, and any warnings. Raises `CheckError`."""
-    from plc.compiler.readers import markup, twincat
+    from plc.compiler.readers import markup, tmc, twincat
     from plc.compiler.readers.plcopen import PlcopenReader
     from plc.compiler.readers.translation import Translation
 
     if not (is_twincat(source) or source.name.lower().endswith(".xml") or markup.looks_like_xml(source)):
         return source, []
+    if source.name.lower().endswith(".tmc"):
+        return tmc.translate(source)
     root, out = markup.parse(source), Translation(source.name)
     if root.tag == "project":
         PlcopenReader(out).project(root)

@@ -77,6 +77,15 @@ class Element:
     def text(self) -> str:
         return "".join(text for _, text in self.pieces()).strip()
 
+    def word(self, pattern: str = _NAME.pattern) -> str:
+        """Its text, which must be an identifier or fit the pattern."""
+        if not re.fullmatch(pattern, self.text, re.ASCII):
+            raise self.wrong(f"cannot be '{self.text[:40]}'")
+        return self.text
+
+    def whole(self) -> int:
+        return int(self.word(r"-?\d{1,19}"))
+
     def wrong(self, complaint: str) -> CheckError:
         return CheckError.single(self.at, "bad-xml", f"<{self.tag}> {complaint}")
 

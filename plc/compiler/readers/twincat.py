@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
 from pathlib import Path, PureWindowsPath
 
@@ -10,7 +11,7 @@ from plc.compiler.readers import markup
 from plc.compiler.readers.markup import Element
 from plc.compiler.readers.suffixes import TWINCAT_SUFFIXES
 from plc.compiler.readers.translation import Translation
-from plc.files.diagnostics import CheckError, Report, Source, recovering
+from plc.files.diagnostics import MAX_FILE_BYTES, CheckError, Report, Source, recovering
 
 _NOT_CODE = {
     ".tcvis",
@@ -19,13 +20,12 @@ _NOT_CODE = {
     ".tctlo",
     ".tcipo",
     ".tccd",
-    ".tmc",
 }  # screens, texts and pictures
 _EDITOR_ONLY = {"Folder", "LineIds", "ObjectProperties"}
 _GRAPHICAL = {"NWL": "LD, FBD or IL", "SFC": "SFC", "CFC": "CFC"}
 
 
-def _listed(root: Element) -> list[Element]:
+def listed(root: Element) -> list[Element]:
     return [
         item
         for item in root.all("ItemGroup", "Compile")
@@ -49,11 +49,16 @@ def files_in(folder: Path) -> list[Path]:
 
 def project_files(project: Source) -> list[Path]:
     """The files of code in a .plcproj. As on Windows, letter case does not matter. Raises `CheckError`."""
-    report, found = Report(), []
-    for item in _listed(markup.parse(project)):
+    report, found, root = Report(), [], markup.parse(project)
+    for item in listed(root):
         with recovering(report):
             if _included(item).suffix.lower() in TWINCAT_SUFFIXES:
                 found.append(_locate(Path(project.name).parent, item))
+    for item in (*listed(root), *root.all("ItemGroup", "None")):
+        with contextlib.suppress(CheckError):  # TwinCAT's build makes it, so many repositories leave it out
+            if _included(item).suffix.lower() == ".tmc":
+                types = _locate(Path(project.name).parent, item)
+                found += [types] * (types.stat().st_size <= MAX_FILE_BYTES)
     report.finish()
     return found
 
@@ -74,10 +79,10 @@ def _locate(path: Path, item: Element) -> Path:
 
 def note_what_is_not_code(root: Element, out: Translation) -> None:
     skipped = []
-    for item in _listed(root):
+    for item in listed(root):
         if (suffix := _included(item).suffix).lower() in _NOT_CODE:
             skipped.append(item)
-        elif suffix.lower() not in TWINCAT_SUFFIXES:
+        elif suffix.lower() not in (*TWINCAT_SUFFIXES, ".tmc"):
             out.report.error(
                 item.at, "unsupported", f"{_included(item).name} is a kind of file that is not supported"
             )

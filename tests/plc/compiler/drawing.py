@@ -118,3 +118,25 @@ def twincat_file(name, content):
 def twincat_program(variables, body, *objects):
     main = twincat("POU", "MAIN", f"PROGRAM MAIN VAR {variables} END_VAR", body)
     return twincat_file("MAIN.TcPOU", "".join([*objects, main]))
+
+
+def twincat_project(folder, name, objects, settings="", *items):
+    """Writes a .plcproj and its objects, which are given by the names of their files."""
+    (folder / name).mkdir()
+    for file, content in objects.items():
+        (folder / name / file).write_text(twincat_file(file, content).text, encoding="utf-8")
+    listed = tag("ItemGroup", *(tag("Compile", Include=file) for file in objects), *items)
+    path = folder / name / f"{name}.plcproj"
+    path.write_text(
+        tag("Project", tag("PropertyGroup", tag("Name", name), settings), listed), encoding="utf-8"
+    )
+    return path
+
+
+def reference(title, *parts):
+    return tag("PlaceholderReference", *parts, Include=title)
+
+
+def twincat_task(name, microseconds, priority, program):
+    settings = tag("CycleTime", str(microseconds)), tag("Priority", str(priority))
+    return tag("Task", *settings, tag("PouCall", tag("Name", program)), Name=name)

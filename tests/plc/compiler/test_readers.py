@@ -162,7 +162,8 @@ def test_a_missing_vendors_block_is_one_error_however_often_it_is_used():
     declared = "FUNCTION_BLOCK A EXTENDS FB_Vendor\nVAR p : MC_Power; END_VAR"
     found = errors(twincat_file("A.TcPOU", twincat("POU", "A", declared, "p(Enable := busy); SUPER^.Go();")))
     assert len(found) == 2
-    assert all("vendors' libraries are missing" in error.message for error in found)
+    assert "of the vendors' libraries" in found[0].message
+    assert "'MC_Power': it is a part of Tc2_MC2 that Nasmyth does not have" in found[1].message
 
 
 LAUGHS = '<!DOCTYPE p [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]><project>&b;</project>'

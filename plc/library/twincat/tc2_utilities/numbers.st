@@ -1,0 +1,69 @@
+(* Tc2_Utilities: angles, byte order, checksums, and what kind of number an LREAL is. *)
+
+NAMESPACE Tc2_Utilities
+
+FUNCTION DEG_TO_RAD : LREAL
+VAR_INPUT ANGLE : LREAL; END_VAR
+DEG_TO_RAD := ANGLE * (Tc2_System.PI / 180.0);
+END_FUNCTION
+
+FUNCTION RAD_TO_DEG : LREAL
+VAR_INPUT ANGLE : LREAL; END_VAR
+RAD_TO_DEG := ANGLE * (180.0 / Tc2_System.PI);
+END_FUNCTION
+
+FUNCTION LrealIsFinite : BOOL
+VAR_INPUT x : REFERENCE TO LREAL; END_VAR
+LrealIsFinite := IS_VALID(x);
+END_FUNCTION
+
+FUNCTION LrealIsNaN : BOOL
+VAR_INPUT x : REFERENCE TO LREAL; END_VAR
+LrealIsNaN := x <> x;
+END_FUNCTION
+
+FUNCTION HOST_TO_BE16 : WORD
+VAR_INPUT in : WORD; END_VAR
+HOST_TO_BE16 := TO_BIG_ENDIAN(in);
+END_FUNCTION
+
+FUNCTION BE16_TO_HOST : WORD
+VAR_INPUT in : WORD; END_VAR
+BE16_TO_HOST := TO_BIG_ENDIAN(in);
+END_FUNCTION
+
+FUNCTION HOST_TO_BE32 : DWORD
+VAR_INPUT in : DWORD; END_VAR
+HOST_TO_BE32 := TO_BIG_ENDIAN(in);
+END_FUNCTION
+
+FUNCTION BE32_TO_HOST : DWORD
+VAR_INPUT in : DWORD; END_VAR
+BE32_TO_HOST := TO_BIG_ENDIAN(in);
+END_FUNCTION
+
+(* The sum of the bytes, going on from wChkSum. *)
+FUNCTION F_CheckSum16 : WORD
+VAR_INPUT dwSrcAddr : POINTER TO BYTE; cbLen : UDINT; wChkSum : WORD; END_VAR
+VAR i : UDINT; END_VAR
+F_CheckSum16 := wChkSum;
+FOR i := 1 TO cbLen DO F_CheckSum16 := F_CheckSum16 + dwSrcAddr[i - 1]; END_FOR
+END_FUNCTION
+
+(* The polynomial is 16#1021, with the most significant bit first. `crc` is the start or the value so far. *)
+FUNCTION F_BYTE_TO_CRC16_CCITT : WORD
+VAR_INPUT value : BYTE; crc : WORD; END_VAR
+VAR i : INT; END_VAR
+crc.%B1 := crc.%B1 XOR value;
+FOR i := 1 TO 8 DO crc := SEL(crc.15, SHL(crc, 1), SHL(crc, 1) XOR 16#1021); END_FOR
+F_BYTE_TO_CRC16_CCITT := crc;
+END_FUNCTION
+
+FUNCTION F_DATA_TO_CRC16_CCITT : WORD
+VAR_INPUT pData : POINTER TO BYTE; cbData : UDINT; crc : WORD; END_VAR
+VAR i : UDINT; END_VAR
+FOR i := 1 TO cbData DO crc := F_BYTE_TO_CRC16_CCITT(pData[i - 1], crc); END_FOR
+F_DATA_TO_CRC16_CCITT := crc;
+END_FUNCTION
+
+END_NAMESPACE
