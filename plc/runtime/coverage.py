@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from plc.runtime.machine import Machine
@@ -35,3 +36,21 @@ def coverage(machine: Machine) -> dict[str, FileCoverage]:
         else:
             file.branches[at.line, at.column, probe.branch] += count
     return dict(files)
+
+
+def lcov(files: Mapping[str, FileCoverage]) -> str:
+    return "".join(f"{line}\n" for name, file in files.items() for line in _record(name, file))
+
+
+def _record(name: str, file: FileCoverage) -> Iterator[str]:
+    """A branch's count is `-` if its statement never ran."""
+    yield f"TN:\nSF:{name}"
+    reached: Counter[tuple[int, int]] = Counter()
+    for (line, column, _), count in file.branches.items():
+        reached[line, column] += count
+    for (line, column, way), count in sorted(file.branches.items()):
+        block = sum(other == line and start < column for other, start in reached)
+        yield f"BRDA:{line},{block},{way},{count if reached[line, column] else '-'}"
+    yield f"BRF:{len(file.branches)}\nBRH:{sum(map(bool, file.branches.values()))}"
+    yield from (f"DA:{line},{count}" for line, count in sorted(file.lines.items()))
+    yield f"LF:{len(file.lines)}\nLH:{sum(map(bool, file.lines.values()))}\nend_of_record"

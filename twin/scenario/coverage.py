@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
-from plc.runtime.coverage import FileCoverage, coverage
+from plc.runtime.coverage import FileCoverage, coverage, lcov
 from plc.runtime.machine import Machine
 from twin.bench import Bench
 from twin.terms import Term
@@ -53,7 +53,7 @@ class Coverage:
             self._files[name].add(FileCoverage(collections.Counter(lines), collections.Counter(branches)))
 
     def lcov(self) -> str:
-        return "".join(f"{line}\n" for name, file in self.files().items() for line in _record(name, file))
+        return lcov(self.files())
 
     def table(self) -> str:
         files = self.files()
@@ -75,17 +75,3 @@ def _short(name: str) -> str:
 def _share(counts: Iterable[int]) -> str:
     hits = [count > 0 for count in counts]
     return f"{sum(hits)}/{len(hits)} {100 * sum(hits) / len(hits):5.1f} %" if hits else "-"
-
-
-def _record(name: str, file: FileCoverage) -> Iterator[str]:
-    """A branch's count is `-` if its statement never ran."""
-    yield f"TN:\nSF:{name}"
-    reached: collections.Counter[tuple[int, int]] = collections.Counter()
-    for (line, column, _), count in file.branches.items():
-        reached[line, column] += count
-    for (line, column, way), count in sorted(file.branches.items()):
-        block = sum(other == line and start < column for other, start in reached)
-        yield f"BRDA:{line},{block},{way},{count if reached[line, column] else '-'}"
-    yield f"BRF:{len(file.branches)}\nBRH:{sum(map(bool, file.branches.values()))}"
-    yield from (f"DA:{line},{count}" for line, count in sorted(file.lines.items()))
-    yield f"LF:{len(file.lines)}\nLH:{sum(map(bool, file.lines.values()))}\nend_of_record"
