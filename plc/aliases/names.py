@@ -10,6 +10,7 @@ MODULES = {
     "plc.services.desk": "plc.services.dispatcher",
     "plc.services.hub": "plc.services.backend",
     "plc.services.live": "plc.services.tag_table",
+    "plc.services.opcua.decoding": "plc.services.opcua.internals",
     "plc.services.opcua.space": "plc.services.opcua.address_space",
     "plc.variants": "plc.files.variants",
     "plc.wire": "plc.aliases.wire",
@@ -49,6 +50,7 @@ ATTRIBUTES: dict[str, dict[str, str]] = {
     },
     "plc.services.limits": {"Allowance": "plc.services.limits:RateLimiter"},
     "plc.services.opcua.address_space": {"Space": "plc.services.opcua.address_space:LazyAddressSpace"},
+    "plc.services.opcua.commands": {"acknowledge": "plc.services.opcua.conditions:call"},
     "plc.services.opcua.server": {"Service": "plc.services.opcua.server:OpcUaServer"},
     "plc.services.quality": {"Assessor": "plc.services.quality:QualityMonitor"},
     "plc.services.tag_table": {"Live": "plc.services.tag_table:TagTable"},
@@ -65,5 +67,6 @@ MEMBERS: dict[str, dict[str, str]] = {
         "live": "tags",
     },
     "plc.services.main:Serving": {"hub": "backend"},
+    "plc.services.opcua.connection:Connection": {"send_response": "respond"},
     "plc.services.opcua.server:OpcUaServer": {"core": "internal", "hub": "backend"},
 }

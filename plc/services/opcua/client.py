@@ -147,7 +147,9 @@ class Remote:
         subscription = await self._client.create_subscription(50, changes)
         for handle, (whole, index) in enumerate(map(_element, paths)):
             asked = ua.ReadValueId(self._id(whole), _A.Value, index)
-            parameters = ua.MonitoringParameters(ClientHandle=handle, SamplingInterval=50, DiscardOldest=True)
+            parameters = ua.MonitoringParameters(
+                ClientHandle=handle, SamplingInterval=50, QueueSize=100, DiscardOldest=True
+            )
             items.append(ua.MonitoredItemCreateRequest(asked, ua.MonitoringMode.Reporting, parameters))
         await subscription.create_monitored_items(items)
         while True:

@@ -33,6 +33,11 @@ def result(name: str, outputs: Sequence[ua.Variant] = ()) -> ua.CallMethodResult
     return ua.CallMethodResult(status(name), OutputArguments=list(outputs))
 
 
+def refused(refusal: Refusal) -> str:
+    """The name of its status."""
+    return _STATUS[refusal.why]
+
+
 async def call(backend: Backend, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
     path, given = path_of(request.MethodId), request.InputArguments or []
     method = backend.project.interface.methods.get(path) or backend.own.methods.get(path)
@@ -55,32 +60,7 @@ async def call(backend: Backend, caller: Caller, request: ua.CallMethodRequest) 
     try:
         return answer("Good", await backend.dispatcher.call(caller, path, arguments))
     except Refusal as refusal:
-        return answer(_STATUS[refusal.why], Receipt(), str(refusal))
-
-
-async def acknowledge(backend: Backend, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
-    """The standard's method. Its event id shows that the caller has seen this occurrence."""
-    condition = backend.alarms.conditions.get(path_of(request.ObjectId))
-    given = [variant.Value for variant in request.InputArguments or []]
-    if condition is None:
-        return result("BadNodeIdInvalid")
-    if len(given) != 2:
-        return result("BadArgumentsMissing" if len(given) < 2 else "BadTooManyArguments")
-    event, comment = given[0], given[1].Text if isinstance(given[1], ua.LocalizedText) else given[1]
-    if not isinstance(event, bytes) or not isinstance(comment, str | None):
-        return result("BadInvalidArgument")
-    if caller.may("operator"):  # anyone else is refused below, which is audited
-        if int.from_bytes(event) not in condition.event_ids:
-            return result("BadEventIdUnknown")
-        if condition.last.acknowledged:
-            return result("BadConditionBranchAlreadyAcked")
-    try:
-        await backend.dispatcher.call(
-            caller, "plc.acknowledge", {"alarm": condition.path, "comment": comment or ""}
-        )
-    except Refusal as refusal:
-        return result(_STATUS[refusal.why])
-    return result("Good")
+        return answer(refused(refusal), Receipt(), str(refusal))
 
 
 async def write(
@@ -90,9 +70,7 @@ async def write(
     refusals = iter(
         await backend.dispatcher.write(caller, [target for target in targets if not isinstance(target, str)])
     )
-    names = [
-        t if isinstance(t, str) else _STATUS[r.why] if (r := next(refusals)) else "Good" for t in targets
-    ]
+    names = [t if isinstance(t, str) else refused(r) if (r := next(refusals)) else "Good" for t in targets]
     return list(map(status, names))
 
 

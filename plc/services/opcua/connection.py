@@ -1,4 +1,4 @@
-"""One client's connection: its limits, who may open a session on it, and asyncua's protocol machine."""
+"""One client's connection: its limits, who may open a session on it, and which session a request is for."""
 
 from __future__ import annotations
 
@@ -7,16 +7,19 @@ import contextlib
 import logging
 import struct
 import time
+from collections.abc import Callable
 from typing import Any
 
 from asyncua import Server, ua
 from asyncua.common.utils import Buffer, ServiceError
-from asyncua.server.uaprocessor import UaProcessor
 from asyncua.ua.ua_binary import header_from_binary, struct_from_binary, uatcp_to_binary
 
 from plc.services import limits
 from plc.services.opcua.datatypes import status
+from plc.services.opcua.internals import Channel, Request
+from plc.services.opcua.session import Session
 from plc.services.opcua.state import ServerState
+from plc.services.opcua.subscriptions import fault
 from plc.services.users import Caller, LoginRefused
 
 CHUNK_BYTES = 65_535
@@ -32,6 +35,16 @@ def _requests(*names: str) -> set[ua.NodeId]:
 
 
 _CREATE, _ACTIVATE, _PUBLISH = map(_requests, ("CreateSession", "ActivateSession", "Publish"))
+_CLOSE, _DISCOVERY = _requests("CloseSession"), _requests("GetEndpoints", "FindServers")
+_UNSUPPORTED = _requests("QueryFirst", "QueryNext", "HistoryUpdate")
+_ADDED: dict[ua.NodeId, tuple[type, Callable[[Session, Any], Any]]] = {  # services that asyncua lacks
+    _requests(name).pop(): (getattr(ua, f"{name}Parameters"), serve)
+    for name, serve in (
+        ("BrowseNext", Session.browse_next),
+        ("SetTriggering", Session.set_triggering),
+        ("Cancel", Session.cancel),
+    )
+}
 _SLOW = _requests("Call", "HistoryRead")
 _REFUSED = _requests(
     "RegisterServer", "RegisterServer2", "AddNodes", "DeleteNodes", "AddReferences", "DeleteReferences"
@@ -42,11 +55,19 @@ def refuse(writer: asyncio.StreamWriter, why: str) -> None:
     writer.write(uatcp_to_binary(ua.MessageType.Error, ua.ErrorMessage(status(why), status(why).doc)))
 
 
-class Connection(UaProcessor):  # type: ignore[misc]
-    def __init__(self, shared: ServerState, server: Server, writer: asyncio.StreamWriter) -> None:
-        super().__init__(server.iserver, writer.transport, server.limits)
-        self.set_policies(server._policies)
-        self._shared, self._writer = shared, writer
+class Connection:
+    def __init__(
+        self,
+        shared: ServerState,
+        server: Server,
+        writer: asyncio.StreamWriter,
+        sessions: dict[ua.NodeId, Session],
+    ) -> None:
+        """`sessions` are all of the server's, by their secret tokens."""
+        self._shared, self._server, self._writer, self._sessions = shared, server, writer, sessions
+        self._channel = Channel(server, writer.transport, self._dispatch)
+        self._peer: tuple[str, int] = self._channel.name
+        self._own: set[Session] = set()
         self.running: set[asyncio.Task[None]] = set()
 
     async def serve(self, reader: asyncio.StreamReader) -> None:
@@ -58,8 +79,8 @@ class Connection(UaProcessor):  # type: ignore[misc]
         guard = asyncio.create_task(self._end_with_login())
         try:
             while True:
-                if self.session and self.session.is_activated():
-                    deadline = time.monotonic() + self.session.session_timeout
+                if active := [each.session_timeout for each in self._attached() if each.is_activated()]:
+                    deadline = time.monotonic() + max(active)
                 async with asyncio.timeout(deadline - time.monotonic()):
                     await self._writer.drain()
                     head = await reader.readexactly(_HEADER.size)
@@ -74,18 +95,28 @@ class Connection(UaProcessor):  # type: ignore[misc]
             pass
         finally:
             guard.cancel()
-            if self.session:
-                await self.session.close_session()
+            for session in self._attached():
+                session.attach(None)
+
+    def respond(self, request: Request, response: Any) -> None:
+        self._channel.send_response(request.header.RequestHandle, request.sequence, response)
+
+    def _attached(self) -> set[Session]:
+        self._own = {each for each in self._own if each.connection is self and not each.closed}
+        return self._own
 
     async def _end_with_login(self) -> None:
         """Drop the client once its user has been removed, or has a new password."""
         authenticator = self._shared.backend.authenticator
-        while (
-            not self.session
-            or authenticator.now(self.session.caller).credential == self.session.caller.credential
+        while not (
+            ended := [
+                s for s in self._attached() if authenticator.now(s.caller).credential != s.caller.credential
+            ]
         ):
             await asyncio.sleep(LOGIN_CHECK_SECONDS)
-        log.info("OPC UA: the login of %s no longer holds, so its session ends", self.session.caller)
+        for session in ended:
+            log.info("OPC UA: the login of %s no longer holds, so its session ends", session.caller)
+            await session.close_session()
         refuse(self._writer, "BadUserAccessDenied")
         self._writer.close()
 
@@ -95,89 +126,136 @@ class Connection(UaProcessor):  # type: ignore[misc]
             expected = {ua.MessageType.SecureOpen}
             expected |= (
                 {ua.MessageType.SecureMessage, ua.MessageType.SecureClose}
-                if self._connection.is_open()
+                if self._channel.is_open
                 else {ua.MessageType.Hello}
             )
             if header.MessageType in expected:
-                return bool(await self.process(header, chunk))
+                return bool(await self._channel.process(header, chunk))
             refuse(self._writer, "BadTcpMessageTypeInvalid")
         except Exception as error:  # asyncua's decoders and ciphers raise all sorts
-            log.debug("OPC UA: %s sent what cannot be understood: %r", self.name, error)
+            log.debug("OPC UA: %s sent what cannot be understood: %r", self._peer, error)
             refuse(self._writer, "BadSecurityChecksFailed")
         return False
 
-    def send_response(self, *arguments: Any) -> None:
-        if self._transport.get_write_buffer_size() > limits.UNSENT_BYTES:
-            self._transport.abort()
-        elif not self._transport.is_closing():
-            super().send_response(*arguments)
-
-    async def _process_message(self, type: ua.NodeId, header: Any, sequence: Any, body: Buffer) -> Any:
-        active = self.session is not None and self.session.is_activated()
-        if type in _REFUSED:
+    async def _dispatch(self, request: Request) -> None:
+        """Raises `ServiceError`."""
+        if request.type in _REFUSED:
             raise ServiceError(ua.StatusCodes.BadUserAccessDenied)
-        if type in _CREATE:
-            self._admit()
-            if self.session:
-                await self.session.close_session()
-        elif type in _ACTIVATE and self.session:
-            caller = await self._identify(struct_from_binary(ua.ActivateSessionParameters, body.copy()))
-            await super()._process_message(type, header, sequence, body)
-            self.session.caller = caller
-            return True
-        elif type in _PUBLISH and active:
-            self.session.touch()
-            acknowledged = struct_from_binary(ua.PublishParameters, body).SubscriptionAcknowledgements or []
-            self.session.publisher.request(
-                acknowledged[: limits.OPERATIONS],
-                header.TimeoutHint / 1000,
-                lambda response: self.send_response(header.RequestHandle, sequence, response),
+        if request.type in _DISCOVERY:
+            return await self._channel.delegate(request, None)
+        if request.type in _CREATE:
+            return await self._create(request)
+        session = self._sessions.get(request.header.AuthenticationToken)
+        if session is None or session.closed:
+            raise ServiceError(ua.StatusCodes.BadSessionIdInvalid)
+        if request.type in _ACTIVATE:
+            return await self._activate(request, session)
+        if session.connection is not self:
+            raise ServiceError(ua.StatusCodes.BadSecureChannelIdInvalid)
+        if not session.is_activated() and request.type not in _CLOSE:
+            raise ServiceError(ua.StatusCodes.BadSessionNotActivated)
+        session.touch()
+        return await self._serve(request, session)
+
+    async def _serve(self, request: Request, session: Session) -> None:
+        if request.type in _UNSUPPORTED:
+            raise ServiceError(ua.StatusCodes.BadServiceUnsupported)
+        if request.type in _PUBLISH:
+            acknowledged = struct_from_binary(ua.PublishParameters, request.body).SubscriptionAcknowledgements
+            session.publisher.request(
+                (acknowledged or [])[: limits.OPERATIONS],
+                request.header.TimeoutHint / 1000,
+                lambda response: self.respond(request, response),
+                request.header.RequestHandle,
             )
-            return True
-        elif type in _SLOW and active:
+        elif request.type in _ADDED:
+            parameters, serve = _ADDED[request.type]
+            self.respond(request, serve(session, struct_from_binary(parameters, request.body)))
+        elif request.type in _SLOW:
             if len(self.running) >= limits.CALLS_IN_FLIGHT:
                 await asyncio.wait(self.running, return_when=asyncio.FIRST_COMPLETED)
-            task = asyncio.create_task(self._process_aside(type, header, sequence, body))
+            task = asyncio.create_task(self._serve_aside(request, session))
             self.running.add(task)
             task.add_done_callback(self.running.discard)
             self._shared.keep(task)
-            return True
-        return await super()._process_message(type, header, sequence, body)
+        else:
+            await self._channel.delegate(request, session)
 
-    async def _process_aside(self, type: ua.NodeId, header: Any, sequence: Any, body: Buffer) -> None:
+    async def _serve_aside(self, request: Request, session: Session) -> None:
         """So that a method which takes long holds up neither the keep-alives nor a stop()."""
         try:
-            await super()._process_message(type, header, sequence, body)
+            await self._channel.delegate(request, session)
         except Exception as error:
             if not isinstance(error, ua.UaError):
-                log.exception("OPC UA: a request of %s has failed", self.name)
-            code = ua.StatusCode(getattr(error, "code", ua.StatusCodes.BadInternalError))
-            fault = ua.ServiceFault(ResponseHeader=ua.ResponseHeader(ServiceResult=code))
-            self.send_response(header.RequestHandle, sequence, fault)
+                log.exception("OPC UA: a request of %s has failed", self._peer)
+            self.respond(
+                request, fault(ua.StatusCode(getattr(error, "code", ua.StatusCodes.BadInternalError)).name)
+            )
 
-    async def _session_watchdog_loop(self) -> None:
-        """`serve` keeps the time."""
+    async def _create(self, request: Request) -> None:
+        """If the server is full, the session that has waited longest for its client makes room."""
+        self._admit()
+        if len(self._attached()) >= limits.SESSIONS_OF_A_CONNECTION:
+            raise ServiceError(ua.StatusCodes.BadTooManySessions)
+        if len(self._sessions) >= limits.SESSIONS:
+            spare = [
+                each for each in self._sessions.values() if not (each.connection and each.is_activated())
+            ]
+            if not spare:
+                raise ServiceError(ua.StatusCodes.BadTooManySessions)
+            await self._sessions.pop(min(spare, key=lambda each: each.used_at).auth_token).close_session(
+                False
+            )
+        session = Session(self._shared, self._server.iserver, self._peer, self._certificate())
+        self._sessions[session.auth_token] = session
+        self._attach(session)
+        await self._channel.create(request, session)
+
+    async def _activate(self, request: Request, session: Session) -> None:
+        """A session moves to this connection only for the same client and the same user."""
+        moving = session.connection is not self
+        if moving and not (session.is_activated() and session.certificate == self._certificate()):
+            raise ServiceError(ua.StatusCodes.BadSecurityChecksFailed)
+        if moving and len(self._attached()) >= limits.SESSIONS_OF_A_CONNECTION:
+            raise ServiceError(ua.StatusCodes.BadTooManySessions)
+        parameters = struct_from_binary(ua.ActivateSessionParameters, request.body.copy())
+        caller = await self._identify(parameters, session)
+        if moving and caller.name != session.caller.name:
+            raise ServiceError(ua.StatusCodes.BadIdentityTokenRejected)
+        await self._channel.delegate(request, session)
+        session.become(caller)
+        self._attach(session)
+
+    def _attach(self, session: Session) -> None:
+        session.attach(self)
+        self._own.add(session)
+
+    def _certificate(self) -> bytes | None:
+        policy = self._channel.policy
+        return policy.peer_certificate if policy.Mode == ua.MessageSecurityMode.SignAndEncrypt else None
 
     def _admit(self) -> None:
         """A channel without encryption is for discovery, and for this host's own clients."""
-        policy = self._connection.security_policy
+        policy = self._channel.policy
         if policy.Mode != ua.MessageSecurityMode.SignAndEncrypt:
-            if not limits.is_loopback(self.name[0]):
+            if not limits.is_loopback(self._peer[0]):
                 raise ServiceError(ua.StatusCodes.BadSecurityModeRejected)
         elif not self._shared.keys.trusts(policy.peer_certificate):
-            log.warning("OPC UA: the certificate of %s is not in %s", self.name[0], self._shared.keys.trusted)
+            log.warning(
+                "OPC UA: the certificate of %s is not in %s", self._peer[0], self._shared.keys.trusted
+            )
             raise ServiceError(ua.StatusCodes.BadCertificateUntrusted)
 
-    async def _identify(self, parameters: ua.ActivateSessionParameters) -> Caller:
+    async def _identify(self, parameters: ua.ActivateSessionParameters, session: Session) -> Caller:
         self._admit()
         token, backend = parameters.UserIdentityToken, self._shared.backend
         if not isinstance(token, ua.UserNameIdentityToken):
-            return backend.authenticator.anonymous(self.name[0])  # asyncua refuses any other kind of token
+            return backend.authenticator.anonymous(self._peer[0])  # asyncua refuses any other kind of token
         password = ""
         if not (token.EncryptionAlgorithm or "").endswith("rsa-1_5"):  # which no endpoint offers
             with contextlib.suppress(Exception):
-                password = self.iserver.decrypt_user_token(self.session, token)[1] or ""
+                password = self._server.iserver.decrypt_user_token(session, token)[1] or ""
         try:
-            return await backend.log_in(token.UserName or "", password, self.name[0])
+            return await backend.log_in(token.UserName or "", password, self._peer[0])
         except LoginRefused:
             raise ServiceError(ua.StatusCodes.BadUserAccessDenied) from None

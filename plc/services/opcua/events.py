@@ -13,6 +13,7 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 
 from plc.services import limits
+from plc.services.alarms import LONGEST_SHELVING
 from plc.services.events import Event
 from plc.services.opcua.datatypes import moment, status
 from plc.services.opcua.nodes import own, standard
@@ -20,6 +21,7 @@ from plc.services.opcua.nodes import own, standard
 Fields = dict[str, ua.Variant]  # by browse path; the condition's own id is under no name
 Supertypes = Callable[[ua.NodeId], Collection[ua.NodeId]]
 
+UNSHELVE_TIME = "ShelvingState/UnshelveTime"
 SEVERITIES = {"": 100, "warning": 500, "fault": 900}
 
 _V, _OP = ua.VariantType, ua.FilterOperator
@@ -92,8 +94,12 @@ def fields_of(event: Event) -> Fields:
         ("EnabledState", True, ("Disabled", "Enabled")),
         ("ActiveState", event.active, ("Inactive", "Active")),
         ("AckedState", event.acknowledged, ("Unacknowledged", "Acknowledged")),
+        ("ConfirmedState", event.confirmed, ("Unconfirmed", "Confirmed")),
     ):
         fields |= {state: _text(titles[value]), f"{state}/Id": ua.Variant(value)}
+    shelving = (
+        ("OneShotShelved" if event.one_shot else "TimedShelved") if event.shelved_until else "Unshelved"
+    )
     return fields | {
         "": _node(own(event.source).node_id()),
         "ConditionName": ua.Variant(name, _V.String),
@@ -104,8 +110,16 @@ def fields_of(event: Event) -> Fields:
         "Quality": ua.Variant(status("Good"), _V.StatusCode),
         "LastSeverity": fields["Severity"],
         "Comment": _text(event.comment),
-        "SuppressedOrShelved": ua.Variant(False),
+        "SuppressedOrShelved": ua.Variant(bool(event.shelved_until)),
+        "ShelvingState/CurrentState": _text(shelving),
+        "ShelvingState/CurrentState/Id": _node(standard(f"ShelvedStateMachineType_{shelving}").node_id()),
+        UNSHELVE_TIME: time_to_unshelve(event, event.time),
+        "MaxTimeShelved": ua.Variant(1000 * LONGEST_SHELVING),
     }
+
+
+def time_to_unshelve(event: Event, now: float) -> ua.Variant:
+    return ua.Variant(1000 * max(0.0, event.shelved_until - now))
 
 
 class Filter:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import collections
+import dataclasses
 import math
 import struct
 from collections.abc import Callable
 from typing import Any
 
 from asyncua import ua
-from asyncua.common.utils import ServiceError
-from asyncua.ua.ua_binary import struct_to_binary
+from asyncua.common.utils import Buffer, ServiceError
+from asyncua.ua.ua_binary import struct_from_binary, struct_to_binary
 
 from plc.services import limits
 from plc.services.backend import PERIOD
@@ -22,6 +23,7 @@ from plc.services.tag_table import Point
 LONGEST_INTERVAL = 3_600_000  # milliseconds
 
 _HANDLE = struct.Struct("<I")
+_OVERFLOW = 0x480  # of a status: it has a value's info bits, and among them Overflow
 
 
 def in_periods(milliseconds: float) -> int:
@@ -73,32 +75,41 @@ class DataItem:
         "_handle",
         "_newest",
         "_reported",
-        "_size",
         "_values",
         "clock",
         "every",
         "feed",
+        "fired",
         "mode",
+        "overflowed",
         "queue",
         "seen",
+        "size",
     )
 
     def __init__(self, feed: Feed) -> None:
         self.feed, self.clock, self.seen = feed, feed.clock, -1
         self.mode = ua.MonitoringMode.Reporting
         self.queue: list[bytes] = []
+        self.size, self.overflowed = 1, False
+        self.fired = False  # it has queued a value since its linked items were last triggered
         self._reported: ua.DataValue | None = None
 
-    def configure(self, asked: ua.MonitoringParameters, publishing: int) -> tuple[float, int]:
+    def configure(
+        self, asked: ua.MonitoringParameters, publishing: int, longest: int = limits.QUEUED_VALUES
+    ) -> tuple[float, int]:
         """Gives the revised interval and queue size. Raises `ServiceError`."""
         self._deadband, self._values = self._filtering(asked.Filter)
         self._handle, self._newest = _HANDLE.pack(asked.ClientHandle), asked.DiscardOldest
         self.every = publishing if asked.SamplingInterval < 0 else in_periods(asked.SamplingInterval)
-        self._size = (
-            min(max(1, asked.QueueSize), limits.QUEUED_VALUES) if asked.QueueSize else limits.QUEUED_VALUES
-        )
-        del self.queue[: -self._size]
-        return self.every * 1000 * PERIOD, self._size
+        self.size = max(1, min(asked.QueueSize, longest))
+        self.overflowed |= len(self.queue) > self.size
+        del self.queue[: -self.size]
+        return self.every * 1000 * PERIOD, self.size
+
+    @property
+    def client_handle(self) -> int:
+        return int.from_bytes(self._handle, "little")
 
     def sample(self) -> None:
         feed, queue = self.feed, self.queue
@@ -109,13 +120,28 @@ class DataItem:
             self._reported = value
         if feed.version != version:
             feed.update(version)
-        if queue and len(queue) >= self._size:
+        if queue and len(queue) >= self.size:
             del queue[0 if self._newest else -1]
+            self.overflowed = True
         queue.append(self._handle + feed.data)
+        self.fired = True
+
+    def mark_overflow(self) -> None:
+        """Set the Overflow bit of the value next to the gap. A queue of one never has it."""
+        self.overflowed, at = False, 0 if self._newest else -1
+        if self.size > 1 and self.queue:
+            value = struct_from_binary(ua.DataValue, Buffer(self.queue[at][_HANDLE.size :]))
+            marked = dataclasses.replace(value, StatusCode=ua.StatusCode(value.StatusCode.value | _OVERFLOW))
+            self.queue[at] = self._handle + struct_to_binary(marked)
+
+    def resend(self) -> None:
+        """Have the next `Subscription.regroup` queue the present value, unless one is waiting."""
+        if not self.queue and self.mode == ua.MonitoringMode.Reporting:
+            self.restart()
 
     def restart(self) -> None:
         self.queue.clear()
-        self.seen, self._reported = -1, None
+        self.seen, self._reported, self.overflowed = -1, None, False
 
     def _differs(self, value: ua.DataValue) -> bool:
         """From what was last reported, so that a slow drift is not missed."""
@@ -155,10 +181,12 @@ class EventItem:
         self._below, self._supertypes = f"{below}." if below else "", supertypes
         self.mode = ua.MonitoringMode.Reporting
         self.queue: collections.deque[Fields] = collections.deque(maxlen=limits.QUEUED_EVENTS)
-        self.overflowed = False
+        self.overflowed = self.fired = False
 
-    def configure(self, asked: ua.MonitoringParameters, publishing: int) -> tuple[float, int]:
-        self._filter, self._handle = Filter(asked.Filter, self._supertypes), asked.ClientHandle
+    def configure(
+        self, asked: ua.MonitoringParameters, publishing: int, longest: int = 0
+    ) -> tuple[float, int]:
+        self._filter, self.client_handle = Filter(asked.Filter, self._supertypes), asked.ClientHandle
         return 0, limits.QUEUED_EVENTS
 
     def offer(self, source: str, fields: Fields) -> None:
@@ -169,9 +197,10 @@ class EventItem:
         if self.mode != ua.MonitoringMode.Disabled:
             self.overflowed |= len(self.queue) == self.queue.maxlen
             self.queue.append(fields)
+            self.fired = True
 
     def encode(self, fields: Fields) -> bytes:
-        return bytes(struct_to_binary(ua.EventFieldList(self._handle, self._filter.select(fields))))
+        return bytes(struct_to_binary(ua.EventFieldList(self.client_handle, self._filter.select(fields))))
 
     def restart(self) -> None:
         self.queue.clear()

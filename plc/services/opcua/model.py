@@ -13,7 +13,7 @@ from plc.project import Project
 from plc.runtime.requests import Access
 from plc.services import extensions
 from plc.services.history import is_recorded
-from plc.services.opcua import plcopen
+from plc.services.opcua import conditions, plcopen
 from plc.services.opcua.datatypes import element_of, engineering_unit, variant_type
 from plc.services.opcua.nodes import (
     COMPONENT,
@@ -31,12 +31,22 @@ from plc.services.tag_table import TYPES
 from plc.services.users import Role
 
 _OBJECT, _FOLDER = standard("BaseObjectType"), standard("FolderType")
-_TWO_STATES = ("EnabledState", "ActiveState", "AckedState")
+_TWO_STATES = ("EnabledState", "ActiveState", "AckedState", "ConfirmedState")
 _CONDITION_FIELDS = {
     **dict.fromkeys(_TWO_STATES, "LocalizedText"),
     **{f"{name}/Id": "Boolean" for name in _TWO_STATES},
     **{"EventId": "ByteString", "Time": "UtcTime", "Message": "LocalizedText", "Severity": "UInt16"},
     **{"Retain": "Boolean", "Comment": "LocalizedText", "ClientUserId": "String"},
+    **{
+        "SuppressedOrShelved": "Boolean",
+        "MaxTimeShelved": "Duration",
+        "ShelvingState/UnshelveTime": "Duration",
+    },
+    **{"ShelvingState/CurrentState": "LocalizedText", "ShelvingState/CurrentState/Id": "NodeId"},
+}
+_VARIABLE_TYPES = {  # the other fields are properties
+    **dict.fromkeys(_TWO_STATES, "TwoStateVariableType"),
+    **{"Comment": "ConditionVariableType", "ShelvingState/CurrentState": "FiniteStateVariableType"},
 }
 
 
@@ -236,11 +246,17 @@ class _Builder:
             own(path), name, own(parent), standard("AlarmConditionType"), description=message
         )
         self.nodes.link(own(parent), standard("HasCondition"), id)
-        self.nodes.refer(id, COMPONENT, standard("AcknowledgeableConditionType_Acknowledge"))
+        for method, type in conditions.DECLARED.items():
+            self.nodes.refer(id, COMPONENT, standard(f"{type}_{method}"))
+        machine = standard("ShelvedStateMachineType")
+        shelving = self.nodes.add(
+            Node(own(f"{path}:ShelvingState"), ua.NodeClass.Object, "ShelvingState", 0, "", machine), id
+        )
+        for method in conditions.SHELVING:
+            self.nodes.refer(shelving, COMPONENT, standard(f"ShelvedStateMachineType_{method}"))
         for field, data_type in _CONDITION_FIELDS.items():
             above, _, last = field.rpartition("/")
-            kind = "TwoStateVariableType" if field in _TWO_STATES else "PropertyType"
-            kind = "ConditionVariableType" if field == "Comment" else kind
+            kind = _VARIABLE_TYPES.get(field, "PropertyType")
             node = Node(
                 own(f"{path}:{field}"),
                 ua.NodeClass.Variable,

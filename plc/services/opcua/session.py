@@ -1,10 +1,15 @@
-"""One client's session: who it is, and what each service does for it. It ends with its connection."""
+"""One client's session: who it is, and what each service does for it.
+
+It outlives its connection by its time-out, and its subscriptions outlive it by their lifetimes.
+"""
 
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import itertools
 import secrets
+import time
 from collections.abc import Callable, Sequence, Sized
 from typing import Any
 
@@ -15,20 +20,24 @@ from asyncua.server.internal_session import InternalSession
 
 from plc.services import limits
 from plc.services.events import Event
-from plc.services.opcua import commands, history
+from plc.services.opcua import commands, conditions, history
 from plc.services.opcua.address_space import WRITE
+from plc.services.opcua.browsing import BrowsePages
 from plc.services.opcua.datatypes import status
 from plc.services.opcua.events import fields_of, server_event
 from plc.services.opcua.items import DataItem, EventItem, Feed
 from plc.services.opcua.nodes import path_of
 from plc.services.opcua.state import ServerState
 from plc.services.opcua.subscriptions import Item, Publisher, Subscription
+from plc.services.users import ANONYMOUS, Caller
 
 _A = ua.AttributeIds
-_ACKNOWLEDGE = ua.NodeId(ua.ObjectIds.AcknowledgeableConditionType_Acknowledge)
-_REFRESHES = {  # with the number of their arguments
-    ua.NodeId(ua.ObjectIds.ConditionType_ConditionRefresh): 1,
-    ua.NodeId(ua.ObjectIds.ConditionType_ConditionRefresh2): 2,
+_ITEM_IDS = itertools.count(1)
+_ON_SUBSCRIPTIONS = {  # the standard's methods that take a subscription, with the number of their arguments
+    ua.NodeId(ua.ObjectIds.ConditionType_ConditionRefresh): ("refresh", 1),
+    ua.NodeId(ua.ObjectIds.ConditionType_ConditionRefresh2): ("refresh", 2),
+    ua.NodeId(ua.ObjectIds.Server_GetMonitoredItems): ("list", 1),
+    ua.NodeId(ua.ObjectIds.Server_ResendData): ("resend", 1),
 }
 
 
@@ -41,33 +50,66 @@ def _bounded(operations: Sized | None, most: int = limits.OPERATIONS) -> Any:
 
 
 class Session(InternalSession):  # type: ignore[misc]
-    def __init__(self, shared: ServerState, internal: Any, peer: tuple[str, int]) -> None:
+    def __init__(
+        self, shared: ServerState, internal: Any, peer: tuple[str, int], certificate: bytes | None
+    ) -> None:
+        """`certificate` is that of the client's channel, if it is encrypted."""
         super().__init__(
             internal, internal.aspace, internal.subscription_service, str(peer), User(UserRole.User)
         )
         self.auth_token = ua.NodeId(secrets.token_bytes(32))
         self._shared, self._backend, self._space = shared, shared.backend, shared.space
-        self.caller = self._backend.authenticator.anonymous(peer[0])
-        self.publisher = Publisher()
-        self._item_ids = itertools.count(1)
-        shared.sessions.add(self)
+        self.caller, self.certificate = self._backend.authenticator.anonymous(peer[0]), certificate
+        self.connection: object = None  # the one that it is served on
+        self.closed, self.used_at = False, time.monotonic()
+        self.publisher, self._pages = Publisher(), BrowsePages()
+        shared.publishers.add(self.publisher)
+
+    @property
+    def overdue(self) -> bool:
+        patience: float = self.session_timeout if self.is_activated() else limits.GREETING_SECONDS
+        return time.monotonic() - self.used_at >= patience
+
+    def touch(self) -> None:
+        self.used_at = time.monotonic()
+        super().touch()
+
+    def become(self, caller: Caller) -> None:
+        self.caller = caller
+        for subscription in self.publisher.subscriptions.values():
+            subscription.owner = caller
+
+    def attach(self, connection: object) -> None:
+        """To another connection, or with None to none. Requests that wait on the old one are refused."""
+        if connection is not self.connection:
+            self.connection = connection
+            self.publisher.refuse_all("BadSecureChannelIdInvalid")
 
     async def close_session(self, delete_subs: bool = True) -> None:
-        self._shared.sessions.discard(self)
+        """After a time-out its subscriptions are kept, whatever `delete_subs` says."""
+        orphans = self._shared.orphans
+        if self.overdue or not delete_subs:
+            kept = orphans.subscriptions | self.publisher.subscriptions
+            orphans.subscriptions = dict(list(kept.items())[-limits.SESSIONS :])
+        self.closed = True
+        self._shared.publishers.discard(self.publisher)
         self.publisher.subscriptions.clear()
-        self.publisher.serve()
+        self.publisher.refuse_all("BadSessionClosed")
         await super().close_session(False)
 
     def tell(self, event: Event) -> None:
-        if self.caller.sees_audit or not event.audited:
-            for subscription in self.publisher.subscriptions.values():
-                for item in subscription.event_items:
-                    item.offer(event.source, fields_of(event))
+        self.publisher.tell(event)
+
+    def cancel(self, params: ua.CancelParameters) -> ua.CancelResponse:
+        """Only Publish requests can be; a call that has reached the scan is not taken back."""
+        return ua.CancelResponse(Parameters=ua.CancelResult(self.publisher.cancel(params.RequestHandle)))
 
     # Attributes, views, history and methods
 
     async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
-        return [self._read(asked) for asked in _bounded(params.NodesToRead)]
+        now = datetime.datetime.now(datetime.UTC)
+        values = (self._read(asked) for asked in _bounded(params.NodesToRead))
+        return [dataclasses.replace(v, ServerTimestamp=now) if v.SourceTimestamp else v for v in values]
 
     def _read(self, asked: ua.ReadValueId) -> ua.DataValue:
         value = self.aspace.read_attribute_value(asked.NodeId, asked.AttributeId)
@@ -94,7 +136,12 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def browse(self, params: ua.BrowseParameters) -> Any:
         _bounded(params.NodesToBrowse)
-        return await super().browse(params)
+        return self._pages.first(await super().browse(params), params.RequestedMaxReferencesPerNode)
+
+    def browse_next(self, params: ua.BrowseNextParameters) -> ua.BrowseNextResponse:
+        release = params.ReleaseContinuationPoints
+        pages = [self._pages.next(point, release) for point in _bounded(params.ContinuationPoints)]
+        return ua.BrowseNextResponse(Parameters=ua.BrowseNextResult(pages))
 
     async def translate_browsepaths_to_nodeids(self, params: list[ua.BrowsePath]) -> Any:
         for path in _bounded(params):
@@ -119,18 +166,27 @@ class Session(InternalSession):  # type: ignore[misc]
         return [await self._call(request) for request in _bounded(params, limits.COMMANDS)]
 
     async def _call(self, request: ua.CallMethodRequest) -> ua.CallMethodResult:
-        if request.MethodId == _ACKNOWLEDGE:
-            return await commands.acknowledge(self._backend, self.caller, request)
-        if request.MethodId in _REFRESHES:
-            given = [variant.Value for variant in request.InputArguments or []]
-            valid = len(given) == _REFRESHES[request.MethodId] and all(isinstance(n, int) for n in given)
-            return commands.result(self._refresh(*given) if valid else "BadInvalidArgument")
-        return await commands.call(self._backend, self.caller, request)
+        if request.MethodId in conditions.METHODS:
+            return await conditions.call(self._backend, self.caller, request)
+        if request.MethodId not in _ON_SUBSCRIPTIONS:
+            return await commands.call(self._backend, self.caller, request)
+        action, count = _ON_SUBSCRIPTIONS[request.MethodId]
+        given = [variant.Value for variant in request.InputArguments or []]
+        if len(given) != count or not all(isinstance(number, int) for number in given):
+            return commands.result("BadInvalidArgument")
+        if not (subscription := self.publisher.subscriptions.get(given[0])):
+            anothers = action != "refresh" and self._shared.holder_of(given[0])
+            return commands.result("BadUserAccessDenied" if anothers else "BadSubscriptionIdInvalid")
+        if action == "list":
+            handles = list(subscription.items), [item.client_handle for item in subscription.items.values()]
+            return commands.result("Good", [ua.Variant(each, ua.VariantType.UInt32) for each in handles])
+        if action == "resend":
+            subscription.resend()
+            return commands.result("Good")
+        return commands.result(self._refresh(subscription, *given[1:]))
 
-    def _refresh(self, subscription_id: int, item_id: int | None = None) -> str:
+    def _refresh(self, subscription: Subscription, item_id: int | None = None) -> str:
         """Send every standing alarm again, between two markers that pass any filter."""
-        if not (subscription := self.publisher.subscriptions.get(subscription_id)):
-            return "BadSubscriptionIdInvalid"
         items = [
             i for i in subscription.event_items if item_id is None or subscription.items.get(item_id) is i
         ]
@@ -148,12 +204,12 @@ class Session(InternalSession):  # type: ignore[misc]
     async def create_subscription(self, params: Any, *_: object, **__: object) -> ua.CreateSubscriptionResult:
         if len(self.publisher.subscriptions) >= limits.SUBSCRIPTIONS:
             raise ServiceError(ua.StatusCodes.BadTooManySubscriptions)
+        journal = self._backend.journal
         new = Subscription(
-            lambda: server_event(
-                self._backend.journal.next_id(), "EventQueueOverflowEventType", "Events were lost"
-            )
+            lambda: server_event(journal.next_id(), "EventQueueOverflowEventType", "Events were lost")
         )
-        new.enabled, self.publisher.subscriptions[new.id] = params.PublishingEnabled, new
+        new.enabled = params.PublishingEnabled
+        self._adopt(new)
         return new.configure(params, ua.CreateSubscriptionResult(new.id))
 
     def modify_subscription(self, params: Any) -> ua.ModifySubscriptionResult:
@@ -170,9 +226,39 @@ class Session(InternalSession):  # type: ignore[misc]
         return [status("Good" if subscription else "BadSubscriptionIdInvalid") for subscription in found]
 
     async def transfer_subscriptions(self, params: Any, *_: object) -> list[ua.TransferResult]:
-        return [
-            ua.TransferResult(status("BadSubscriptionIdInvalid")) for _ in _bounded(params.SubscriptionIds)
-        ]
+        return [self._transfer(id, params.SendInitialValues) for id in _bounded(params.SubscriptionIds)]
+
+    def _transfer(self, id: int, resend: bool) -> ua.TransferResult:
+        if not (holder := self._shared.holder_of(id)):
+            return ua.TransferResult(status("BadSubscriptionIdInvalid"))
+        subscription = holder.subscriptions[id]
+        if holder is not self.publisher:
+            if not self._may_take(subscription):
+                return ua.TransferResult(status("BadUserAccessDenied"))
+            if (
+                len(self.publisher.subscriptions) >= limits.SUBSCRIPTIONS
+                or self.publisher.item_count + len(subscription.items) > limits.MONITORED_ITEMS
+            ):
+                return ua.TransferResult(status("BadTooManySubscriptions"))
+            holder.give_up(subscription, "GoodSubscriptionTransferred")
+            self._adopt(subscription)
+        if resend:
+            subscription.resend()
+        return ua.TransferResult(status("Good"), list(subscription.sent))
+
+    def _may_take(self, subscription: Subscription) -> bool:
+        """It has to be the same user. An anonymous one is known only by its client's certificate."""
+        owner, caller = subscription.owner, self.caller
+        if owner is None or (owner.name, owner.credential) != (caller.name, caller.credential):
+            return False
+        return caller.name != ANONYMOUS or (
+            bool(self.certificate) and self.certificate == subscription.certificate
+        )
+
+    def _adopt(self, subscription: Subscription) -> None:
+        subscription.owner, subscription.certificate = self.caller, self.certificate
+        subscription.keep_alive()
+        self.publisher.subscriptions[subscription.id] = subscription
 
     def republish(self, params: Any) -> ua.NotificationMessage:
         if not (
@@ -185,7 +271,8 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def create_monitored_items(self, params: Any) -> list[ua.MonitoredItemCreateResult]:
         subscription, results = self.publisher.find(params.SubscriptionId), []
-        everyone = sum(session.publisher.item_count for session in self._shared.sessions)
+        everyone = sum(publisher.item_count for publisher in self._shared.publishers)
+        configure = self._configuring(subscription)
         room = min(limits.MONITORED_ITEMS - self.publisher.item_count, limits.ALL_MONITORED_ITEMS - everyone)
         event_room = limits.EVENT_ITEMS - len(subscription.event_items)
         for asked in _bounded(params.ItemsToCreate):
@@ -193,15 +280,27 @@ class Session(InternalSession):  # type: ignore[misc]
                 item = self._item(asked.ItemToMonitor)
                 if room <= 0 or (isinstance(item, EventItem) and event_room <= 0):
                     raise ServiceError(ua.StatusCodes.BadTooManyMonitoredItems)
-                revised = item.configure(asked.RequestedParameters, subscription.every)
+                revised = configure(item, asked.RequestedParameters)
             except ServiceError as error:
                 results.append(ua.MonitoredItemCreateResult(ua.StatusCode(error.code)))
                 continue
-            id, room, event_room = next(self._item_ids), room - 1, event_room - isinstance(item, EventItem)
+            id, room, event_room = next(_ITEM_IDS), room - 1, event_room - isinstance(item, EventItem)
             item.mode, subscription.items[id] = asked.MonitoringMode, item
             results.append(ua.MonitoredItemCreateResult(status("Good"), id, *revised))
         subscription.regroup()
         return results
+
+    def _configuring(self, subscription: Subscription) -> Callable[[Item, Any], tuple[float, int]]:
+        """For the items of one request. Each may have a long queue while the server has some left."""
+        left = limits.LONG_QUEUES - sum(each.long_queues for each in self._shared.subscriptions())
+
+        def configure(item: Item, asked: ua.MonitoringParameters) -> tuple[float, int]:
+            nonlocal left
+            longest = limits.LONG_QUEUE if left > 0 else limits.QUEUED_VALUES
+            left -= asked.QueueSize > limits.QUEUED_VALUES
+            return item.configure(asked, subscription.every, longest)
+
+        return configure
 
     def _item(self, asked: ua.ReadValueId) -> Item:
         code = self._read(asked).StatusCode
@@ -220,11 +319,12 @@ class Session(InternalSession):  # type: ignore[misc]
 
     async def modify_monitored_items(self, params: Any) -> list[ua.MonitoredItemModifyResult]:
         subscription, results = self.publisher.find(params.SubscriptionId), []
+        configure = self._configuring(subscription)
         for asked in _bounded(params.ItemsToModify):
             try:
                 if not (item := subscription.items.get(asked.MonitoredItemId)):
                     raise ServiceError(ua.StatusCodes.BadMonitoredItemIdInvalid)
-                revised = item.configure(asked.RequestedParameters, subscription.every)
+                revised = configure(item, asked.RequestedParameters)
                 results.append(ua.MonitoredItemModifyResult(status("Good"), *revised))
             except ServiceError as error:
                 results.append(ua.MonitoredItemModifyResult(ua.StatusCode(error.code)))
@@ -238,6 +338,16 @@ class Session(InternalSession):  # type: ignore[misc]
                 items[id].restart()
 
         return self._each_item(params, change)
+
+    def set_triggering(self, params: ua.SetTriggeringParameters) -> ua.SetTriggeringResponse:
+        subscription, trigger = self.publisher.find(params.SubscriptionId), params.TriggeringItemId
+        to_add, to_remove = params.LinksToAdd or [], params.LinksToRemove or []
+        _bounded(to_add + to_remove)
+        if trigger not in subscription.items:
+            raise ServiceError(ua.StatusCodes.BadMonitoredItemIdInvalid)
+        removed = [status(subscription.link(trigger, id, False)) for id in to_remove]
+        added = [status(subscription.link(trigger, id, True)) for id in to_add]
+        return ua.SetTriggeringResponse(Parameters=ua.SetTriggeringResult(added, [], removed))
 
     async def delete_monitored_items(self, params: Any) -> list[ua.StatusCode]:
         return self._each_item(params, dict.pop)

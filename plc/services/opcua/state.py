@@ -3,37 +3,36 @@
 from __future__ import annotations
 
 import asyncio
-from typing import Protocol
+import time
+from collections.abc import Iterator
 
 from asyncua import ua
 
 from plc.services.backend import Backend
 from plc.services.certificates import Keys
-from plc.services.events import Event
 from plc.services.opcua import model
 from plc.services.opcua.address_space import LazyAddressSpace
 from plc.services.opcua.datatypes import moment
-from plc.services.opcua.events import fields_of
+from plc.services.opcua.events import UNSHELVE_TIME, fields_of, time_to_unshelve
 from plc.services.opcua.items import Feed
-from plc.services.opcua.subscriptions import Publisher
+from plc.services.opcua.subscriptions import Publisher, Subscription
 from plc.services.tag_table import Point
-
-
-class Subscriber(Protocol):
-    """An open session, as the server and the other sessions see it."""
-
-    publisher: Publisher
-
-    def tell(self, event: Event) -> None: ...
 
 
 class ServerState:
     def __init__(self, backend: Backend, keys: Keys) -> None:
         self.backend, self.keys = backend, keys
         self.space = LazyAddressSpace(model.build(backend.project, backend.own), self._value_of)
-        self.sessions: set[Subscriber] = set()
+        self.orphans = Publisher()  # subscriptions whose sessions have ended, until they are transferred
+        self.publishers = {self.orphans}  # and that of each session
         self._feeds: dict[Point, Feed] = {}
         self._tasks: set[asyncio.Task[None]] = set()
+
+    def subscriptions(self) -> Iterator[Subscription]:
+        return (each for publisher in self.publishers for each in publisher.subscriptions.values())
+
+    def holder_of(self, subscription: int) -> Publisher | None:
+        return next((each for each in self.publishers if subscription in each.subscriptions), None)
 
     def keep(self, task: asyncio.Task[None]) -> None:
         """A request that is under way runs to its end, though its client has left."""
@@ -48,5 +47,8 @@ class ServerState:
     def _value_of(self, path: str, field: str) -> ua.DataValue:
         if field:
             event = self.backend.alarms.conditions[path].last
-            return ua.DataValue(fields_of(event)[field], SourceTimestamp=moment(event.time))
+            value = (
+                time_to_unshelve(event, time.time()) if field == UNSHELVE_TIME else fields_of(event)[field]
+            )
+            return ua.DataValue(value, SourceTimestamp=moment(event.time))
         return self.feed(self.backend.tags.points[path]).read()

@@ -105,8 +105,8 @@ async def test_every_node_below_the_objects_can_be_browsed_and_read(demo):
             seen |= set(level)
             for attribute in (ua.AttributeIds.DisplayName, ua.AttributeIds.Value):
                 codes = {each.StatusCode.name for each in await client.read_attributes(level, attribute)}
-                unknown = "UncertainSensorNotAccurate", "UncertainLastUsableValue"  # not homed, and not applicable
-    assert codes <= {"Good", "BadAttributeIdInvalid", "BadOutOfService", *unknown}
+                unknown = "UncertainSensorNotAccurate", "UncertainLastUsableValue"
+                assert codes <= {"Good", "BadAttributeIdInvalid", "BadOutOfService", *unknown}
             below = [r for _, found in await client.browse_nodes(level) for r in found.References]
             level = list({client.get_node(r.NodeId) for r in below if r.NodeId.NamespaceIndex == OWN} - seen)
     assert set(demo.backend.tags.points) <= {each.nodeid.Identifier for each in seen}

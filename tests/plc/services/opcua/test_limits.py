@@ -7,7 +7,7 @@ import pytest
 from asyncua import Client, ua
 
 from plc.services import limits
-from plc.services.opcua import decoding
+from plc.services.opcua import internals
 from plc.services.opcua.connection import Connection
 from plc.services.opcua.session import Session
 from plc.services.opcua.subscriptions import Subscription
@@ -68,7 +68,7 @@ def test_no_other_host_takes_all_the_room():
 
 
 @asynchronous
-async def test_a_dropped_connection_leaves_nothing_behind(demo):
+async def test_a_dropped_connection_leaves_nothing_behind_once_its_time_is_up(demo, monkeypatch):
     def left():
         gc.collect()
         return sum(type(each) in (Connection, Session, Subscription) for each in gc.get_objects())
@@ -79,12 +79,14 @@ async def test_a_dropped_connection_leaves_nothing_behind(demo):
         await client.connect()
         await (await client.create_subscription(50, Inbox())).subscribe_data_change(node(client, "plc.time"))
         client.uaclient.protocol.transport.abort()
+    monkeypatch.setattr(Session, "overdue", True)
+    monkeypatch.setattr(Subscription, "expired", True)
     await asyncio.sleep(0.2)
     await eventually(lambda: left() <= before)
 
 
 def test_the_decoder_takes_no_array_of_nothing_and_no_matrix():
-    decoding.restrict()
+    internals.restrict()
     matrix = ua.ua_binary.variant_to_binary(ua.Variant([[1, 2], [3, 4]]))
     for data in (b"\x80\x03\0\0\0", matrix):
         with pytest.raises(ua.UaStatusCodeError):

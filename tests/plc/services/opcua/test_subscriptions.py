@@ -90,13 +90,13 @@ def test_the_fast_encoding_is_asyncuas(type, value):
 class Counter:
     """A subscription to a value that changes at each tick, with no server around it."""
 
-    def __init__(self, sampling=0, queue=1, most=0):
+    def __init__(self, sampling=0, queue=1, most=0, discard_oldest=True):
         self.value, self.responses, self.publisher = 0, [], Publisher()
         self.subscription = Subscription(dict)
         asked = ua.CreateSubscriptionParameters(50, 0, 4, most)
         self.revised = self.subscription.configure(asked, ua.CreateSubscriptionResult())
         item = self.subscription.items[1] = DataItem(Feed(lambda: ua.DataValue(self.value)))
-        item.configure(ua.MonitoringParameters(7, sampling, None, queue, True), 1)
+        item.configure(ua.MonitoringParameters(7, sampling, None, queue, discard_oldest), 1)
         self.subscription.regroup()
         self.publisher.subscriptions[self.subscription.id] = self.subscription
 
@@ -110,16 +110,42 @@ class Counter:
         self.publisher.request(acks, 0, self.responses.append)
 
     def values(self):
+        return [each.Value.Value for each in self.notifications()]
+
+    def notifications(self):
         self.publish()
         (data,) = self.responses[-1].Parameters.NotificationMessage.NotificationData
         decoded = ua.ua_binary.struct_from_binary(ua.DataChangeNotification, ua.utils.Buffer(data.Body))
-        return [each.Value.Value.Value for each in decoded.MonitoredItems]
+        return [each.Value for each in decoded.MonitoredItems]
 
 
 def test_the_sampling_interval_and_the_queue_size_are_kept():
     counter = Counter(sampling=150, queue=3)
     counter.tick(13)
     assert counter.values() == [6, 9, 12]
+
+
+@pytest.mark.parametrize(
+    ("queue", "discard_oldest", "expected"),
+    [
+        (0, True, [(5, 0)]),
+        (3, True, [(3, 0x480), (4, 0), (5, 0)]),
+        (3, False, [(0, 0), (1, 0), (5, 0x480)]),
+        (6, True, [(n, 0) for n in range(6)]),
+    ],
+)
+def test_the_value_next_to_a_gap_has_the_overflow_bit(queue, discard_oldest, expected):
+    counter = Counter(queue=queue, discard_oldest=discard_oldest)
+    counter.tick(5)
+    assert [(each.Value.Value, each.StatusCode.value) for each in counter.notifications()] == expected
+
+
+def test_a_waiting_publish_request_can_be_cancelled():
+    counter = Counter()
+    counter.values()
+    counter.publisher.request([], 0, counter.responses.append, 77)
+    assert (counter.publisher.cancel(76), counter.publisher.cancel(77)) == (0, 1)
+    assert counter.responses[-1].ResponseHeader.ServiceResult.name == "BadRequestCancelledByClient"
 
 
 def test_a_long_queue_is_sent_in_as_many_messages_as_the_client_wants():
@@ -154,5 +180,8 @@ def test_a_subscription_that_nobody_asks_for_stays_bounded_and_then_ends():
     counter.tick(SHORTEST_LIFE // 50)
     assert len(counter.subscription.items[1].queue) == limits.QUEUED_VALUES
     counter.tick(2)
+    counter.publish()
+    (notice,) = counter.responses[-1].Parameters.NotificationMessage.NotificationData
+    assert notice.Status.name == "BadTimeout"
     counter.publish()
     assert counter.responses[-1].ResponseHeader.ServiceResult.name == "BadNoSubscription"
