@@ -64,6 +64,7 @@ class History:
         self._events: list[Event] = []
         self._sample_at = self._write_at = 0.0
         self._writing: asyncio.Future[None] | None = None
+        self._one_write = asyncio.Lock()
 
     def _open(self, path: Path | str) -> None:
         self.store = Store(path)
@@ -99,6 +100,10 @@ class History:
     async def samples(self, path: str, span: Span) -> list[Sample]:
         await self._write()
         return await self._run(self.store.samples, path, span)
+
+    async def outline(self, path: str, span: Span, stretches: int) -> list[Sample]:
+        await self._write()
+        return await self._run(self.store.outline, path, span, stretches)
 
     async def events(
         self,
@@ -148,16 +153,18 @@ class History:
         self.damaged = bool(await self._run(self.store.set_aside))
 
     async def _write(self) -> None:
-        samples, events, self._samples, self._events = self._samples, self._events, [], []
-        if not samples and not events:
-            return
-        try:
-            await self._run(self.store.write, samples, events)
-            self.failing = self._in_memory
-        except (sqlite3.Error, OSError) as error:
-            if not self.failing:
-                log.error("the history cannot be written: %s", error)
-            self.failing, self._events = True, (events + self._events)[-MOST_UNWRITTEN:]
+        """One at a time, so that none succeeds without the events that the one before has failed to write."""
+        async with self._one_write:
+            samples, events, self._samples, self._events = self._samples, self._events, [], []
+            if not samples and not events:
+                return
+            try:
+                await self._run(self.store.write, samples, events)
+                self.failing = self._in_memory
+            except (sqlite3.Error, OSError) as error:
+                if not self.failing:
+                    log.error("the history cannot be written: %s", error)
+                self.failing, self._events = True, (events + self._events)[-MOST_UNWRITTEN:]
 
     def _run(self, work: Callable[..., T], *arguments: Any) -> asyncio.Future[T]:
         return asyncio.get_running_loop().run_in_executor(self._thread, work, *arguments)

@@ -235,6 +235,32 @@ class Store:
         return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
 
     @_mending
+    def outline(self, path: str, span: Span, stretches: int) -> list[Sample]:
+        """Of each stretch its ends, its least, its greatest and a bad one, so no peak or gap is lost."""
+        ends = self.samples(path, span._replace(limit=1)) + self.samples(
+            path, span._replace(limit=1, backwards=True)
+        )
+        if not ends:
+            return []
+        first, last = (microseconds(each.time) for each in ends)
+        within = "FROM samples WHERE variable = ?1 AND time BETWEEN start AND min(start + ?4 - 1, ?3)"
+        good = "AND quality IS NULL AND typeof(value) IN ('integer', 'real')"
+        picks = (
+            *(f"ORDER BY time {order}" for order in ("ASC", "DESC")),
+            *(f"{good} ORDER BY value {order}" for order in ("ASC", "DESC")),
+            "AND quality IS NOT NULL",
+        )
+        times = " UNION ".join(f"SELECT (SELECT time {within} {pick} LIMIT 1) FROM stretch" for pick in picks)
+        rows = self._db.execute(
+            "WITH stretch(start) AS"
+            " (SELECT ?2 UNION ALL SELECT start + ?4 FROM stretch WHERE start + ?4 <= ?3)"
+            " SELECT time, value, quality FROM samples"
+            f" WHERE variable = ?1 AND time IN ({times}) ORDER BY time",
+            (self._ids[path], first, last, (last - first) // stretches + 1),
+        )
+        return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
+
+    @_mending
     def events(
         self,
         span: Span,

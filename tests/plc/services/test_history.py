@@ -32,6 +32,28 @@ def test_each_variable_and_each_kind_of_event_is_bounded_by_itself(tmp_path, mon
     assert list(kept.last_alarm_events()) == ["a.hot"]
 
 
+def test_a_long_trend_is_thinned_without_losing_a_peak_or_a_gap():
+    store, samples = Store(":memory:"), [Sample(n, 0.0, None) for n in range(20_000)]
+    samples[777], samples[9990] = Sample(777, 5.0, None), Sample(9990, 0.0, "LINK_DOWN")
+    samples[778], samples[1234] = Sample(778, "nan", None), Sample(1234, -5, None)
+    store.write([("a.x", each) for each in samples], [])
+    kept = store.outline("a.x", Span(last=19_000_000_000), 400)
+    assert len(kept) < 1500 and kept == sorted(kept) and kept[-1].time == 19_000
+    assert {samples[777], samples[1234], samples[9990]} <= set(kept)
+    assert store.outline("a.y", EVERYTHING, 400) == []
+
+
+@asynchronous
+async def test_a_power_cut_leaves_a_gap(tmp_path):
+    before = Store(tmp_path / "history.sqlite")
+    before.write([("a.x", Sample(1, 1.5, None)), ("a.y", Sample(9, 2.5, None))], [])
+    before.close()
+    for _ in range(2):
+        history = History(tmp_path / "history.sqlite")
+        assert await history.samples("a.x", EVERYTHING) == [(1, 1.5, None), (9.001, None, "SCAN_STOPPED")]
+        await history.close()
+
+
 def test_a_path_is_matched_as_text_and_by_whole_steps():
     kept, sources = Store(":memory:"), ["a.b", "a.b.c", "a.bc", "a_b.c", "a%'"]
     kept.write([], [Event(n, n, "raised", source, "") for n, source in enumerate(sources)])

@@ -12,7 +12,7 @@ from websockets.sync.client import connect
 from plc.services import authority, extensions, limits, options
 from plc.services.certificates import Keys
 from plc.services.events import Event
-from plc.services.hmi import logins, screens, trends
+from plc.services.hmi import logins, screens
 from plc.services.store import Sample
 from plc.services.users import Users
 from tests.services_support import PASSWORD, PATIENCE, Served, asynchronous, eventually, secure
@@ -129,14 +129,6 @@ def test_an_acknowledgement_is_for_the_occurrence_that_was_shown(demo):
     for event, status, acknowledged in ((shown, 409, False), (condition.last.id, 200, True)):
         assert visitor.ask("/api/acknowledge", {"events": {condition.path: event}})[0] == status
         assert condition.last.acknowledged is acknowledged
-
-
-def test_a_long_trend_is_thinned_without_losing_a_peak_or_a_gap():
-    samples = [Sample(n, 0.0, None) for n in range(20_000)]
-    samples[777], samples[9999] = Sample(777, 5.0, None), Sample(9999, 0.0, "LINK_DOWN")
-    kept = trends.thinned(samples)
-    assert len(kept) < 1500
-    assert {samples[777], samples[9999], samples[-1]} <= set(kept)
 
 
 def test_a_faulty_screen_file_gives_way_to_a_generated_screen(tmp_path, monkeypatch):
