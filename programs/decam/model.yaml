@@ -49,7 +49,7 @@ components:
         arguments:
           rotation: {unit: deg, range: [-165, 165], description: About the optical axis}
           tilt: {unit: deg, range: [0, 90], description: 90 is vertical}
-        starts_from: {rotation: rotation.target, tilt: tilt.target}
+        starts_from: {rotation: rotation.setpoint, tilt: tilt.setpoint}
         requires: [no_fault, initialized, unlocked, automatic, idle]
         enters: {state: MOVING}
 

@@ -85,6 +85,7 @@ function route() {
   );
   for (const anchor of part("top").querySelectorAll("a"))
     anchor.setAttribute("aria-current", anchor.hash === here && "page");
+  part("top").querySelector('[aria-current="page"]')?.scrollIntoView({ block: "nearest" });
 }
 
 setTheme(localStorage.theme ?? "night");

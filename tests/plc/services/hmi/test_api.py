@@ -235,6 +235,26 @@ def test_a_full_disk_fails_a_store_of_the_history_but_no_command(demo):
     assert len(visitor.ask("/api/events?text=commented")[1]) == 10
 
 
+def test_a_shelving_outlasts_a_restart_and_a_one_shot_ends_when_the_alarm_goes(demo):
+    def shelve(**arguments):
+        given = {"alarm": "m3.storage_failing", **arguments}
+        return Visitor(demo).ask("/api/call", {"path": "plc.shelve", "arguments": given})[0]
+
+    def shelved():
+        return [each.path for each in demo.do(demo.backend.alarms.shelved)]
+
+    assert [shelve(seconds=n) for n in (0, 86_401, 600)] == [400, 400, 200]
+    demo.stop()
+    demo.start()
+    demo.blip("m3.storage_failing")
+    assert shelved() == ["m3.storage_failing"]
+    assert shelve(seconds=600, one_shot=True) == 200 and shelved()
+    demo.blip("m3.storage_failing")
+    demo.do(demo.bench.run, 0.1)
+    demo.do(demo.backend.refresh)
+    assert not shelved()
+
+
 def test_events_are_filtered_and_paged_to_the_oldest(demo):
     for n in range(1, 451):
         event = Event(n, n, "raised", f"m3.a{n}", "100% Hot", severity="fault" if n % 2 else "warning")

@@ -349,6 +349,9 @@ def test_every_screen_of_the_observatory_comes_alive(tmp_path, page):
     with Served(tmp_path, "observatory", demo=True) as served:
         page.goto(served.hmi)
         expect(page.locator(".tile")).to_have_count(len(served.bench.project.roots) - 1)
+        press(button(page, "Stop all"))
+        expect(outcome(page)).to_have_text("Stop all: accepted")
+        assert [r for r in served.bench.project.roots if not served.read(f"{r}.stop.accepted")] == ["maia"]
         for root in served.bench.project.roots:
             go(page, root)
             expect(shown(page, f"{root}.state")).to_have_text(re.compile("[A-Z]+"))
