@@ -35,7 +35,7 @@ def test(
     timeout: Annotated[float, typer.Option(help="Virtual seconds that the tests may take.")] = 600.0,
     watchdog: Annotated[
         int, typer.Option(min=1, max=10**6, help="Times the usual work allowed in a scan.")
-    ] = 10,
+    ] = 1,
     log: Annotated[bool, typer.Option("--log", help="Print the program's messages, TcUnit's too.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the tests that pass too.")] = False,
 ) -> None:

@@ -72,7 +72,7 @@ def library_for(sources: Sequence[Source], extra_library: Sequence[Source]) -> l
     from plc.library import twincat
 
     referenced = readers.referenced_libraries(sources)
-    ours = [*library.sources(), *extra_library] if extra_library else library.language_sources()
+    ours = [*library.sources(), *extra_library] if extra_library else library.twincat_language_sources()
     return [*ours, *twincat.sources(twincat.NAMES if referenced is None else referenced)]
 
 

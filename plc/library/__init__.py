@@ -25,14 +25,25 @@ def sources() -> tuple[Source, ...]:
 
 def _counters_of(type: str) -> Source:
     """CTU_DINT and its like."""
+    return _counters(type, _COUNTER_LIMITS[type], f"_{type}")
+
+
+@functools.cache
+def _counters(type: str, most: int, suffix: str) -> Source:
     plain = Source.read(FOLDER / "counters.st")
-    text = re.sub(r"\bCT(U|D|UD)\b", rf"\g<0>_{type}", re.sub(r"\bINT\b", type, plain.text))
-    return Source(plain.name, text.replace("32767", str(_COUNTER_LIMITS[type])))
+    text = re.sub(r"\bCT(U|D|UD)\b", rf"\g<0>{suffix}", re.sub(r"\bINT\b", type, plain.text))
+    return Source(plain.name, text.replace("32767", str(most)))
 
 
 def language_sources() -> tuple[Source, ...]:
     """What belongs to the language itself."""
     return tuple(source for source in sources() if Path(source.name).name in (*STANDARD, "chart.st"))
+
+
+def twincat_language_sources() -> tuple[Source, ...]:
+    """The same, but for CTU, CTD and CTUD, which in Tc2_Standard count in a WORD."""
+    plain, *_ = (source for source in sources() if Path(source.name).name == "counters.st")
+    return tuple(_counters("WORD", 2**16 - 1, "") if s is plain else s for s in language_sources())
 
 
 def owns(source: Source) -> bool:

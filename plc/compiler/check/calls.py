@@ -68,6 +68,8 @@ def _call_by_name(
         routine = scope.resolver.routine(pou, None, None)
         return bind(node, scope, routine, None, routine.frame)
     plain = standard.plain_name(name.rpartition(".")[2].upper())
+    if plain == "__POUNAME" and not node.arguments and (unit := _unit_name(scope)):
+        return scope.value(syntax.Literal(node.at, unit, "STRING"))
     if plain in indirection.FUNCTIONS:
         return indirection.call(node, plain, scope)
     if function := standard.find(plain):
@@ -85,6 +87,14 @@ def _call_by_name(
         name, [*functions, *standard.FUNCTIONS, *scope.visible_names()]
     )
     raise scope.unknown(node.at, f"there is no function or instance '{name}'{hint}", scope.block)
+
+
+def _unit_name(scope: Scope) -> str:
+    """Of the unit whose text this is: `Pump`, `Pump.start` or `Pump.speed.Get`."""
+    pou, names = scope.pou, [scope.block.name] if scope.block else []
+    if pou and pou.kind not in ("PROGRAM", "FUNCTION_BLOCK"):
+        names += [pou.name, pou.kind.title()] if pou.kind in ("GET", "SET") else [pou.name]
+    return ".".join(names)
 
 
 def _may_be_heir(instance: Expression, scope: Scope) -> bool:

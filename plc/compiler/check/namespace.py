@@ -8,7 +8,6 @@ Fails:  two blocks called `Pump`.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
@@ -42,6 +41,7 @@ class Namespace:
             for unit in units
             for item in unit.items
         }
+        libraries = {item: unit.library for unit in units for item in unit.items}
         for item in sorted(ranks, key=lambda item: (*ranks[item], item.namespace.count("."))):
             home = self._home(item.namespace.upper())
             is_type = self._table(item) is self.types
@@ -49,7 +49,8 @@ class Namespace:
                 report.error(item.at, "duplicate-name", f"{item.name} is an elementary type")
             elif declare(home._table(item), item, report):
                 self.items.append(item)
-                for namespace in itertools.takewhile(lambda n: n is not self.outer, home.chain()):
+                library = self._home(libraries[item].upper())  # which has the globals of its lists too
+                for namespace in dict.fromkeys((home, library, self)):
                     namespace._admit(item, ranks)
         order = {item: number for number, item in enumerate(ranks)}
         self.items.sort(key=order.__getitem__)

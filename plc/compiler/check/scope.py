@@ -13,7 +13,7 @@ from plc.compiler import syntax, typed, types
 from plc.compiler.check import folding
 from plc.compiler.check.blocks import Blocks
 from plc.compiler.check.errors import AlreadyReported, Invalid
-from plc.compiler.check.namespace import Namespace
+from plc.compiler.check.namespace import Named, Namespace, needs_prefix
 from plc.compiler.check.symbols import Symbols
 from plc.compiler.typed import Constant, Expression
 from plc.compiler.types import DataType, Enumeration, Record, Variable
@@ -153,7 +153,7 @@ class Scope(ABC):
         place = self._own(node.name, node.at)
         if place is None:
             item = self.namespace.variable(node.name, node.at)
-            if item is None or self.is_property(node.name):
+            if item is None or self.is_property(node.name) or self._gives_way(item, node):
                 return None
             found = self.resolver.global_variable(item)
             place = typed.Global(node.at, found.type, found)
@@ -161,6 +161,13 @@ class Scope(ABC):
         if place.type is types.VOID:
             raise AlreadyReported
         return place
+
+    def _gives_way(self, item: Named, node: syntax.Name) -> bool:
+        """A vendor's global, such as PI, is hidden by a value of the project's own enumeration."""
+        is_vendors = item.namespace and self.resolver.is_library(item.at)
+        if not is_vendors or self.resolver.is_library(node.at):
+            return False
+        return not all(map(needs_prefix, self.resolver.user.enumerations.get(node.name.upper(), [])))
 
     def is_property(self, name: str) -> bool:
         return any(self.blocks.member(self.block, name, kind) for kind in ("GET", "SET"))

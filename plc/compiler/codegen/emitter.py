@@ -166,7 +166,7 @@ class Function:
             self.do(f"store {ir_type(type)} {value}, ptr {address}, align 1")
 
     def copy(self, target: str, source: str, size: int | str) -> None:
-        """A few words are copied one by one: a wider load would have to wait for the stores that made them."""
+        """A few words are copied one by one: a wider load would wait for the stores that made them."""
         cost = self.cost + (size // 8 if isinstance(size, int) else 10)
         if isinstance(size, int) and size % 8 == 0 and size <= _COPIED_BY_WORDS:
             places = range(0, size, 8)

@@ -22,7 +22,7 @@ _MISSING = {
     "Tc2_Drive": r"FB_SoE\w+|[SP]_\d_IDN|ST_DriveRef",
     "Tc2_SerialCom": r"Com(Buffer|Error_t|Reset)|SerialLine\w+|(Send|Receive)(Byte|String|Data)\w*|[EK]L6\w+",
     "Tc2_System": r"ADS(READ|WRITE|RDWRT|LOGEVENT)\w*|FB_(File\w+|EOF|\w+Dir)|FOPEN_\w+|E_OpenPath",
-    "Tc2_Utilities": r"NT_\w+|TC_\w+|FB_(LocalSystemTime|Get\w+|CSV\w+|WritePersistentData|BasicPID)",
+    "Tc2_Utilities": r"NT_\w+|TC_\w+|FB_(Get\w+|CSV\w+|WritePersistentData|BasicPID)",
     "Tc3_IotBase": r"FB_Iot(Mqtt|Http)\w+",
     "Tc3_JsonXml": r"FB_(Json|XmlDom)\w+",
     "Tc3_EventLogger": r"FB_Tc(Alarm|Message|EventLogger)|TcEvent\w+",
@@ -49,6 +49,6 @@ def whereabouts(name: str) -> str:
         if any(re.search(declaration, file.text, re.IGNORECASE | re.MULTILINE) for file in _files(library)):
             return f": it is in {library}, which the project must reference"
     for library, pattern in _MISSING.items():
-        if prefix.upper() == library.upper() or re.fullmatch(pattern, plain, re.IGNORECASE):
+        if library.upper() in (prefix.upper(), plain.upper()) or re.fullmatch(pattern, plain, re.IGNORECASE):
             return f": it is a part of {library} that Nasmyth does not have"
     return ""

@@ -21,7 +21,10 @@ from plc.runtime.machine import Machine, ProgramFault
 from tests.plc.compiler import samples
 from tests.plc.compiler.harness import program
 from tests.plc.compiler.test_codesys_xml import gated_sum, gated_text, logging_chart
+from tests.plc.compiler.test_heap import LIST
+from tests.plc.compiler.test_twincat_projects import TMC
 from tests.plc.compiler.test_vendor_code import CASES
+from tests.plc.compiler.test_vendor_rules import ATTRIBUTES
 
 HERE = Path(__file__).parent
 TEXTS = [Source(path.name, path.read_text(encoding="utf-8")) for path in sorted(HERE.glob("*/*.st"))]
@@ -30,6 +33,7 @@ DIALECT += [gated_sum(), gated_text(), logging_chart()]
 EXPORTED = [Source("p.xml", export.plcopen("p", [source])["p.xml"]) for source in TEXTS]
 SEEDS = [[source] for source in (*TEXTS * 2, *DIALECT, *EXPORTED, *samples.PLCOPEN * 2)]
 SEEDS += [samples.TWINCAT] * 6
+SEEDS += [[Source("p.st", LIST)], [Source("p.st", ATTRIBUTES)], [Source("p.tmc", TMC)]] * 3
 
 _TOKEN = re.compile(r"'[^'\n]*'|[\w#%]+|:=|=>|\.\.|\S")
 ODD = [

@@ -97,3 +97,20 @@ def test_random_use_never_overlaps_loses_or_dirties_memory():
         slots.call("drop", k=k)
     assert given > 20 * 4096
     assert slots.call("take", k=0, n=4096 - 32)
+
+
+LIST = program(
+    "head, node : POINTER TO Node; bytes : POINTER TO BYTE; i, total : DINT;",
+    """
+    FOR i := 1 TO 5 DO node := __NEW(Node(i)); node^.next := head; head := node; END_FOR
+    bytes := __NEW(BYTE, 40); bytes[39] := 1; total := bytes[39]; __DELETE(bytes);
+    WHILE head <> 0 DO node := head; head := node^.next; total := total + node^.value;
+    __DELETE(node); END_WHILE""",
+    f"""{SMALL} FUNCTION_BLOCK Node VAR PUBLIC next : POINTER TO Node; value : DINT; END_VAR
+    METHOD FB_init : BOOL VAR_INPUT bInitRetains, bInCopyCode : BOOL; n : DINT; END_VAR value := n; END_METHOD
+    METHOD FB_exit : BOOL VAR_INPUT bInCopyCode : BOOL; END_VAR next := 0; END_METHOD END_FUNCTION_BLOCK""",
+)
+
+
+def test_a_list_that_is_built_and_freed_in_each_scan_never_runs_out():
+    expect(LIST, scans=200, total=16, head=0)

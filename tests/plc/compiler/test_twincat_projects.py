@@ -118,3 +118,9 @@ def test_a_project_gets_the_shared_types_of_its_tmc(tmp_path):
 def test_what_is_wrong_in_a_tmc_is_left_out_with_a_warning(text, said):
     (warning,) = check_sources([Source("a.tmc", text)]).warnings
     assert said in warning.message
+
+
+def test_a_projects_enumeration_hides_a_librarys_constant():
+    law = twincat("DUT", "Law", "TYPE Law : (P, PI, PID); END_TYPE")
+    found = run(twincat_program("law : Law; x : LREAL;", "law := PI; x := FLOOR(Tc2_System.PI);", law))
+    assert found == {"law": "PI", "x": 3.0}

@@ -175,3 +175,19 @@ def test_a_nested_namespace_sees_its_parents_names_first():
         END_NAMESPACE
         NAMESPACE C FUNCTION Level : INT Level := 2; END_FUNCTION END_NAMESPACE"""
     expect(program("n : INT;", "n := A.B.Ask() * 10 + C.Level();", others), n=12)
+
+
+def test_a_namespace_does_not_take_the_names_of_one_inside_it():
+    others = """FUNCTION F : INT F := 1; END_FUNCTION
+        NAMESPACE A FUNCTION G : INT G := F(); END_FUNCTION
+            NAMESPACE B FUNCTION F : INT F := 2; END_FUNCTION END_NAMESPACE
+        END_NAMESPACE"""
+    expect(program("n : INT;", "n := A.G();", others), n=1)
+
+
+def test_a_unit_can_ask_for_its_name():
+    pump = """FUNCTION_BLOCK Pump VAR_OUTPUT own : STRING := __POUNAME(); END_VAR
+        METHOD start : STRING start := __POUNAME(); END_METHOD
+        PROPERTY speed : STRING GET speed := __POUNAME(); END_GET END_PROPERTY END_FUNCTION_BLOCK"""
+    body = "s := CONCAT(__POUNAME(), ' ', p.own, ' ', p.start(), ' ', p.speed);"
+    expect(program("p : Pump; s : STRING;", body, pump), s="P Pump Pump.start Pump.speed.Get")

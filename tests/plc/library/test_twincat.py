@@ -11,7 +11,9 @@ import re
 
 import pytest
 
+from plc import library
 from plc.compiler import compile_sources, parse_sources, syntax
+from plc.compiler.check import check
 from plc.compiler.executable import Supervision
 from plc.compiler.pipeline import compile_with, library_for
 from plc.files.diagnostics import Source
@@ -393,3 +395,90 @@ def test_a_software_clock_runs_on_from_its_setting():
     assert [found["a"][name] for name in ("Q", "CDT", "CMSEK")] == [True, "2025-01-01-00:00:00", 20]
     assert (found["b"]["CDT"]["wMilliseconds"], found["b"]["CMICRO"]) == (31, 250)
     assert not found["unset"]["Q"]
+
+
+def test_the_local_time_is_the_controllers_wall_clock():
+    controller = "TYPE C : STRUCT time : LREAL := 1.7E9; END_STRUCT END_TYPE VAR_GLOBAL plc : C; END_VAR"
+    body = """n := n + 1; here(START := TRUE); far(NETID := '1.2.3.4.1.1', START := TRUE);
+        busy := busy + TO_INT(here.BUSY); local(bEnable := TRUE); idle();"""
+    variables = "here, far : NT_GetTime; local, idle : FB_LocalSystemTime; n, busy : INT;"
+    machine = machine_of(twincat_program(variables, body, twincat("DUT", "C", controller)))
+    machine.run("MAIN", 0, 4, CYCLE)
+    found = machine.globals.find("MAIN").read(machine.arena)
+    wall = system_time(datetime.datetime.fromtimestamp(1.7e9, datetime.UTC))
+    assert found["here"]["TIMESTR"] == found["local"]["systemTime"] == wall
+    assert (found["busy"], found["here"]["ERR"], found["far"]["ERR"], found["far"]["ERRID"]) == (
+        1,
+        False,
+        True,
+        7,
+    )
+    assert (found["local"]["bValid"], found["idle"]["bValid"]) == (True, False)
+
+
+def test_the_standard_counters_count_in_a_word():
+    body = """c(LOAD := TRUE, PV := 65534);
+        FOR i := 1 TO 6 DO c(LOAD := FALSE, CU := NOT c.CU); END_FOR up(CU := TRUE, PV := 40000);"""
+    found = run("c : CTUD; up : CTU; i : INT;", body)
+    assert (found["c"]["CV"], found["up"]["CV"], found["up"]["Q"]) == (65535, 1, False)
+
+
+@pytest.mark.parametrize("target", ["out", "text"])
+def test_long_strings_are_edited_as_python_edits_them(target):
+    given = {"S": "ADR(text)", "O": "ADR(old)", "N": "ADR(new)", "D": f"ADR({target}), size"}
+    edits = {
+        "TO_UDINT(REPLACE2({S}, {N}, {D}, 2, at))": lambda t, o, n, k: t[: k - 1] + n + t[k + 1 :],
+        "TO_UDINT(INSERT2({S}, {N}, {D}, at))": lambda t, o, n, k: t[:k] + n + t[k:],
+        "TO_UDINT(DELETE2({S}, {D}, 2, at))": lambda t, o, n, k: t[: k - 1] + t[k + 1 :],
+        "FindAndReplace({S}, {O}, {N}, {D})": lambda t, o, n, k: t.replace(o, n),
+        "FindAndDelete({S}, {O}, {D})": lambda t, o, n, k: t.replace(o, ""),
+        "FindAndReplaceChar({S}, 'a', 'Z', {D})": lambda t, o, n, k: t.replace("a", "Z"),
+        "FindAndDeleteChar({S}, 'a', {D})": lambda t, o, n, k: t.replace("a", ""),
+    }
+    cases = " ".join(f"{number}: result := {edit.format(**given)};" for number, edit in enumerate(edits))
+    variables = "text, old, new, out : STRING; size, at, op, result : UDINT;"
+    machine, rng = machine_of(twincat_program(variables, f"CASE op OF {cases} END_CASE")), random.Random(5)
+    main = machine.globals.find("MAIN")
+    for op, edit in list(enumerate(edits.values())) * 60:
+        text, old, new = ("".join(rng.choices("ab", k=rng.randint(*n))) for n in ((0, 12), (1, 2), (0, 3)))
+        at, size = rng.randint(1, 14), rng.choice([81, 81 if target == "text" else rng.randint(1, 12)])
+        main.write(machine.arena, {"text": text, "old": old, "new": new, "size": size, "at": at, "op": op})
+        machine.run("MAIN", 0)
+        found, wanted = main.read(machine.arena), edit(text, old, new, at)
+        assert found[target] == wanted[: size - 1]
+        assert found["result"] == (len(wanted) < size if op < 3 else text.count(old if op < 5 else "a"))
+
+
+def test_nibbles_and_arrays_of_characters(call):
+    assert [call("HEXCHRNIBBLE_TO_BYTE", digit) for digit in ("7", "b", "F", "g", "")] == [
+        7,
+        11,
+        15,
+        255,
+        255,
+    ]
+    assert [call("HEXASCNIBBLE_TO_BYTE", code) for code in b"0aG\0"] == [0, 10, 255, 255]
+    assert call("MAXSTRING_TO_BYTEARR", "ab") == list(b"ab".ljust(256, b"\0"))
+    assert call("BYTEARR_TO_MAXSTRING", [65] * 256) == "A" * 255
+
+
+def test_a_long_format_and_a_ring_of_strings():
+    body = """
+        f(pFormatString := ADR('%200d|%200d'), arg1 := F_INT(n), arg2 := F_INT(n), pDstString := ADR(long),
+          nDstSize := SIZEOF(long));
+        null();
+        r.A_AddTail(putValue := 'one', pBuffer := ADR(room), cbBuffer := 17); r.A_AddTail(putValue := 'two');
+        r.A_AddTail(putValue := 'four'); refused := NOT r.bOk; r.A_AddTail(bOverwrite := TRUE);
+        r.A_GetHead(getValue => a); r.A_RemoveHead(); r.A_RemoveHead(getValue => b);
+        r.A_RemoveHead(); empty := NOT r.bOk; r.A_AddTail(); r.A_Reset();"""
+    variables = """f, null : FB_FormatString2; n : INT := 7; long : STRING(500); r : FB_StringRingBuffer;
+        room : ARRAY[1..17] OF BYTE; a, b : STRING; refused, empty : BOOL;"""
+    found = run(variables, body)
+    assert (found["long"], found["null"]["nErrId"]) == (f"{7:200}|{7:200}", 0x10000)
+    assert [found[name] for name in ("refused", "a", "b", "empty")] == [True, "two", "four", True]
+    assert (found["r"]["nCount"], found["r"]["cbSize"]) == (0, 0)
+
+
+def test_the_libraries_check_with_no_warning():
+    units = parse_sources(libraries.sources(libraries.NAMES))
+    assert check(units, parse_sources(library.language_sources())).warnings == []

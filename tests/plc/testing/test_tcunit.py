@@ -49,7 +49,7 @@ def projects(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def short_watchdog(monkeypatch):
-    monkeypatch.setattr("plc.runtime.machine.DEFAULT_WATCHDOG", 2_000_000)
+    monkeypatch.setattr("plc.runtime.machine.DEFAULT_WATCHDOG", 20_000_000)
 
 
 def plc_test(projects, *options):

@@ -65,6 +65,43 @@ FOR i := 1 TO n DO data[i - 1] := pBuffer[(head + skipped + i - 1) MOD cbBuffer]
 END_METHOD
 END_FUNCTION_BLOCK
 
+(* With bOverwrite, the oldest strings make room for a new one. *)
+FUNCTION_BLOCK FB_StringRingBuffer
+VAR_INPUT bOverwrite : BOOL; putValue : T_MaxString; pBuffer : POINTER TO BYTE; cbBuffer : UDINT; END_VAR
+VAR_OUTPUT bOk : BOOL; getValue : T_MaxString; nCount, cbSize : UDINT; END_VAR
+VAR ring : FB_MemRingBuffer; END_VAR
+
+ACTION A_AddTail:
+connect();
+WHILE bOverwrite AND ring.cbWrite + 4 <= cbBuffer AND ring.cbSize + ring.cbWrite + 4 > cbBuffer DO
+    ring.A_RemoveHead();
+    IF NOT ring.bOk THEN EXIT; END_IF
+END_WHILE
+getValue := '';
+ring.A_AddTail(bOk => bOk, nCount => nCount, cbSize => cbSize);
+END_ACTION
+
+ACTION A_GetHead:
+connect();
+ring.A_GetHead(bOk => bOk);
+END_ACTION
+
+ACTION A_RemoveHead:
+connect();
+ring.A_RemoveHead(bOk => bOk, nCount => nCount, cbSize => cbSize);
+END_ACTION
+
+ACTION A_Reset:
+connect();
+ring.A_Reset(bOk => bOk, nCount => nCount, cbSize => cbSize);
+END_ACTION
+
+METHOD PRIVATE connect
+getValue := '';
+ring(ADR(putValue), TO_UDINT(LEN(putValue)) + 1, ADR(getValue), SIZEOF(getValue), pBuffer, cbBuffer);
+END_METHOD
+END_FUNCTION_BLOCK
+
 (* Last in, first out. *)
 FUNCTION_BLOCK FB_MemStackBuffer
 VAR_INPUT

@@ -236,35 +236,39 @@ IF LEN(prefix) + LEN(body) > 255 THEN F_FormatArgToStr := FMTERR_DESTBUFFOVERFLO
 END_FUNCTION
 
 (* Each field is %[flags][width][.precision]type. A * takes the width or the precision from an argument. *)
-FUNCTION_BLOCK FB_FormatString
-VAR_INPUT sFormat : T_MaxString; arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8, arg9, arg10 : T_Arg; END_VAR
-VAR_OUTPUT bError : BOOL; nErrId : UDINT; sOut : T_MaxString; END_VAR
-VAR rest : T_MaxString; taken : UDINT; END_VAR
-VAR_TEMP piece : T_MaxString; END_VAR
-sOut := '';
-rest := sFormat;
-nErrId := taken := 0;
-WHILE rest <> '' AND nErrId = 0 DO
-    piece := LEFT(rest, 1);
-    rest := DELETE(rest, 1, 1);
+FUNCTION_BLOCK FB_FormatString2
+VAR_INPUT
+    pFormatString : POINTER TO BYTE;
+    arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8, arg9, arg10 : T_Arg;
+    pDstString : POINTER TO BYTE;
+    nDstSize : UDINT;
+END_VAR
+VAR_OUTPUT bError : BOOL; nErrId : UDINT; END_VAR
+VAR position, taken : UDINT; END_VAR        // In the format, and among the arguments
+VAR_TEMP piece : T_MaxString; written, length : UDINT; END_VAR
+nErrId := position := taken := 0;
+IF pFormatString = 0 OR pDstString = 0 OR nDstSize = 0 THEN
+    fail(FMTERR_INVALIDPOINTERINPUT, 0);
+ELSE
+    pDstString^ := 0;
+END_IF
+WHILE nErrId = 0 AND_THEN pFormatString[position] <> 0 DO
+    piece := take();
     IF piece = '%' AND_THEN NOT skip('%') THEN piece := field(); END_IF
-    IF LEN(sOut) + LEN(piece) > 255 THEN fail(FMTERR_DESTBUFFOVERFLOW, taken); END_IF
-    sOut := CONCAT(sOut, piece);
+    IF NOT STRNCPY(pDstString + written, ADR(piece), nDstSize - written, nDstLen => length) THEN
+        fail(FMTERR_DESTBUFFOVERFLOW, taken);
+    END_IF
+    written := written + length;
 END_WHILE
 bError := nErrId <> 0;
 
 METHOD PRIVATE field : T_MaxString
-VAR flags : T_MaxString; letter : STRING(1); width, places : INT; kind : E_TypeFieldParam; arg : T_Arg; END_VAR
-WHILE FIND('+ 0#-', LEFT(rest, 1)) > 0 DO
-    flags := CONCAT(flags, LEFT(rest, 1));
-    rest := DELETE(rest, 1, 1);
-END_WHILE
+VAR flags : T_MaxString; width, places : INT; kind : E_TypeFieldParam; arg : T_Arg; END_VAR
+WHILE FIND('+ 0#-', peek()) > 0 DO flags := CONCAT(flags, take()); END_WHILE
 width := number(FMTERR_WIDTHVALUE);
 places := -1;
 IF skip('.') THEN places := number(FMTERR_PRECISIONVALUE); END_IF
-letter := LEFT(rest, 1);
-rest := DELETE(rest, 1, 1);
-CASE letter[1] OF
+CASE take() OF
     'b', 'B': kind := TYPEFIELD_B;
     'o', 'O': kind := TYPEFIELD_O;
     'u', 'U': kind := TYPEFIELD_U;
@@ -299,9 +303,8 @@ IF skip('*') THEN
         fail(error, taken);
     END_IF
 ELSE
-    WHILE rest[1] >= '0' AND rest[1] <= '9' AND size <= 255 DO
-        size := 10 * size + TO_BYTE(rest[1]) - 48;
-        rest := DELETE(rest, 1, 1);
+    WHILE peek() >= '0' AND peek() <= '9' AND size <= 255 DO
+        size := 10 * size + TO_BYTE(take()) - 48;
     END_WHILE
     IF size > 255 THEN fail(error, taken + 1); END_IF
 END_IF
@@ -316,8 +319,17 @@ END_METHOD
 
 METHOD PRIVATE skip : BOOL
 VAR_INPUT mark : CHAR; END_VAR
-skip := rest[1] = mark;
-IF skip THEN rest := DELETE(rest, 1, 1); END_IF
+skip := peek() = mark;
+IF skip THEN take(); END_IF
+END_METHOD
+
+METHOD PRIVATE peek : CHAR
+peek := TO_CHAR(pFormatString[position]);
+END_METHOD
+
+METHOD PRIVATE take : CHAR
+take := peek();
+IF pFormatString[position] <> 0 THEN position := position + 1; END_IF
 END_METHOD
 
 (* Only the first error counts. *)
@@ -325,6 +337,15 @@ METHOD PRIVATE fail
 VAR_INPUT error, argument : UDINT; END_VAR
 IF nErrId = 0 AND error <> 0 THEN nErrId := error + argument; END_IF
 END_METHOD
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK FB_FormatString
+VAR_INPUT sFormat : T_MaxString; arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8, arg9, arg10 : T_Arg; END_VAR
+VAR_OUTPUT bError : BOOL; nErrId : UDINT; sOut : T_MaxString; END_VAR
+VAR_TEMP format : FB_FormatString2; END_VAR
+format(
+    ADR(sFormat), arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8, arg9, arg10, ADR(sOut), SIZEOF(sOut),
+    bError => bError, nErrId => nErrId);
 END_FUNCTION_BLOCK
 
 END_NAMESPACE

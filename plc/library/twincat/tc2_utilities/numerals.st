@@ -129,16 +129,26 @@ END_FOR
 IF cbData > 85 THEN DATA_TO_HEXSTR := CONCAT(DATA_TO_HEXSTR, '.'); END_IF
 END_FUNCTION
 
+(* 255 for what is no hexadecimal digit. *)
+FUNCTION HEXCHRNIBBLE_TO_BYTE : BYTE
+VAR_INPUT chr : STRING(1); END_VAR
+HEXCHRNIBBLE_TO_BYTE := TO_BYTE(MAX(FIND('0123456789ABCDEF', chr), FIND('0123456789abcdef', chr)) - 1);
+END_FUNCTION
+
+FUNCTION HEXASCNIBBLE_TO_BYTE : BYTE
+VAR_INPUT asc : BYTE; END_VAR
+HEXASCNIBBLE_TO_BYTE := HEXCHRNIBBLE_TO_BYTE(TO_CHAR(asc));
+END_FUNCTION
+
 (* The number of bytes read; 0 if the text is not pairs of digits and spaces, or if they do not fit. *)
 FUNCTION HEXSTR_TO_DATA : UDINT
 VAR_INPUT sHex : T_MaxString; pData : POINTER TO BYTE; cbData : UDINT; END_VAR
 VAR i, digit, high : DINT; count : UDINT; halfway : BOOL; END_VAR
 IF pData = 0 THEN RETURN; END_IF
-sHex := F_ToUCase(sHex);
 FOR i := 1 TO LEN(sHex) DO
     IF sHex[i] = ' ' AND NOT halfway THEN CONTINUE; END_IF
-    digit := FIND('0123456789ABCDEF', sHex[i]) - 1;
-    IF digit < 0 OR count = cbData THEN RETURN; END_IF
+    digit := HEXCHRNIBBLE_TO_BYTE(sHex[i]);
+    IF digit = 255 OR count = cbData THEN RETURN; END_IF
     IF halfway THEN
         pData[count] := TO_BYTE(16 * high + digit);
         count := count + 1;

@@ -104,6 +104,80 @@ FOR i := 0 TO length - sought DO
 END_FOR
 END_FUNCTION
 
+(* Positions count from 1. The destination may be the source. *)
+FUNCTION REPLACE2 : BOOL
+VAR_INPUT pSrcString, pInsertString, pDstString : POINTER TO BYTE; nDstSize, nLen, nPos : UDINT; END_VAR
+VAR length, before, removed, added, after : UDINT; END_VAR
+IF pSrcString = 0 OR pInsertString = 0 OR pDstString = 0 OR nDstSize = 0 OR nPos = 0 THEN RETURN; END_IF
+length := LEN2(pSrcString);
+before := MIN(nPos - 1, length);
+removed := MIN(nLen, length - before);
+added := LEN2(pInsertString);
+after := length - before - removed;
+REPLACE2 := before + added + after < nDstSize;
+before := MIN(before, nDstSize - 1);
+added := MIN(added, nDstSize - 1 - before);
+after := MIN(after, nDstSize - 1 - before - added);
+MEMMOVE(pDstString + (before + added), pSrcString + (before + removed), after);
+MEMMOVE(pDstString + before, pInsertString, added);
+MEMMOVE(pDstString, pSrcString, before);
+pDstString[before + added + after] := 0;
+END_FUNCTION
+
+(* After nPos characters. *)
+FUNCTION INSERT2 : BOOL
+VAR_INPUT pSrcString, pInsertString, pDstString : POINTER TO BYTE; nDstSize, nPos : UDINT; END_VAR
+INSERT2 := REPLACE2(pSrcString, pInsertString, pDstString, nDstSize, 0, MIN(nPos, LEN2(pSrcString)) + 1);
+END_FUNCTION
+
+FUNCTION DELETE2 : BOOL
+VAR_INPUT pSrcString, pDstString : POINTER TO BYTE; nDstSize, nLen, nPos : UDINT; END_VAR
+DELETE2 := REPLACE2(pSrcString, ADR(''), pDstString, nDstSize, nLen, nPos);
+END_FUNCTION
+
+(* These four give the number of occurrences. The destination may be the source. *)
+
+FUNCTION FindAndReplace : UDINT
+VAR_INPUT pSrcString, pDeleteString, pInsertString, pDstString : POINTER TO BYTE; nDstSize : UDINT; END_VAR
+VAR read, written, found : UDINT; END_VAR
+IF pSrcString = 0 OR pInsertString = 0 OR pDstString = 0 OR nDstSize = 0 THEN RETURN; END_IF
+WHILE (found := FIND2(pSrcString + read, pDeleteString)) > 0 DO
+    REPLACE2(
+        pSrcString + read, pInsertString, pDstString + written, nDstSize - written, LEN2(pDeleteString), found);
+    written := MIN(written + found - 1 + LEN2(pInsertString), nDstSize - 1);
+    read := SEL(pSrcString = pDstString, read + found - 1 + LEN2(pDeleteString), written);
+    FindAndReplace := FindAndReplace + 1;
+END_WHILE
+STRNCPY(pDstString + written, pSrcString + read, nDstSize - written);
+END_FUNCTION
+
+FUNCTION FindAndDelete : UDINT
+VAR_INPUT pSrcString, pDeleteString, pDstString : POINTER TO BYTE; nDstSize : UDINT; END_VAR
+FindAndDelete := FindAndReplace(pSrcString, pDeleteString, ADR(''), pDstString, nDstSize);
+END_FUNCTION
+
+FUNCTION FindAndReplaceChar : UDINT
+VAR_INPUT pSrcString : POINTER TO BYTE; sDeleteChar, sInsertChar : STRING(1); END_VAR
+VAR_INPUT pDstString : POINTER TO BYTE; nDstSize : UDINT; END_VAR
+FindAndReplaceChar := FindAndReplace(pSrcString, ADR(sDeleteChar), ADR(sInsertChar), pDstString, nDstSize);
+END_FUNCTION
+
+FUNCTION FindAndDeleteChar : UDINT
+VAR_INPUT pSrcString : POINTER TO BYTE; sDeleteChar : STRING(1); END_VAR
+VAR_INPUT pDstString : POINTER TO BYTE; nDstSize : UDINT; END_VAR
+FindAndDeleteChar := FindAndDelete(pSrcString, ADR(sDeleteChar), pDstString, nDstSize);
+END_FUNCTION
+
+FUNCTION BYTEARR_TO_MAXSTRING : T_MaxString
+VAR_INPUT in : ARRAY[0..MAX_STRING_LENGTH] OF BYTE; END_VAR
+MEMCPY(ADR(BYTEARR_TO_MAXSTRING), ADR(in), MAX_STRING_LENGTH);
+END_FUNCTION
+
+FUNCTION MAXSTRING_TO_BYTEARR : ARRAY[0..MAX_STRING_LENGTH] OF BYTE
+VAR_INPUT in : T_MaxString; END_VAR
+MEMCPY(ADR(MAXSTRING_TO_BYTEARR), ADR(in), TO_UDINT(LEN(in)));
+END_FUNCTION
+
 (* TRUE if there is a separator, and what is on either side of it fits. The source may be one of the two. *)
 FUNCTION FindAndSplit : BOOL
 VAR_INPUT

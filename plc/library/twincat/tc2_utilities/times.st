@@ -172,6 +172,43 @@ t := FILETIME64_TO_SYSTEMTIME(SYSTEMTIME_TO_FILETIME64(t));
 IF SYSTEMTIME_TO_STRING(t) = in THEN STRING_TO_SYSTEMTIME := t; END_IF
 END_FUNCTION
 
+(* The controller's local time is UTC. Another computer's cannot be asked for, which gives ADS error 7. *)
+FUNCTION_BLOCK NT_GetTime
+VAR_INPUT NETID : T_AmsNetID; START : BOOL; TMOUT : TIME := DEFAULT_ADS_TIMEOUT; END_VAR
+VAR_OUTPUT BUSY, ERR : BOOL; ERRID : UDINT; TIMESTR : TIMESTRUCT; END_VAR
+VAR starting : R_TRIG; END_VAR
+starting(CLK := START);
+IF BUSY THEN
+    BUSY := FALSE;
+    ERR := NETID <> '';
+    IF ERR THEN ERRID := 7; ELSE TIMESTR := FILETIME64_TO_SYSTEMTIME(F_GetSystemTime()); END_IF
+ELSIF starting.Q THEN
+    BUSY := TRUE;
+    ERR := FALSE;
+    ERRID := 0;
+END_IF
+END_FUNCTION_BLOCK
+
+TYPE E_TimeZoneID : (eTimeZoneID_Invalid := -1, eTimeZoneID_Unknown, eTimeZoneID_Standard, eTimeZoneID_Daylight);
+END_TYPE
+
+(* It reads the clock in each call, so there is nothing for dwCycle and dwOpt to synchronise. *)
+FUNCTION_BLOCK FB_LocalSystemTime
+VAR_INPUT
+    sNetID : T_AmsNetID;
+    bEnable : BOOL;
+    dwCycle : DWORD := 5;
+    dwOpt : DWORD := 1;
+    tTimeout : TIME := DEFAULT_ADS_TIMEOUT;
+END_VAR
+VAR_OUTPUT bValid : BOOL; systemTime : TIMESTRUCT; tzID : E_TimeZoneID := eTimeZoneID_Invalid; END_VAR
+bValid := bEnable AND sNetID = '';
+IF bValid THEN
+    systemTime := FILETIME64_TO_SYSTEMTIME(F_GetSystemTime());
+    tzID := eTimeZoneID_Unknown;        // Which stands for a zone with no daylight saving
+END_IF
+END_FUNCTION_BLOCK
+
 (* A clock that each rising edge of EN sets to PDT and PMICRO. From then on it runs, whatever EN does. *)
 FUNCTION_BLOCK RTC_EX2
 VAR_INPUT EN : BOOL; PDT : TIMESTRUCT; PMICRO : DWORD; END_VAR
