@@ -18,6 +18,7 @@ nav:
   - How-to guides:
       - how-to/set-up-an-editor.md
       - how-to/test-a-block.md
+      - how-to/run-tcunit.md
       - how-to/test-with-pytest.md
       - how-to/run-a-campaign.md
       - how-to/serve-the-twin.md
@@ -58,6 +59,7 @@ nav:
           - reference/language.md
           - reference/diagnostics.md
           - reference/plcopen-and-twincat.md
+          - reference/twincat-libraries.md
           - reference/components.md
           - reference/motion.md
           - reference/tracking.md
