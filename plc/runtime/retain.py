@@ -110,7 +110,8 @@ def _merged(spans: Iterable[slice]) -> list[slice]:
 
 
 def _type_name(place: Place) -> str:
-    return "STRING" if isinstance(place.type, String) else place.type.name
+    """A stored LTIME is the same to a program whether its LTIME has a sign or not."""
+    return "STRING" if isinstance(place.type, String) else place.type.name.replace("unsigned LTIME", "LTIME")
 
 
 def _digest(variables: object) -> str:

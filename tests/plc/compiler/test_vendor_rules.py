@@ -1,10 +1,13 @@
 """Forms that CODESYS and TwinCAT accept, and the rules in which their files differ from plain ST."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from plc.compiler import check_sources, compile_sources, export
 from plc.files.diagnostics import Source
 from plc.runtime.machine import Machine, ProgramFault
+from plc.runtime.retain import Retained
 from tests.plc.compiler.drawing import twincat, twincat_file, twincat_program
 from tests.plc.compiler.harness import errors, expect, program, run, sources
 
@@ -191,3 +194,14 @@ def test_a_unit_can_ask_for_its_name():
         PROPERTY speed : STRING GET speed := __POUNAME(); END_GET END_PROPERTY END_FUNCTION_BLOCK"""
     body = "s := CONCAT(__POUNAME(), ' ', p.own, ' ', p.start(), ' ', p.speed);"
     expect(program("p : Pump; s : STRING;", body, pump), s="P Pump Pump.start Pump.speed.Get")
+
+
+def test_a_retained_ltime_is_restored_whether_it_has_a_sign_or_not():
+    controller = "TYPE C : STRUCT saves_asked : INT; END_STRUCT END_TYPE VAR_GLOBAL plc : C; END_VAR"
+    parts = "END_VAR VAR RETAIN age : LTIME;", "age := LTIME#5s;"
+    plain = Source("p.st", program(*parts).replace("PROGRAM P", "PROGRAM MAIN"))
+    old, new = (Machine(compile_sources(sources(controller, s))) for s in (plain, twincat_program(*parts)))
+    kept, restored = (Retained(SimpleNamespace(place=m.globals.find), m.globals) for m in (old, new))
+    old.run("MAIN", 0)
+    restored.restore(kept.document(old.arena), new.arena)
+    assert new.globals.find("MAIN.age").read(new.arena) == 5
