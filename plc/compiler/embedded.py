@@ -9,9 +9,11 @@ from __future__ import annotations
 import ctypes
 import functools
 import mmap
+import os
 import struct
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plc.compiler import executable, native
@@ -96,6 +98,14 @@ def load(files: Files, linked: str = "") -> Code:
     """`linked` is LLVM IR that defines the {external} functions. Raises `CheckError`."""
     key = ["embedded", *native.processor(), linked, *(part for file in files for part in file)]
     return Code(cache.cached(key, lambda: _compile(files, linked), code=("compiler",)))
+
+
+def load_with_foreign(paths: Iterable[Path], root: Path) -> Code:
+    """`.st` and `.ll` files, with the functions of embedded_foreign.st. They are named from `root`."""
+    own = [Path(__file__).with_name(f"embedded_foreign{suffix}") for suffix in (".st", ".ll")]
+    texts = {os.path.relpath(path, root): path.read_text("utf-8") for path in (*own, *paths)}
+    files = tuple((name, text) for name, text in texts.items() if name.endswith(".st"))
+    return load(files, "\n".join(text for name, text in texts.items() if name.endswith(".ll")))
 
 
 class Instance:

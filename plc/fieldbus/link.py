@@ -7,6 +7,7 @@ covers. This file plays the others, through the drivers' dialogues.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from pymodbus.framer import FramerRTU
 
@@ -45,6 +46,8 @@ class Link:
         images: Sequence[DeviceImage] | None = None,
     ) -> None:
         self.name, self.drivers, self.silence, self._read_only = name, drivers, silence, read_only
+        if not drivers:
+            raise InputError(f"{name}: a link needs at least one device")
         plans = [plan_of(driver) if images and not read_only else None for driver in drivers]
         images = images or [_NO_IMAGE] * len(drivers)
         try:
@@ -103,6 +106,14 @@ class Link:
             self._incoming[: len(piece)] = piece
             self._port.arrived = len(piece)
             self._tell(self._names.RECEIVE, now)
+
+    def give_addresses(self, row: Any) -> None:
+        """Fill in a `LinkAddresses` of caller.st, with which other compiled code can run this link."""
+        row.entry, row.arena = self.compiled.code.entries["Serve"], self.compiled.address
+        for field in ("now", "event", "arrived", "need", "sending", "due", "incoming"):
+            setattr(row, field, embedded.address_of(self._port, field))
+        for field in ("request", "whose_turn"):
+            setattr(row, field, embedded.address_of(self._state, field))
 
     def attend(self) -> None:
         """Do what the compiled link has asked for. This follows a call of it from native code."""

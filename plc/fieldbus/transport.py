@@ -67,68 +67,76 @@ class Transport:
 
     def __init__(self, link: Link, address: Address, selector: selectors.BaseSelector) -> None:
         self.link, self._address, self._selector = link, address, selector
-        self._port: socket.socket | serial.Serial | None = None
+        self.port: socket.socket | serial.Serial | None = None
         self._connecting = False
         self._lookup: _Lookup | None = None
-        self._asked_at: int | None = None  # of the first request since anything was received
-        self._retry_at, self._delay, self._now, self._attempts = 0, FIRST_RETRY, 0, 0
+        self.asked_at: int | None = None  # of the first request since anything was received
+        self._retry_at, self.delay, self._now, self._attempts = 0, FIRST_RETRY, 0, 0
 
     @property
     def is_open(self) -> bool:
-        return self._port is not None and not self._connecting
+        return self.port is not None and not self._connecting
 
     def poll(self, now: int) -> None:
         self._now = now
         try:
-            if self._port is None and now >= self._retry_at:
+            if self.port is None and now >= self._retry_at:
                 self._open()
             elif self._connecting and now >= self._retry_at:
                 raise TimeoutError("no answer to the connection")
-            elif self._asked_at is not None and now - self._asked_at > SILENCE_PATIENCE:
+            elif self.asked_at is not None and now - self.asked_at > SILENCE_PATIENCE:
                 raise TimeoutError("no answer")
             self.link.poll(now)
         except (OSError, ValueError, termios.error) as error:
-            self._fail(error)
+            self.fail(error, now)
 
     def wake(self, now: int) -> None:
         self._now = now
         try:
             self.link.wake(now)
         except OSError as error:
-            self._fail(error)
+            self.fail(error, now)
+
+    def attend(self, now: int) -> None:
+        """See `Link.attend`."""
+        self._now = now
+        try:
+            self.link.attend()
+        except OSError as error:
+            self.fail(error, now)
 
     def ready(self, now: int) -> None:
-        assert self._port
+        assert self.port
         self._now = now
         try:
             if self._connecting:
                 self._finish_connecting()
                 return
-            data = os.read(self._port.fileno(), 4096)
+            data = os.read(self.port.fileno(), 4096)
             if not data:
                 raise ConnectionError("the far end closed")
-            self._delay, self._asked_at = FIRST_RETRY, None
+            self.delay, self.asked_at = FIRST_RETRY, None
             self.link.receive(data, now)
         except BlockingIOError:
             return
         except OSError as error:
-            self._fail(error)
+            self.fail(error, now)
 
     def close(self) -> None:
         """What has not been sent yet is dropped, so that it is not obeyed later."""
-        if self._port:
-            self._selector.unregister(self._port)
+        if self.port:
+            self._selector.unregister(self.port)
             with contextlib.suppress(OSError, termios.error):
-                if isinstance(self._port, serial.Serial):
-                    self._port.reset_output_buffer()
+                if isinstance(self.port, serial.Serial):
+                    self.port.reset_output_buffer()
             with contextlib.suppress(OSError):
-                self._port.close()
-        self._port, self._connecting, self._asked_at = None, False, None
+                self.port.close()
+        self.port, self._connecting, self.asked_at = None, False, None
 
     def _open(self) -> None:
         address = self._address
         if isinstance(address.port, str):
-            self._port = serial.Serial(
+            self.port = serial.Serial(
                 address.port,
                 address.baud,
                 parity=address.parity[0].upper(),
@@ -136,7 +144,7 @@ class Transport:
                 timeout=0,
                 exclusive=True,
             )
-            self._selector.register(self._port, selectors.EVENT_READ, self)
+            self._selector.register(self.port, selectors.EVENT_READ, self)
             self.link.opened(self._send)
             return
         self._lookup = self._lookup or _Lookup(address.host, address.port)
@@ -147,7 +155,7 @@ class Transport:
             raise found
         family, target = found[self._attempts % len(found)]
         self._attempts += 1
-        self._port = connection = socket.socket(family, socket.SOCK_STREAM)
+        self.port = connection = socket.socket(family, socket.SOCK_STREAM)
         self._selector.register(connection, selectors.EVENT_WRITE, self)
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -157,29 +165,30 @@ class Transport:
             raise OSError(code, os.strerror(code))
 
     def _finish_connecting(self) -> None:
-        assert isinstance(self._port, socket.socket)
-        if code := self._port.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+        assert isinstance(self.port, socket.socket)
+        if code := self.port.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
             raise OSError(code, os.strerror(code))
-        self._port.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, DELIVERY_MS)
+        self.port.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, DELIVERY_MS)
         self._connecting = False
-        self._selector.modify(self._port, selectors.EVENT_READ, self)
+        self._selector.modify(self.port, selectors.EVENT_READ, self)
         self.link.opened(self._send)
 
     def _send(self, data: bytes) -> None:
-        assert self._port
+        assert self.port
         try:
-            sent = os.write(self._port.fileno(), data)
+            sent = os.write(self.port.fileno(), data)
         except BlockingIOError:
             sent = 0
         if sent < len(data):
             raise ConnectionError("the far end takes no more")
-        if self._asked_at is None and isinstance(self._port, socket.socket):
-            self._asked_at = self._now
+        if self.asked_at is None and isinstance(self.port, socket.socket):
+            self.asked_at = self._now
 
-    def _fail(self, error: Exception) -> None:
+    def fail(self, error: Exception, now: int) -> None:
+        """Close the port, and try it again later."""
         self.close()
         self.link.lost(f"{self._address}: {_explained(error)}")
-        self._retry_at, self._delay = self._now + self._delay, min(2 * self._delay, LONGEST_RETRY)
+        self._retry_at, self.delay = now + self.delay, min(2 * self.delay, LONGEST_RETRY)
 
 
 class Transports:

@@ -23,6 +23,7 @@ class Clock:
         self._shared[_ORIGIN] = time.monotonic_ns()
         self._timespec = (ctypes.c_long * 2)()
         self._libc = ctypes.CDLL(None)
+        self._longest_gap = 0  # it never pauses
 
     def peek(self) -> int:
         """For a process that has no deadlines."""
@@ -34,6 +35,11 @@ class Clock:
     def origin(self) -> int:
         """What the system's monotonic clock is ahead of this one."""
         return self._shared[_ORIGIN]
+
+    def shared_state(self) -> tuple[int, int, int]:
+        """For compiled code: the addresses of its origin and of its latest time, and its longest gap."""
+        start = ctypes.addressof(ctypes.c_char.from_buffer(self._shared))
+        return start + 8 * _ORIGIN, start + 8 * _SEEN, self._longest_gap
 
     def sleep_until(self, deadline: int) -> int:
         """Give the time of waking. The deadline is absolute, so no delay on the way adds to it."""

@@ -1,64 +1,43 @@
-"""Whether the observatory keeps real time, as `twin demo` runs it, with every mechanism on the move."""
+"""The observatory in real time: its load beside release 670c40e's, and its start on a busy machine.
 
-import asyncio
-import os
+python -m tests.benchmarks.bench_observatory [load] [busy]
+"""
+
+import contextlib
+import json
+import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
 
-from plc import project
-from plc.services.opcua.client import connect
-from twin.cli.stack import free_port, running
+from tests.benchmarks.release import trees
 
-MOVES = {
-    "azimuth.move": {"position": 260},
-    "rotator_bg.move": {"position": 200},
-    "rotator_dg.move": {"position": 200},
-    "decam.move": {"rotation": 160, "tilt": 85},
-}
+SCRIPT = Path(__file__).with_name("observatory_load.py")
+SECONDS, ROUNDS, STARTS = 20, 2, 5
 
 
-def cpu_seconds(pid):
-    """Of a process and all below it."""
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    children = [
-        c for task in Path(f"/proc/{pid}/task").iterdir() for c in (task / "children").read_text().split()
-    ]
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, children))
+def load(old, new, observatory):
+    print("         cores: I/O   scan   twin   lateness [µs]: mean    p99   missed   faults")
+    for tree in (old, new) * ROUNDS:
+        found = json.loads(tree.python(SCRIPT, observatory, "moving", SECONDS)[0])
+        cores = (f"{found['cores'][name]:6.3f}" for name in ("io", "scan", "twin"))
+        late = (f"{found['lateness'][name] * 1e6:6.0f}" for name in ("mean", "p99"))
+        print(
+            f"{tree.name:12}", *cores, " " * 14, *late, f"{found['missed']:8}  ", found["faults"], flush=True
+        )
 
 
-async def measure(stack, loaded, seconds):
-    async def counts():
-        names = [f"plc.tasks.{task.name}.{count}" for task in loaded.tasks for count in ("scans", "missed")]
-        values = [await remote.read(name) for name in names]
-        cpu = map(cpu_seconds, (stack.controller.pid, stack.plant.pid))
-        return time.monotonic(), sum(values[::2]), sum(values[1::2]), *cpu
-
-    async with connect(stack.url) as remote:
-        await remote.call("observatory.initialize", {})
-        for method, arguments in MOVES.items():
-            while await remote.read(f"{method.partition('.')[0]}.state") in ("OFF", "INITIALIZING"):
-                await asyncio.sleep(0.5)
-            await remote.call(method, arguments)
-        before = await counts()
-        await asyncio.sleep(seconds)
-        wall, scans, missed, controller, twin = (b - a for a, b in zip(before, await counts(), strict=True))
-        causes = [
-            f"{root}: {cause}" for root in loaded.roots if (cause := await remote.read(f"{root}.cause"))
-        ]
-    print(f"{wall:.0f} s: {missed} of {scans + missed} cycles missed; faults: {causes or 'none'}")
-    print(f"cores in use: controller {controller / wall:.2f}, twin {twin / wall:.2f}")
-    print(f"damage: {stack.twin.ask('damage') or 'none'}")
-
-
-def main(seconds=60):
-    loaded = project.load("observatory")
-    with tempfile.TemporaryDirectory() as folder:
-        options = ["--demo", "--state", f"{folder}/state"]
-        with running("observatory", Path(folder), free_port(), options) as stack:
-            asyncio.run(measure(stack, loaded, seconds))
+def busy(old, new, observatory):
+    print("initializing beside two busy processes")
+    with contextlib.ExitStack() as stack:
+        for _ in range(2):
+            hog = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(hog.kill)
+        for _ in range(STARTS):
+            print(" ", new.python(SCRIPT, observatory, "initialize")[0], end="", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    parts = {part.__name__: part for part in (load, busy)}
+    with trees() as (old, new, programs):
+        for name in sys.argv[1:] or parts:
+            parts[name](old, new, programs / "observatory")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable, Sequence
 
-from plc.compiler.embedded import address_of
 from plc.fieldbus import Link
 from plc.files.diagnostics import InputError, UnknownName
 from plc.project import Project
@@ -140,19 +139,9 @@ class _Cable:
         self._rig, self._number, self.link, self._line = rig, number, link, line
         self._engine = line.scope.clock.engine
         self._connection: Connection | None = None
-        state, compiled = self._engine.state, link.compiled
-        self._row = row = state.cables[number]
-        row.connection, row.awaited = state.NONE, state.NONE
-        row.entry, row.arena = compiled.code.entries["Serve"], compiled.address
-        row.request_at = address_of(compiled.variables, "request")
-        for field in ("now", "event", "arrived", "need", "sending", "due", "incoming"):
-            setattr(row, f"{field}_at", address_of(compiled.variables.port, field))
-        events = compiled.code.constants
-        state.rig.poll_event, state.rig.wake_event, state.rig.receive_event = (
-            events.POLL,
-            events.WAKE,
-            events.RECEIVE,
-        )
+        self._row = self._engine.state.cables[number]
+        self._row.connection = self._row.awaited = self._engine.state.NONE
+        link.give_addresses(self._row.link)
         self._engine.on(names().CABLE_NEEDS, number, self._attend)
         self._engine.on(names().LINK_FAULTED, number, self._fault)
 

@@ -7,11 +7,9 @@ TYPE
     // A part of the process image: its addresses in the controller's arena and in its link's.
     ImagePart : STRUCT in_controller, in_link, size : LINT; END_STRUCT
 
-    // A compiled link (plc/fieldbus/compiled/link.st), and the addresses of the fields of its port.
     CableRow : STRUCT
+        link : LinkAddresses;
         connection : LINT;    // NONE while it has none
-        entry, arena : LINT;
-        now_at, event_at, arrived_at, need_at, sending_at, due_at, incoming_at, request_at : LINT;
         awaited : LINT;       // The `due` for which a CABLE_WAKE has been posted
     END_STRUCT
 
@@ -23,7 +21,6 @@ TYPE
         tick, scans, last : LINT;
         arena, watchdog, wall_at : LINT;    // The controller's
         program_count, input_count, output_count, cable_count : LINT;
-        poll_event, wake_event, receive_event : LINT;    // As link.st numbers them
         saves_asked : LINT;   // A table with the span of that counter: see `Differs`
         save_period : LINT;
         to_save : BOOL;       // It has changed
@@ -90,29 +87,24 @@ END_FUNCTION
 FUNCTION AwaitDue
 VAR_INPUT cable : LINT; END_VAR
 VAR due : LINT; END_VAR
-due := Peek(cables[cable].due_at);
+due := Peek(cables[cable].link.due);
 IF due >= 0 AND due <> cables[cable].awaited THEN
     cables[cable].awaited := due;
     Post(rig.powered_at + LINT_TO_LREAL(due + 1) / 1.0E9, CABLE_WAKE, cable, 0);
 END_IF
 END_FUNCTION
 
-// As `Link` does it, but for the dialogues.
-FUNCTION TellLink
-VAR_INPUT cable, happened : LINT; END_VAR
+FUNCTION TellCable
+VAR_INPUT cable : LINT; happened : LinkEvent; END_VAR
 VAR_IN_OUT c : CableRow; END_VAR
 VAR first, size : LINT; END_VAR
-Poke(c.now_at, LREAL_TO_LINT((now - rig.powered_at) * 1.0E9));
-Poke(c.event_at, happened);
-IF NOT RunProgram(c.entry, c.arena, 0, rig.watchdog) THEN
-    WakePython(LINK_FAULTED, cable, 0);
-ELSIF Peek(c.need_at) <> 0 THEN
-    WakePython(CABLE_NEEDS, cable, 0);
+size := TellLink(c.link, happened, LREAL_TO_LINT((now - rig.powered_at) * 1.0E9));
+IF size < 0 THEN
+    WakePython(SEL(size = FAULTED, CABLE_NEEDS, LINK_FAULTED), cable, 0);
 ELSE
-    size := Peek(c.sending_at);
     WHILE first < size DO
         said.size := MIN(size - first, MESSAGE_ROOM);
-        CopyMemory(AddressOf(ADR(said.bytes)), c.request_at + first, said.size);
+        CopyMemory(AddressOf(ADR(said.bytes)), c.link.request + first, said.size);
         SendOut(c.connection, connections[c.connection], lines[connections[c.connection].line]);
         first := first + MESSAGE_ROOM;
     END_WHILE
@@ -127,22 +119,22 @@ IF cable >= rig.cable_count THEN
 ELSIF cables[cable].connection = NONE THEN
     WakePython(CABLE_NEEDS, cable, 0);
 ELSE
-    TellLink(cable, rig.poll_event, cables[cable]);
+    TellCable(cable, POLL, cables[cable]);
 END_IF
 END_FUNCTION
 
 FUNCTION WakeCable
 VAR_INPUT cable : LINT; END_VAR
 IF cable < rig.cable_count AND cables[cable].connection <> NONE THEN
-    TellLink(cable, rig.wake_event, cables[cable]);
+    TellCable(cable, LinkEvent.WAKE, cables[cable]);
 END_IF
 END_FUNCTION
 
 FUNCTION CableHears
 VAR_INPUT cable : LINT; END_VAR
-CopyMemory(cables[cable].incoming_at, AddressOf(ADR(heard.bytes)), heard.size);
-Poke(cables[cable].arrived_at, heard.size);
-TellLink(cable, rig.receive_event, cables[cable]);
+CopyMemory(cables[cable].link.incoming, AddressOf(ADR(heard.bytes)), heard.size);
+Poke(cables[cable].link.arrived, heard.size);
+TellCable(cable, RECEIVE, cables[cable]);
 END_FUNCTION
 
 // What follows a scan that Python has run, or one that has faulted.

@@ -19,9 +19,9 @@ _PACKAGE = Path(__file__).parents[1]
 
 @functools.cache
 def _code() -> embedded.Code:
-    paths = sorted(_PACKAGE.glob("*/*.st"))
-    files = tuple((str(path.relative_to(_PACKAGE.parent)), path.read_text("utf-8")) for path in paths)
-    return embedded.load(files, Path(__file__).with_name("foreign.ll").read_text("utf-8"))
+    """With what the bench needs to call a controller's links."""
+    links = [_PACKAGE.parent / "plc/fieldbus/compiled" / name for name in ("events.st", "caller.st")]
+    return embedded.load_with_foreign([*links, *sorted(_PACKAGE.glob("*/*.st"))], _PACKAGE.parent)
 
 
 def names() -> Any:

@@ -1,7 +1,9 @@
 (* The loop. It runs scans, lines and devices until Python is needed, or until a time that Python gives. *)
 
 VAR_GLOBAL CONSTANT
-    LONGEST_RUN : LINT := 50_000_000;    // Nanoseconds of the computer's time, so that Ctrl-C is seen
+    // The computer's time decides only when Python gets a look in, to see Ctrl-C, and never what happens
+    CLOCK_REALTIME : DINT := 0;
+    LONGEST_RUN : LINT := 50_000_000;
     SAME_TIME : LREAL := 1.0E-9;
 END_VAR
 
@@ -15,7 +17,7 @@ PROGRAM Run
 VAR_INPUT limit : LREAL; END_VAR
 VAR_OUTPUT why : Reason; END_VAR
 VAR began, passes : LINT; scan_due, event_due : LREAL; END_VAR
-began := HostNanoseconds();
+began := HostNanoseconds(CLOCK_REALTIME);
 wake := TIME_REACHED;
 REPEAT
     scan_due := NextScan();
@@ -35,7 +37,7 @@ REPEAT
         IF limit < FAR THEN now := limit; END_IF
         EXIT;
     END_IF
-    IF wake = TIME_REACHED AND passes MOD 256 = 0 AND_THEN ABS(HostNanoseconds() - began) > LONGEST_RUN THEN
+    IF wake = TIME_REACHED AND passes MOD 256 = 0 AND_THEN ABS(HostNanoseconds(CLOCK_REALTIME) - began) > LONGEST_RUN THEN
         wake := INTERLUDE;
     END_IF
 UNTIL wake <> TIME_REACHED END_REPEAT

@@ -24,7 +24,7 @@ _BYTES_AT_ONCE = 7  # so that they make a positive LINT
 
 @functools.cache
 def _fixed_files() -> Files:
-    paths = (Path(__file__).with_name(name) for name in ("frames.st", "link.st"))
+    paths = (Path(__file__).with_name(name) for name in ("events.st", "frames.st", "link.st"))
     return tuple((path.name, path.read_text("utf-8")) for path in paths)
 
 

@@ -7,13 +7,6 @@
 VAR_GLOBAL CONSTANT NEVER : LINT := -1; END_VAR
 
 TYPE
-    LinkEvent : (
-        POLL,          // A cycle begins
-        WAKE,          // The time `port.due` has come
-        RECEIVE,       // The bytes in `port.incoming` have come
-        ASKING,        // The dialogue has a request, which it will wait `patience` for
-        TURN_ENDED     // The dialogue has no more to ask
-    ) LINT;
     LinkNeed : (
         NOTHING,
         NEW_TURN,      // The dialogue is to take the speaker's turn
@@ -21,7 +14,7 @@ TYPE
         BYTES,         // ... to look at what has come
         OVERDUE        // ... to give up on its answer
     ) LINT;
-    Turn : (IDLE, PLANNED, SPOKEN);
+    Turn : (IDLE, PLANNED, SPOKEN) LINT;
     Cue : (BEGIN_TURN, NEXT_STEP, READ_REPLY);
 
     LinkPort : STRUCT
@@ -31,7 +24,7 @@ TYPE
         need : LinkNeed;
         sending : LINT;       // How many bytes of `request` are to go out now
         due : LINT := NEVER;  // When a request that is held back can go
-        incoming : ARRAY[0..4095] OF BYTE;
+        incoming : ARRAY[0..INCOMING_ROOM - 1] OF BYTE;
     END_STRUCT
 
     Station : STRUCT

@@ -6,6 +6,7 @@ import gc
 import os
 from collections.abc import Callable
 
+from plc.fieldbus.ports import Ports
 from plc.fieldbus.transport import Transports
 from plc.project import Project
 from plc.runtime.controller import io_offset
@@ -18,6 +19,7 @@ IO_PRIORITY = 70
 STALL = 150 * MILLISECOND  # beyond a tick; a scan or an I/O cycle that is later than this has stalled
 HOLD = 500 * MILLISECOND  # the outputs stay safe so long after a stall, and a cycle of the slowest task
 SUPERVISOR_QUIET = 100 * MILLISECOND  # after this, the kernel is asked how it stands
+LAST_CALL = 3 * MILLISECOND  # before a scan; from then on, each reply is passed on as it comes
 FAREWELL = 250 * MILLISECOND  # for the safe outputs to reach the devices
 
 
@@ -25,12 +27,13 @@ class FieldIO:
     def __init__(self, project: Project, channels: Channels, supervisor: int) -> None:
         self._channels, self._flags, self._supervisor = channels, channels.flags, supervisor
         image = ProcessImage(project)
-        self._transports = Transports(project.links, self._now, images=image.devices)
+        self._transports = Transports(project.links, channels.clock.now, images=image.devices)
         self._image, self._safe_outputs = FieldImage(image, self._transports.links), image.safe_outputs
         self._tick = project.tick
+        self._ports = Ports(self._transports.each, channels.clock, self._tick + STALL, self._stood_still)
         self._hold = HOLD + min(max(task.cycle for task in project.tasks), 2 * SECOND)
         self._outputs: Snapshot | None = None
-        self._hold_until = self._seen = 0
+        self._hold_until = 0
         self._posted = b""
         self._reported: dict[str, str] = {}
 
@@ -38,34 +41,33 @@ class FieldIO:
         """Return once the controller has halted and the safe outputs have been sent."""
         gc.freeze()
         settle(IO_PRIORITY)
-        self._seen = self._channels.clock.now()
         while not self._flags.halted and os.getppid() == self._supervisor:
             self._cycle(self._tick)
         self._flags.halted = True
-        end = self._now() + FAREWELL
-        while self._now() < end:
+        end = self._ports.now() + FAREWELL
+        while self._ports.now() < end:
             self._cycle(min(self._tick, 10 * MILLISECOND))
 
     def _cycle(self, period: int) -> None:
-        now, offset = self._now(), io_offset(period)
+        now, offset = self._ports.now(), io_offset(period)
         self._image.set_outputs(self._allowed_outputs(now))
-        self._transports.poll()
         self._post(now, self._inputs())
         self._report()
-        end = ((now - offset) // period + 1) * period + offset
-        while (now := self._now()) < end:
-            self._transports.serve(end)
+        next_scan = ((now - offset) // period + 1) * period
+        self._ports.begin_cycle()
+        while True:
+            self._ports.serve(next_scan + offset, next_scan - LAST_CALL)
+            now = self._ports.now()
             if (inputs := self._inputs()) != self._posted:
                 self._post(now, inputs)
+            if now >= next_scan + offset and self._ports.cycle_has_begun:
+                return
 
-    def _now(self) -> int:
-        """Before a dialogue goes on after this process stood still, its old outputs are taken from it."""
-        now, seen = self._channels.clock.now(), self._seen
-        self._seen = now
-        if now - seen > self._tick + STALL and self._outputs:
+    def _stood_still(self, now: int) -> None:
+        """Before a link goes on after this process stood still, its old outputs are taken from it."""
+        if self._outputs:
             self._stall(now, "the I/O process stood still")
             self._image.set_outputs(self._safe_outputs)
-        return now
 
     def _allowed_outputs(self, now: int) -> bytes:
         snapshot = self._outputs = self._channels.outputs.latest(self._outputs)

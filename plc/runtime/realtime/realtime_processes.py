@@ -7,6 +7,7 @@ import os
 import signal
 from collections.abc import Callable, Generator
 
+from plc.fieldbus import ports
 from plc.files.diagnostics import InputError
 from plc.host import clock as hostclock
 from plc.host import priority
@@ -57,6 +58,7 @@ class RealtimeProcesses:
             project, hostclock.PausingClock(gap) if self._twin_port else hostclock.Clock()
         )
         compile_plans(project)  # or the I/O process would, while the program waits for its devices
+        ports.code()
         self.program = self.prepare(project)
         self.channels.flags.scanning = self.program.layout
         self.children: dict[str, Child] = {}

@@ -1,4 +1,4 @@
-(* The way out of the engine's own arena, to the controller's and the links'. foreign.ll defines these.
+(* The way out of embedded code's own arena, to a controller's or a link's. embedded_foreign.ll defines these.
    An address is one of this process, and nothing checks it: Python supplies each, and keeps its memory alive. *)
 
 FUNCTION AddressOf : LINT {external}
@@ -26,6 +26,7 @@ FUNCTION RunProgram : BOOL {external}
 VAR_INPUT entry, arena, nanoseconds, watchdog : LINT; END_VAR
 END_FUNCTION
 
-// The computer's own clock. It decides only when Python gets a look in, and never what happens.
+// One of the computer's clocks, by its number in clock_gettime.
 FUNCTION HostNanoseconds : LINT {external}
+VAR_INPUT clock : DINT; END_VAR
 END_FUNCTION

@@ -1,4 +1,4 @@
-; The functions that foreign.st declares. Each is given the engine's arena first.
+; The functions that embedded_foreign.st declares. Each is given its caller's arena first.
 
 declare i32 @memcmp(ptr, ptr, i64)
 declare ptr @memcpy(ptr, ptr, i64)
@@ -46,9 +46,9 @@ define internal i1 @RunProgram(ptr %own, i64 %entry, i64 %arena, i64 %now, i64 %
   ret i1 %passed
 }
 
-define internal i64 @HostNanoseconds(ptr %arena) {
+define internal i64 @HostNanoseconds(ptr %arena, i32 %clock) {
   %time = alloca [2 x i64]
-  call i32 @clock_gettime(i32 0, ptr %time)
+  call i32 @clock_gettime(i32 %clock, ptr %time)
   %seconds = load i64, ptr %time
   %rest_address = getelementptr i64, ptr %time, i64 1
   %rest = load i64, ptr %rest_address
