@@ -4,19 +4,36 @@ from __future__ import annotations
 
 import ctypes
 import os
+import struct
+import sys
 from pathlib import Path
 
 _MCL_CURRENT, _MCL_FUTURE, _MCL_ONFAULT = 1, 2, 4
+_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}  # older C libraries have no function for it
+_RESET_ON_FORK, _SHORTEST_SLICE = 1, 100_000
 
 
 def run_first(priority: int) -> bool:
-    """Put this process under SCHED_FIFO; with 0, among the ordinary processes again."""
+    """Put this process under SCHED_FIFO; with 0, among the ordinary processes again.
+
+    Where that is not allowed, it asks for short time slices instead, which needs no privilege.
+    """
     try:
         policy = os.SCHED_FIFO if priority else os.SCHED_OTHER
         os.sched_setscheduler(0, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
     except (AttributeError, OSError):
+        if priority:
+            _ask_for_short_slices()
         return False
     return True
+
+
+def _ask_for_short_slices() -> None:
+    """From Linux 6.12 on, such a process runs as soon as it wakes, unless it has had more than its share."""
+    if sys.platform == "linux" and (call := _SCHED_SETATTR.get(os.uname().machine)):
+        nice = os.getpriority(os.PRIO_PROCESS, 0)
+        wish = struct.pack("=IIQiI3Q", 48, os.SCHED_OTHER, _RESET_ON_FORK, nice, 0, _SHORTEST_SLICE, 0, 0)
+        ctypes.CDLL(None).syscall(call, 0, wish, 0)
 
 
 def quietest_processor() -> int:

@@ -12,6 +12,7 @@ import tty
 from collections.abc import Callable
 from typing import Any
 
+from plc.host import priority
 from plc.host.clock import PausingClock, share_processor
 from twin.part import Process
 from twin.plant import Line, Plant
@@ -20,6 +21,7 @@ from twin.serve.control import ControlSession
 HOST = "127.0.0.1"
 INSPECTION_PERIOD = 0.25  # seconds between looks for damage, which also keep the mechanics up to date
 LONGEST_SLEEP = 0.01
+TWIN_PRIORITY = 60  # below the controller's
 MAX_CLIENTS = 200
 
 log = logging.getLogger("plc")
@@ -49,6 +51,7 @@ class PlantServer:
         """Serve until `stopping` is set."""
         gc.freeze()  # a full collection could outlast a watchdog
         share_processor(self.control["port"], len(self._plant.lines))
+        priority.run_first(TWIN_PRIORITY)  # a real device would not wait for this computer's other work
         clock, host = self._plant.clock, PausingClock()
         while not self.stopping:
             ready = self._selector.select(max(0, min(clock.peek() - host.now() / 1e9, LONGEST_SLEEP)))
