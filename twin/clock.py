@@ -53,11 +53,16 @@ class Clock(simpy.Environment):
         super().step()
 
     def advance(self, time: float) -> None:
-        """Do all that is due by `time`, and then be at it."""
-        if time > self.now:
-            end = self.timeout(time - self.now)
+        """Do all that is due by `time`, and then be at it. A bench's controller stands still meanwhile."""
+        if time <= self.now:
+            return
+        end, rig = self.timeout(time - self.now), self._state.rig
+        scanning, rig.scanning = rig.scanning, False
+        try:
             while not end.processed:
                 self.step()
+        finally:
+            rig.scanning = scanning
 
     def _move_to(self, time: float) -> None:
         while (now := self.now) < time:  # twice, if the sum of now and the delay is rounded

@@ -42,6 +42,8 @@ def _fitted(value: float, code: str) -> float:
     if code == "?":
         return bool(value)
     bits, whole = 8 * struct.calcsize(code), round(value) if math.isfinite(value) else 0
+    if isinstance(value, float):  # as a compiled plan has it
+        whole = max(-(2**63), min(whole, 2**63 - 1))
     lowest = -(1 << bits - 1) if code.islower() else 0
     return (whole - lowest) % (1 << bits) + lowest
 

@@ -114,9 +114,12 @@ class InputError(Exception):
 class CheckError(InputError):
     """One or more errors at known places."""
 
-    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
-        self.diagnostics = list(diagnostics)
-        super().__init__("\n".join(map(str, self.diagnostics)))
+    def __init__(self, diagnostics: Iterable[Diagnostic] | str) -> None:
+        """A text is the message of one that is being copied, as SimPy does with the error of a process."""
+        self.diagnostics = [] if isinstance(diagnostics, str) else list(diagnostics)
+        super().__init__(
+            diagnostics if isinstance(diagnostics, str) else "\n".join(map(str, self.diagnostics))
+        )
 
     @classmethod
     def single(cls, at: Location, code: str, message: str) -> CheckError:
@@ -126,7 +129,10 @@ class CheckError(InputError):
 class UnknownName(InputError, LookupError):
     """A path or name that does not exist; the text lists near matches."""
 
-    def __init__(self, what: str, name: str, known: Iterable[str]) -> None:
+    def __init__(self, what: str, name: str | None = None, known: Iterable[str] = ()) -> None:
+        if name is None:  # a copy from its message, as SimPy makes one
+            super().__init__(what)
+            return
         known = list(known)
         hint = suggest(name, known, 3)
         if not hint and 0 < len(known) <= 16:

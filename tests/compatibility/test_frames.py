@@ -12,7 +12,7 @@ RELEASED = json.loads((Path(__file__).with_name("670c40e") / "frames.json").read
 
 
 def answer_in_python(device):
-    device.port.kind = names().IN_PYTHON
+    device.engine_port.kind = names().IN_PYTHON
 
 
 @pytest.mark.parametrize("name", SECONDS)

@@ -55,6 +55,7 @@ class Bench:
         self._clock, self._watches = self.plant.clock, Watches(self.plant.clock.engine)
         self._clock.before_run = self._prepare
         self._unanswered: dict[simpy.Event, None] = {}
+        self._powered = False
         self._power_on(None)
         self._journal = Journal(self._clock.engine, self.controller) if recordable else None
         if self._journal:
@@ -128,7 +129,7 @@ class Bench:
 
     def run_until(self, reached: Reader, seconds: float) -> bool:
         """Scan after scan, until `reached` or until the time is up."""
-        return self.play(self.running_until(reached, seconds))
+        return self._play_alone(self.running_until(reached, seconds))
 
     def call(self, method: str, /, **arguments: object) -> None:
         """Return once the method has been accepted. Raises `Rejected`."""
@@ -136,11 +137,11 @@ class Bench:
 
     def do(self, method: str, /, timeout: float = 600, **arguments: object) -> None:
         """Call a method and run until it ends. Raises `Rejected`, `Failed` or `TimeoutError`."""
-        self.play(self.doing(method, timeout, **arguments))
+        self._play_alone(self.doing(method, timeout, **arguments))
 
     def wait(self, path: str, value: object, timeout: float = 600) -> None:
         """Run until a variable equals `value`, or until `value(variable)` is true. Raises `TimeoutError`."""
-        self.play(self.waiting(path, value, timeout))
+        self._play_alone(self.waiting(path, value, timeout))
 
     def write(self, path: str, value: object) -> None:
         """Set a controller variable at the start of the next scan, and run that scan. Raises `BadValue`."""
@@ -148,7 +149,7 @@ class Bench:
 
     def restart(self, downtime: float = DOWNTIME) -> None:
         """The controller loses power for a while. The plant and the retained data remain."""
-        self.play(self.restarting(downtime))
+        self._play_alone(self.restarting(downtime))
 
     def play(self, steps: Steps[T]) -> T:
         """Run until these steps have ended, and give their result. Other processes run meanwhile."""
@@ -202,13 +203,9 @@ class Bench:
 
     def doing(self, method: str, /, timeout: float = 600, **arguments: object) -> Steps[None]:
         ticket = yield from self.calling(method, **arguments)
-        if not (yield from self.finishing(method, ticket, timeout)):
-            raise TimeoutError(f"{method} has not ended after {timeout:g} s")
-
-    def finishing(self, method: str, ticket: int, timeout: float) -> Steps[bool]:
-        """Gives whether an accepted call has ended in time. Raises `Failed`."""
         yield from self.running_until(Term.apply("not", self.variable(f"{method}.busy")), timeout)
-        return self.controller.access.has_ended(method, ticket, self.controller.arena)
+        if not self.controller.access.has_ended(method, ticket, self.controller.arena):
+            raise TimeoutError(f"{method} has not ended after {timeout:g} s")
 
     def waiting(self, path: str, value: object, timeout: float = 600) -> Steps[None]:
         place = self.controller.access.place(path)
@@ -228,6 +225,8 @@ class Bench:
         yield from self._asking(self.controller.access.write(path, value, raw_inputs=True))
 
     def restarting(self, downtime: float = DOWNTIME) -> Steps[None]:
+        if not self._powered:
+            raise InputError(f"a restart is under way: {NO_POWER}")
         retained = self._rig.power_off()
         self._rig.halt()
         self._powered = False
@@ -260,6 +259,13 @@ class Bench:
         Actions are done in the order in which they were added, but for one that is to come `first`.
         """
         return self._watches.add(condition, action, first)
+
+    def _play_alone(self, steps: Steps[T]) -> T:
+        """A process that let time pass by itself would hold up the others, and whatever runs the bench."""
+        if self._clock.active_process:
+            name = getattr(steps, "__name__", "")
+            raise InputError(f"in a process, write `yield from bench.{name}(...)`, or yield a timeout")
+        return self.play(steps)
 
     def _power_on(self, retained: str | None) -> None:
         self._rig, self._powered = Rig(self.project, self.plant, retained), True

@@ -61,7 +61,7 @@ class Rig:
             not (controller.idle and state.scans)
             or bool(controller.forces or controller.meter)
             or len(controller.before_tasks) > bool(self.journal)
-            or "scan" in vars(controller)  # a test has wrapped it
+            or "scan" in vars(controller)  # it has been wrapped
         )
 
     def record(self, journal: Journal) -> None:

@@ -146,9 +146,11 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._changes = 0
         self._number, self._row = self._engine.add(
             "cia402_drives",
-            shaft=self._motor.location,
-            motor=self._motor.loop_location,
-            encoder=encoder.number if encoder else self._engine.add("sensors", on=self._motor.location)[0],
+            shaft=self._motor.engine_place,
+            motor=self._motor.engine_loop,
+            encoder=encoder.engine_row
+            if encoder
+            else self._engine.add("sensors", on=self._motor.engine_place)[0],
             watchdog=self._watchdog.number,
             per_turn=spec.counts_per_turn,
             per_ampere=self._motor.spec.torque_constant,
@@ -157,7 +159,9 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
         self._values = Bank(self._row.registers, STANDARD_MAP)
         self._values.lay_out(slots, spec.word_order, _WRITABLE, _WATCHED)
         super().assemble()
-        self.enter("CIA402_DRIVE", self._number, self._motor, *([encoder, encoder.body] if encoder else []))
+        self.enter_engine(
+            "CIA402_DRIVE", self._number, self._motor, *([encoder, encoder.body] if encoder else [])
+        )
 
     def lose_power(self) -> None:
         """Its encoder is incremental: it counts from here. The index is where the motor's angle is 0."""
@@ -175,7 +179,9 @@ class Cia402Drive(ModbusDevice[Cia402Spec], kind="cia402_drive", spec=Cia402Spec
             self._stage.take("fail")
 
     def read(self, address: int, count: int) -> bytes:
-        self._engine.call.MeasureDrive(self._number, self._turns())
+        self._engine.call.MeasureDrive(
+            self._number, self._turns(), self._motor.velocity(), self._motor.current()
+        )
         return self._encoder(address, count)(self._values)
 
     def write(self, address: int, data: bytes) -> None:

@@ -25,7 +25,7 @@ VAR_GLOBAL cia402_drives : ARRAY[0..511] OF Cia402Row; END_VAR
 // The index is where the motor's angle is a whole number of turns.
 FUNCTION Measure
 VAR_IN_OUT d : Cia402Row; END_VAR
-VAR_INPUT turns : LREAL; END_VAR
+VAR_INPUT turns, velocity, current : LREAL; END_VAR
 VAR whole : LINT; END_VAR
 whole := Floor(turns);
 IF whole <> d.whole_turns THEN
@@ -35,15 +35,17 @@ IF whole <> d.whole_turns THEN
     d.index_found := TRUE;
 END_IF
 d.registers.held[COUNTS] := LINT_TO_LREAL(Floor(turns * LINT_TO_LREAL(d.per_turn)) - d.origin);
-d.registers.held[ACTUAL_TORQUE] := CurrentOf(d.motor) * d.per_ampere;
-d.registers.held[ACTUAL_SPEED] := mechanisms[d.shaft.system].bodies[d.shaft.row].velocity / RPM;
+d.registers.held[ACTUAL_TORQUE] := current * d.per_ampere;
+d.registers.held[ACTUAL_SPEED] := velocity / RPM;
 d.registers.held[FLAGS] := BOOL_TO_LREAL(d.released) + 2.0 * BOOL_TO_LREAL(d.index_found);
 END_FUNCTION
 
 FUNCTION ReadDrive : BOOL
 VAR_IN_OUT d : Cia402Row; END_VAR
 VAR_INPUT address, count : LINT; END_VAR
-Measure(d, TurnsOf(sensors[d.encoder]));
+VAR current : LREAL; END_VAR
+current := CurrentOf(d.motor);    // This brings the mechanism up to now
+Measure(d, TurnsOf(sensors[d.encoder]), mechanisms[d.shaft.system].bodies[d.shaft.row].velocity, current);
 ReadDrive := SayRegisters(d.registers, address, count);
 END_FUNCTION
 
@@ -68,6 +70,6 @@ WriteDrive := TRUE;
 END_FUNCTION
 
 PROGRAM MeasureDrive
-VAR_INPUT row : LINT; turns : LREAL; END_VAR
-Measure(cia402_drives[row], turns);
+VAR_INPUT row : LINT; turns, velocity, current : LREAL; END_VAR
+Measure(cia402_drives[row], turns, velocity, current);
 END_PROGRAM

@@ -61,7 +61,7 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec, compi
         self._watchdog = Watchdog(self.scope, self._expire)
         number, self._row = self.scope.clock.engine.add(
             "couplers",
-            first_input=self._wire([(each.number, terminal) for each, terminal in sensors], 0),
+            first_input=self._wire([(each.engine_row, terminal) for each, terminal in sensors], 0),
             input_count=len(sensors),
             first_actuator=self._wire([(_heater(each), terminal) for each, terminal in actuators], OUTPUTS),
             actuator_count=len(actuators),
@@ -71,8 +71,8 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec, compi
         )
         self._output_words = bytes_of(self._row.outputs)[: 2 * self._row.output_words]
         super().assemble()
-        if all(each.number is not None for each, _ in sensors):
-            self.enter("COUPLER", number)
+        if all(each.engine_row is not None for each, _ in sensors):
+            self.enter_engine("COUPLER", number)
 
     def _wire(self, terminals: Sequence[tuple[int | None, Terminal]], first_address: int) -> int:
         """Tell the engine which of its sensors or heaters is at each terminal. Gives the first one's row."""
@@ -141,7 +141,7 @@ class Coupler(ModbusDevice[CouplerSpec], kind="coupler", spec=CouplerSpec, compi
 
 
 def _heater(actuator: Actuator[Any]) -> int | None:
-    return actuator.number if isinstance(actuator, Heater) and actuator.COMPILED else None
+    return actuator.engine_row if isinstance(actuator, Heater) and actuator.COMPILED else None
 
 
 def _registers(image: int, first: int, count: int) -> bytes:

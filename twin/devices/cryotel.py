@@ -56,11 +56,11 @@ class CryoTel(Device[CryoTelSpec], kind="cryotel", spec=CryoTelSpec, compiled=Tr
         )
         lift = {"top_power": spec.power, "lift": spec.lift, "lift_at": spec.lift_at, "lowest": spec.lowest}
         number, self._row = engine.add(
-            "coolers", head=self._head.location, sink=sink.location[1], TTARGET=77, **lift
+            "coolers", head=self._head.engine_place, sink=sink.engine_place[1], TTARGET=77, **lift
         )
         engine.state.cooler_count = number + 1
         super().assemble()
-        self.enter("CRYOTEL", number, self._head)
+        self.enter_engine("CRYOTEL", number, self._head)
 
     def lose_power(self) -> None:
         self._head.network.advance()

@@ -38,7 +38,9 @@ class Device(Part[D], abc.ABC):
         self._outages = self._boots = 0
         self._supply = self.scope.part(self.spec.supply, Relay) if self.spec.supply else None
         self.running, self._reply_time = not self._supply, self.spec.reply_time
-        self.number, self.port = self.scope.clock.engine.add("devices", reply_time=self._reply_time)
+        self.engine_row, self.engine_port = self.scope.clock.engine.add(
+            "devices", reply_time=self._reply_time
+        )
         self.faults_changed()
         # It is its own model, since the methods that it would add here slow every attribute
         self._power_states = transitions.Machine(
@@ -60,13 +62,13 @@ class Device(Part[D], abc.ABC):
             self._supply.watchers.append(lambda _: self._follow_supply())
         self.lose_power()
 
-    def enter(self, kind: str, row: int, *parts: Part[Any]) -> None:
+    def enter_engine(self, kind: str, row: int, *parts: Part[Any]) -> None:
         """Let the engine answer ordinary requests, unless this or a part that it works with is a subclass."""
         if all(part.COMPILED for part in (self, *parts)):
-            self.port.kind, self.port.row = getattr(names(), kind), row
+            self.engine_port.kind, self.engine_port.row = getattr(names(), kind), row
 
     def faults_changed(self) -> None:
-        self.port.sound = self.running and not self.faults
+        self.engine_port.sound = self.running and not self.faults
 
     @abc.abstractmethod
     def lose_power(self) -> None:

@@ -67,10 +67,10 @@ class FaulhaberDrive(Device[FaulhaberSpec], kind="faulhaber_drive", spec=Faulhab
         }
         self._node = self.spec.node
         number, self._row = self.scope.clock.engine.add(
-            "faulhaber_drives", shaft=motor.location, motor=motor.loop_location
+            "faulhaber_drives", shaft=motor.engine_place, motor=motor.engine_loop
         )
         super().assemble()
-        self.enter("FAULHABER_DRIVE", number, motor)
+        self.enter_engine("FAULHABER_DRIVE", number, motor)
 
     def lose_power(self) -> None:
         self._settings = {name: initial for name, (_, _, initial) in _SETTINGS.items()}

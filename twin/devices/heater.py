@@ -27,13 +27,13 @@ class Heater(Actuator[HeaterSpec], kind="heater", spec=HeaterSpec, compiled=True
     def assemble(self) -> None:
         self._node = self.scope.part(self.spec.on, ThermalNode)
         self._engine = self.scope.clock.engine
-        self.number, self._row = self._engine.add(
-            "heaters", mass=self._node.location, full_power=self.spec.power
+        self.engine_row, self._row = self._engine.add(
+            "heaters", mass=self._node.engine_place, full_power=self.spec.power
         )
 
     def drive(self, word: int) -> None:
         self._node.network.advance()
-        self._engine.call.SetDuty(self.number, min(word, FULL_SCALE + 1))
+        self._engine.call.SetDuty(self.engine_row, min(word, FULL_SCALE + 1))
 
     def faults_changed(self) -> None:
         self._row.broken = bool(self.faults)

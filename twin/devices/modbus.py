@@ -42,7 +42,7 @@ class ModbusDevice(Device[M]):
         self.rtu = False  # set by a serial line, which hands it one whole frame at a time
         self._unit = self.spec.unit
         super().assemble()
-        self.port.unit = self._unit
+        self.engine_port.unit = self._unit
 
     @abc.abstractmethod
     def read(self, address: int, count: int) -> bytes:

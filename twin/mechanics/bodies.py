@@ -83,7 +83,7 @@ class Body(Part[B]):
             fade_speed=spec.fade_speed * self.UNIT,
             viscous=spec.viscous,
         )
-        self.location = self.system.number, self.index  # as the engine names it
+        self.engine_place = self.system.number, self.index  # as the engine names it
         self._numbers: Sequence[float] = kernel.numbers_of(self.record)
         if drag := spec.drag:
             self.record["drag_origin"] = drag.unwound * self.UNIT
@@ -105,7 +105,7 @@ class Body(Part[B]):
 
     def position_term(self) -> Term:
         return (
-            Term.pushed(self.position, "PUSH_POSITION", *self.location)
+            Term.pushed(self.position, "PUSH_POSITION", *self.engine_place)
             if self.COMPILED
             else Term(self.position)
         )

@@ -21,7 +21,7 @@ from twin.mechanics.bodies import Body, BodySpec
 from twin.mechanics.motor import Motor
 from twin.mechanics.statics import Stance
 from twin.mechanics.system import System
-from twin.part import Part, Signal, Spec
+from twin.part import Part, Process, Signal, Spec
 from twin.terms import Term
 from twin.units import (
     DEGREE,
@@ -78,7 +78,7 @@ class Leg(Body[LegSpec], kind="leg", spec=LegSpec, compiled=True):
             stiffness=spec.stiffness,
             damping=2 * spec.damping * math.sqrt(spec.stiffness * spec.inertia),
         )
-        self.load_index = len(self.system.tables[3])
+        self.engine_load = len(self.system.tables[3])
         self.load = self.system.add_load(body=self.index, other=self.index, scale=1)
 
     def place(self, position: float, nominal_load: float) -> None:
@@ -139,21 +139,29 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec, compiled=
         drawn = [self.random.uniform(*getattr(spec.start, axis)) for axis in AXES]
         start, self._gravity = self._stance(drawn[:3], drawn[3:]), np.array([0.0, 0.0, spec.weight])
         statics.fill(self._row, mobile=self._mobile, fixed=self._fixed, centre=self._centre)
-        statics.fill(self._row, zero=self._zero, latest=start, nominal=self._zero["lengths"])
+        statics.fill(self._row, zero=self._zero, latest=start)
+        self._nominal, self._legs_in_python = (
+            self._zero["lengths"],
+            not all(leg.COMPILED for leg in self._legs),
+        )
         positions = start["lengths"] - self._zero["lengths"]
         for n, (leg, load) in enumerate(zip(self._legs, self._loads(self._zero), strict=True)):
             leg.place(positions[n], load)
-            self._row.legs[n], self._row.loads[n] = leg.location, leg.load_index
+            self._row.legs[n], self._row.loads[n] = leg.engine_place, leg.engine_load
+        self._give_lengths()
         self.scope.condition(spec.elevation).watch(self._tilt)
         if spec.expansion:
             self.scope.condition(spec.expansion.temperature).watch(self._expand)
         self._engine.call.StartPlatform(self._number)
+        if self._legs_in_python:
+            self.scope.clock.process(self._follow_legs())
 
     def signals(self) -> Mapping[str, Signal]:
+        pose = {axis: functools.partial(self._coordinate, n) for n, axis in enumerate(AXES)}
         return {
             **{
-                axis: Term.pushed(functools.partial(self._coordinate, n), "PUSH_COORDINATE", self._number, n)
-                for n, axis in enumerate(AXES)
+                axis: read if self._legs_in_python else Term.pushed(read, "PUSH_COORDINATE", self._number, n)
+                for n, (axis, read) in enumerate(pose.items())
             },
             **{f"load_{n + 1}": functools.partial(self._load, n) for n in range(6)},
             "joint_angle": self._joint_angle,
@@ -198,7 +206,18 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec, compiled=
         expansion = self.spec.expansion
         assert expansion
         growth = expansion.coefficient * (temperature - expansion.nominal_at)
-        statics.fill(self._row, nominal=self._zero["lengths"] * (1 + growth))
+        self._nominal = self._zero["lengths"] * (1 + growth)
+        self._give_lengths()
+
+    def _give_lengths(self) -> None:
+        """The engine adds the integrator's positions, which a subclass of a leg may make more of."""
+        beyond = [leg.position() - Body.position(leg) for leg in self._legs]
+        statics.fill(self._row, nominal=self._nominal + beyond)
+
+    def _follow_legs(self) -> Process:
+        while True:
+            yield self.scope.clock.timeout(STATICS_PERIOD)
+            self._give_lengths()
 
     def _now(self) -> Stance:
         self._coordinate(0)
@@ -208,5 +227,6 @@ class Platform(Part[PlatformSpec], kind="platform", spec=PlatformSpec, compiled=
         return self._loads(self._now())[leg]
 
     def _coordinate(self, axis: int) -> float:
-        self._system.advance()
+        if self._legs_in_python:
+            self._give_lengths()
         return float(self._engine.call.Coordinate(self._number, axis))

@@ -39,7 +39,7 @@ class AnalogueSensor(Sensor[S]):
 
     def faults_changed(self) -> None:
         """While it has a fault, each of the shipped ones reads the same all the time."""
-        if self.number is not None:
+        if self.engine_row is not None:
             self._row.stuck = bool(self.faults)
             if self.faults or self._row.kind == names().STEADY:
                 self._row.held = self.word()
@@ -59,16 +59,15 @@ class Thermometer(AnalogueSensor[ThermometerSpec], kind="thermometer", spec=Ther
 
     def assemble(self) -> None:
         spec, node = self.spec, self.scope.part(self.spec.on, ThermalNode)
-        self._network, zero = node.network, 273.15 + self.random.uniform(-1, 1) * spec.error
-        self.enter(
-            "THERMOMETER", node, on=node.location, offset=-zero, noise=spec.noise, lag=spec.lag, gain=100
+        self._node, zero = node, 273.15 + self.random.uniform(-1, 1) * spec.error
+        self.enter_engine(
+            "THERMOMETER", node, on=node.engine_place, offset=-zero, noise=spec.noise, lag=spec.lag, gain=100
         )
 
     def counts(self) -> float:
         if self.faults:
             return FULL_SCALE if "open" in self.faults else -FULL_SCALE
-        self._network.advance()
-        return float(self.scope.clock.engine.call.Count(self._number))
+        return float(self.scope.clock.engine.call.Count(self._number, self._node.temperature(self.spec.lag)))
 
 
 class ReaderSpec(Spec):
@@ -86,13 +85,13 @@ class Transducer(AnalogueSensor[TransducerSpec], kind="transducer", spec=Transdu
     FAULTS = ("open", "frozen")
 
     def assemble(self) -> None:
-        self.enter("ANALOGUE", noise=self.spec.noise, gain=FULL_SCALE / self.spec.full_scale)
+        self.enter_engine("ANALOGUE", noise=self.spec.noise, gain=FULL_SCALE / self.spec.full_scale)
         self.scope.condition(self.spec.reads).watch(lambda value: setattr(self._row, "offset", value))
 
     def counts(self) -> float:
         if self.faults:
             return FULL_SCALE
-        return float(self.scope.clock.engine.call.Count(self._number))
+        return float(self.scope.clock.engine.call.Count(self._number, 0))
 
 
 class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSpec, compiled=True):
@@ -102,7 +101,7 @@ class VacuumGauge(AnalogueSensor[ReaderSpec], kind="vacuum_gauge", spec=ReaderSp
 
     def assemble(self) -> None:
         self._pressure = self.scope.condition(self.spec.reads)
-        self.enter("STEADY")
+        self.enter_engine("STEADY")
         self._pressure.watch(lambda _: self.faults_changed())
 
     def counts(self) -> float:
@@ -119,11 +118,11 @@ class Button(Sensor[ReaderSpec], kind="button", spec=ReaderSpec, compiled=True):
 
     def assemble(self) -> None:
         self._pressed = self.scope.condition(self.spec.reads)
-        self.enter("STEADY")
+        self.enter_engine("STEADY")
         self._pressed.watch(lambda _: self.faults_changed())
 
     def faults_changed(self) -> None:
-        if self.number is not None:
+        if self.engine_row is not None:
             self._row.held = self.word()
 
     def word(self) -> int:

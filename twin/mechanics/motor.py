@@ -39,7 +39,7 @@ class Motor(Body[MotorSpec], kind="motor", spec=MotorSpec, compiled=True):
         gain = (spec.gain or spec.inertia * spec.bandwidth) / spec.torque_constant
         self.holding = False  # its loop is closed, and may give torque
         self.watchers: list[Callable[[], None]] = []  # told when that changes
-        self.loop_location = self.system.number, len(self.system.tables[2])
+        self.engine_loop = self.system.number, len(self.system.tables[2])
         self.loop = self.system.add_motor(
             body=self.index,
             mode=kernel.COASTING,

@@ -18,15 +18,15 @@ from twin.units import Arcseconds, BodyPosition, Millimetres, Positive, check_su
 
 
 class Sensor(Part[S], abc.ABC):
-    number: int | None = None  # its row among the engine's sensors, if the engine can read it
+    engine_row: int | None = None  # its row among the engine's sensors, if the engine can read it
 
-    def enter(self, kind: str, *parts: Part[Any], **fields: object) -> None:
+    def enter_engine(self, kind: str, *parts: Part[Any], **fields: object) -> None:
         """Take a row in the engine. `parts` are those that it reads."""
         engine = self.scope.clock.engine
         chance = random.Random(f"{self.scope.seed} {self.path} noise").getrandbits(64)
         self._number, self._row = engine.add("sensors", kind=getattr(names(), kind), chance=chance, **fields)
         if all(part.COMPILED for part in (self, *parts)):
-            self.number = self._number
+            self.engine_row = self._number
 
     @abc.abstractmethod
     def word(self) -> int:
@@ -70,7 +70,7 @@ class Encoder(Sensor[E]):
         super().inject(fault)
 
     def faults_changed(self) -> None:
-        if self.number is not None:
+        if self.engine_row is not None:
             self._row.stuck, self._row.held = "frozen" in self.faults, self._held
             self._row.jump = self.spec.jump * self.body.UNIT * ("jump" in self.faults)
 
@@ -78,14 +78,16 @@ class Encoder(Sensor[E]):
 class CountingEncoder(Encoder[E]):
     """Its count is in proportion to the position, but for an error that is a sine of that."""
 
-    def count(self, error: float, wavenumber: float, zero: int, counts: int, gray: bool = False) -> None:
+    def enter_counting(
+        self, error: float, wavenumber: float, zero: int, counts: int, gray: bool = False
+    ) -> None:
         """The error is in SI. It rolls over after `counts`."""
         fields = {"error": error, "wavenumber": wavenumber, "phase": self._phase, "gray": gray}
         fields |= {"gain": 1 / self.count_size(), "zero": zero % counts, "counts": counts}
-        self.enter("COUNTING", self.body, on=self.body.location, **fields)
+        self.enter_engine("COUNTING", self.body, on=self.body.engine_place, **fields)
 
     def encode(self, position: float) -> int:
-        return int(self.scope.clock.engine.call.Encode(self._number, position))
+        return int(self.scope.clock.engine.call.Encode(self._number, position, 0))
 
 
 class AbsoluteEncoderSpec(EncoderSpec):
@@ -105,7 +107,7 @@ class AbsoluteEncoder(
         self.scope.part(spec.on, Rotor)
         super().assemble()
         counts = 1 << spec.bits + spec.turn_bits
-        self.count(spec.error / spec.ratio, spec.ratio, spec.zero, counts, gray=spec.code == "gray")
+        self.enter_counting(spec.error / spec.ratio, spec.ratio, spec.zero, counts, gray=spec.code == "gray")
 
     def count_size(self) -> float:
         return math.tau / (self.spec.ratio * (1 << self.spec.bits))
@@ -124,7 +126,7 @@ class TapeEncoder(CountingEncoder[TapeEncoderSpec], kind="tape_encoder", spec=Ta
         self.scope.part(self.spec.on, Rotor)
         super().assemble()
         self._counts = self.spec.periods * self.spec.interpolation
-        self.count(self.spec.error, self.spec.periods, 0, self._counts)
+        self.enter_counting(self.spec.error, self.spec.periods, 0, self._counts)
 
     def count_size(self) -> float:
         return math.tau / self._counts
@@ -146,15 +148,18 @@ class OffsetSensor(Encoder[OffsetSensorSpec], kind="offset_sensor", spec=OffsetS
         self.scope.part(self.spec.on, Rotor)
         super().assemble()
         spec, other = self.spec, self.scope.part(self.spec.relative_to, Rotor)
+        self._other = other
         fields = {
             "offset": spec.error * math.sin(self._phase) / spec.radius,
             "noise": spec.noise / spec.radius,
         }
         fields |= {"gain": 1 / self.count_size(), "zero": 1 << spec.bits - 1, "counts": 1 << spec.bits}
-        self.enter("DISPLACEMENT", self.body, other, on=self.body.location, other=other.location, **fields)
+        self.enter_engine(
+            "DISPLACEMENT", self.body, other, on=self.body.engine_place, other=other.engine_place, **fields
+        )
 
     def encode(self, position: float) -> int:
-        return int(self.scope.clock.engine.call.Encode(self._number, position))
+        return int(self.scope.clock.engine.call.Encode(self._number, position, self._other.position()))
 
     def count_size(self) -> float:
         return self.spec.length / self.spec.radius / (1 << self.spec.bits)
@@ -177,7 +182,7 @@ class IncrementalEncoder(
     def assemble(self) -> None:
         super().assemble()
         error, period = (size * self.body.UNIT for size in (self.spec.error / 2, self.spec.error_period))
-        self.count(error, math.tau / period, self.random.getrandbits(32), 2**32)
+        self.enter_counting(error, math.tau / period, self.random.getrandbits(32), 2**32)
 
     def count_size(self) -> float:
         return self.spec.resolution * self.body.UNIT
@@ -192,7 +197,7 @@ class MotorEncoder(Part[EncoderSpec], kind="motor_encoder", spec=EncoderSpec, co
         self.body: Body[Any] = self.scope.part(self.spec.on, Body)
         check_suits(self.body.UNIT, self.spec)
         self._held = 0.0
-        self.number, self._row = self.scope.clock.engine.add("sensors", on=self.body.location)
+        self.engine_row, self._row = self.scope.clock.engine.add("sensors", on=self.body.engine_place)
 
     def turns(self) -> float:
         if not self.faults:
@@ -238,7 +243,9 @@ class Switch(Sensor[SwitchSpec], kind="switch", spec=SwitchSpec, compiled=True):
             "inverted": self._normally_closed,
             "relative": bool(carrier),
         }
-        self.enter("SWITCH", self.body, other, on=self.body.location, other=other.location, **fields)
+        self.enter_engine(
+            "SWITCH", self.body, other, on=self.body.engine_place, other=other.engine_place, **fields
+        )
 
     def faults_changed(self) -> None:
         self._row.stuck, self._row.held = bool(self.faults), self.word()

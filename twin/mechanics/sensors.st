@@ -31,10 +31,10 @@ VAR_GLOBAL sensors : ARRAY[0..8191] OF SensorRow; END_VAR
 
 FUNCTION Encoded : LINT
 VAR_IN_OUT s : SensorRow; END_VAR
-VAR_INPUT position : LREAL; END_VAR
+VAR_INPUT position, other : LREAL; END_VAR
 VAR sensed : LREAL; END_VAR
 IF s.kind = DISPLACEMENT THEN
-    sensed := position - PositionOf(s.other) + s.offset + s.noise * (Uniform(s.chance) - 0.5);
+    sensed := position - other + s.offset + s.noise * (Uniform(s.chance) - 0.5);
     Encoded := LIMIT(0, s.zero + LREAL_TO_LINT(sensed * s.gain), s.counts - 1);
     RETURN;
 END_IF
@@ -59,22 +59,24 @@ END_FUNCTION
 // An analogue reading, before it is rounded.
 FUNCTION Counted : LREAL
 VAR_IN_OUT s : SensorRow; END_VAR
-Counted := s.offset + s.noise * Gaussian(s.chance);
-IF s.kind = THERMOMETER THEN Counted := Counted + TemperatureOf(s.on, s.lag); END_IF
-Counted := Counted * s.gain;
+VAR_INPUT temperature : LREAL; END_VAR
+Counted := (s.offset + s.noise * Gaussian(s.chance) + temperature) * s.gain;
 END_FUNCTION
 
 // The raw word that a terminal would read.
 FUNCTION WordOf : LINT
 VAR_IN_OUT s : SensorRow; END_VAR
+VAR other : LREAL; END_VAR
 IF s.stuck OR s.kind = STEADY THEN
     WordOf := s.held;
 ELSIF s.kind = SWITCH THEN
     WordOf := BOOL_TO_LINT(Actuated(s) XOR s.inverted);
 ELSIF s.kind = COUNTING OR s.kind = DISPLACEMENT THEN
-    WordOf := Encoded(s, PositionOf(s.on) + s.jump);
+    IF s.kind = DISPLACEMENT THEN other := PositionOf(s.other); END_IF
+    WordOf := Encoded(s, PositionOf(s.on) + s.jump, other);
 ELSE
-    WordOf := LIMIT(-FULL_SCALE, LREAL_TO_LINT(Counted(s)), FULL_SCALE) AND 16#FFFF;
+    IF s.kind = THERMOMETER THEN other := TemperatureOf(s.on, s.lag); END_IF
+    WordOf := LIMIT(-FULL_SCALE, LREAL_TO_LINT(Counted(s, other)), FULL_SCALE) AND 16#FFFF;
 END_IF
 END_FUNCTION
 
@@ -83,14 +85,16 @@ VAR_IN_OUT s : SensorRow; END_VAR
 IF s.stuck THEN TurnsOf := s.held_turns; ELSE TurnsOf := (PositionOf(s.on) + s.jump) / TAU; END_IF
 END_FUNCTION
 
+// Python gives these two what the sensor senses, since a subclass of a part may have its own idea of that.
+
 PROGRAM Encode
-VAR_INPUT sensor : LINT; position : LREAL; END_VAR
+VAR_INPUT sensor : LINT; position, other : LREAL; END_VAR
 VAR_OUTPUT count : ULINT; END_VAR
-count := LINT_TO_ULINT(Encoded(sensors[sensor], position));
+count := LINT_TO_ULINT(Encoded(sensors[sensor], position, other));
 END_PROGRAM
 
 PROGRAM Count
-VAR_INPUT sensor : LINT; END_VAR
+VAR_INPUT sensor : LINT; temperature : LREAL; END_VAR
 VAR_OUTPUT counts : LREAL; END_VAR
-counts := Counted(sensors[sensor]);
+counts := Counted(sensors[sensor], temperature);
 END_PROGRAM

@@ -123,7 +123,7 @@ class ThermalNode(Part[NodeSpec], kind="thermal_node", spec=NodeSpec, compiled=T
         self.network = self.scope.shared(Network)
         self.mass = Mass(self.spec.start, self.spec.capacity, self.spec.dissipation)
         self.network.masses.append(self.mass)
-        self.location = self.network.locate(self.mass)
+        self.engine_place = self.network.locate(self.mass)
 
     def temperature(self, ago: float = 0) -> float:
         """As of now, or of a moment before."""
@@ -131,7 +131,7 @@ class ThermalNode(Part[NodeSpec], kind="thermal_node", spec=NodeSpec, compiled=T
         return self.mass.temperature + self.mass.rate * (ahead - ago)
 
     def signals(self) -> Mapping[str, Signal]:
-        return {"": Term.pushed(self.temperature, "PUSH_TEMPERATURE", *self.location), "rate": self._rate}
+        return {"": Term.pushed(self.temperature, "PUSH_TEMPERATURE", *self.engine_place), "rate": self._rate}
 
     def damage(self) -> Iterator[str]:
         self.network.advance()

@@ -29,7 +29,7 @@ class Line:
         engine = scope.clock.engine
         self.first_tap = engine.used("taps")
         for each in self.devices:
-            engine.add("taps", device=each.number, free_at=-engine.state.FAR)
+            engine.add("taps", device=each.engine_row, free_at=-engine.state.FAR)
         timing = {"latency": spec.latency, "character_time": self.character_time}
         self.number, row = engine.add(
             "lines", first_tap=self.first_tap, tap_count=len(self.devices), **timing

@@ -25,7 +25,7 @@ class Bus:
                 message = f"'{name}' needs a unit of its own on this line, from 1 to 247"
                 raise CheckError.single(name.at, "bad-value", message)
             units.add(device.spec.unit)
-            device.rtu = device.port.rtu = True
+            device.rtu = device.engine_port.rtu = True
         self.number, self._row = self._engine.add(
             "buses",
             line=line,

@@ -10,12 +10,13 @@ from functools import partial
 from typing import Any
 
 import simpy
+from simpy.resources.resource import Request
 
 from plc.files.diagnostics import InputError, Location
 from plc.files.yamlfile import Text
 from plc.runtime.requests import Failed, Rejected
 from twin.bench import Bench
-from twin.bench.bench import NO_POWER, Steps
+from twin.bench.bench import Steps
 from twin.scenario.checks import Check, Mismatch, shown
 from twin.scenario.formula import Reader, has_formula
 from twin.scenario.names import Names, Subject, blaming
@@ -50,6 +51,9 @@ class Player:
         self._streams: dict[str, Steps[None]] = {}
         self._repeated: set[str] = set()
         self._playing: simpy.Process | None = None
+        # Whoever has this may call. The steps have it, except while they wait, so no two calls ever overlap
+        self._commanding = simpy.Resource(bench.env)
+        self._own_turn: Request | None = None
 
     def checks(self, written: Expectations, lasting: bool = False) -> list[Check]:
         """Raises `CheckError`."""
@@ -94,7 +98,7 @@ class Player:
 
     def advance(self, seconds: float, reached: Reader = NEVER) -> bool:
         """Run until `reached` or the time is up. The repeated calls go on meanwhile."""
-        return self.bench.run_until(reached, seconds)
+        return self.bench.play(self._waiting(reached, seconds))
 
     def cease_all(self) -> None:
         for method in list(self._streams):
@@ -103,6 +107,7 @@ class Player:
     def _outcome(self, steps: Iterable[BoundStep], throughout: Sequence[Check]) -> Steps[Exception | None]:
         """Gives the error instead of raising it, since SimPy would pass on only a copy."""
         try:
+            yield from self._take_turn()
             with self._watching(throughout):
                 for step in steps:
                     yield from self._play_step(step, throughout)
@@ -144,19 +149,39 @@ class Player:
         bench = self.bench
         while True:
             yield bench.env.timeout(max(0.0, due + LAST_OF_ITS_TIME - bench.env.now))
-            due = max(due + period, bench.now)
+            turn = self._commanding.request()
             try:
+                yield turn
+                due = max(due + period, bench.now)
                 yield from self._repeated_call(method, arguments)
             except Failure as failure:
                 self.interrupt(failure)
             except InputError as error:
                 self.interrupt(_invalid(error))
+            finally:
+                turn.cancel()
+                self._commanding.release(turn)
+
+    def _waiting(self, reached: Reader, seconds: float) -> Steps[bool]:
+        """Let the streams call, until `reached` or the time is up."""
+        if self._streams and self._own_turn and not reached():
+            self._own_turn.cancel()
+            self._commanding.release(self._own_turn)
+            self._own_turn = None
+        in_time = yield from self.bench.running_until(reached, seconds)
+        yield from self._take_turn()
+        return in_time
+
+    def _take_turn(self) -> Steps[None]:
+        self._own_turn = self._own_turn or self._commanding.request()
+        if not self._own_turn.processed:
+            yield self._own_turn
 
     def _repeated_call(self, method: str, arguments: Reader) -> Steps[None]:
         try:
             yield from self.bench.calling(method, **arguments())
         except Rejected as error:
-            if not self.lenient and NO_POWER not in str(error):
+            if not self.lenient:
                 raise Failure("expectation", [Mismatch(method, "accepted", str(error))]) from None
 
     def _end_stream(self, method: str) -> None:
@@ -226,7 +251,7 @@ class Player:
         return self._at_once(values, bind)
 
     def _run(self, step: Step) -> Action:
-        return lambda: self.bench.running_until(NEVER, step.run)
+        return lambda: self._waiting(NEVER, step.run)
 
     def _restart(self, step: Step) -> Action:
         return lambda: self.bench.restarting(step.restart)
@@ -239,7 +264,7 @@ class Player:
 
         def wait() -> Steps[None]:
             all_hold = Term.every(check.condition for check in checks)
-            if not (yield from self.bench.running_until(all_hold, step.timeout)):
+            if not (yield from self._waiting(all_hold, step.timeout)):
                 missed = [check.mismatch() for check in checks if not check.holds()]
                 raise Failure(
                     "hang", [m._replace(expected=f"{m.expected} in {step.timeout:g} s") for m in missed]
@@ -294,10 +319,8 @@ class Player:
         def call() -> Steps[None]:
             try:
                 ticket = yield from self.bench.calling(method, **arguments())
-                if step.do and not (yield from self.bench.finishing(method, ticket, step.timeout)):
-                    raise Failure(
-                        "hang", [Mismatch(method, f"ended in {step.timeout:g} s", "it is still running")]
-                    )
+                if step.do:
+                    yield from self._finish(method, ticket, step.timeout)
             except (Rejected, Failed) as error:
                 foreseen = step.rejected if isinstance(error, Rejected) else step.fails
                 if foreseen is None or foreseen not in str(error):
@@ -311,6 +334,11 @@ class Player:
         return call
 
     _do = _call
+
+    def _finish(self, method: str, ticket: int, timeout: float) -> Steps[None]:
+        yield from self._waiting(Term.apply("not", self.bench.variable(f"{method}.busy")), timeout)
+        if not self.bench.controller.access.has_ended(method, ticket, self.bench.controller.arena):
+            raise Failure("hang", [Mismatch(method, f"ended in {timeout:g} s", "it is still running")])
 
 
 def _done(*actions: Action) -> Steps[None]:

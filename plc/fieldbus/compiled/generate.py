@@ -231,4 +231,6 @@ def _converted(value: str, source: str, target: str) -> str:
     """As `Fields.pack` does it: a whole number rolls over, and one that is not finite becomes 0."""
     if source.endswith("REAL") and target.endswith("INT"):
         value = f"Whole({value}, {_ANY_LINT})"
+    elif (source, target) == ("ULINT", "LINT"):
+        value = f"MIN({value}, ULINT#16#7FFF_FFFF_FFFF_FFFF)"
     return f"TO_{target}({value})"

@@ -50,7 +50,7 @@ def test_devices_and_scans_in_python_give_the_same_trace(name):
     interpreted.controller.before_tasks.append(lambda *_: None)
     for part in interpreted.plant.parts.values():
         if isinstance(part, Device):
-            part.port.kind = names().IN_PYTHON
+            part.engine_port.kind = names().IN_PYTHON
     assert state_of(moved(compiled, name)) == state_of(moved(interpreted, name))
 
 
@@ -65,7 +65,7 @@ def test_devices_and_scans_in_python_give_the_same_trace(name):
 )
 def test_faults_of_compiled_parts_show_as_they_do_in_python(name, part, fault):
     benches = [Bench(name, seed=3), Bench(name, seed=3)]
-    benches[1].plant.parts[f"{name}.io"].port.kind = names().IN_PYTHON
+    benches[1].plant.parts[f"{name}.io"].engine_port.kind = names().IN_PYTHON
     for bench in benches:
         moved(bench, name).inject(part, fault)
         bench.run(2)

@@ -73,6 +73,43 @@ def test_the_error_of_a_process_comes_out_as_it_is(bench):
         bench.run(1)
 
 
+def test_an_error_reaches_the_process_that_waits(bench):
+    def child():
+        yield bench.env.timeout(0.1)
+        bench.truth("azimuth.angel")
+
+    def parent():
+        with pytest.raises(UnknownName, match="did you mean"):
+            yield bench.process(child())
+        return "caught"
+
+    assert bench.env.run(bench.process(parent())) == "caught"
+
+
+def test_a_process_that_would_hold_up_the_others_is_told_what_to_write(bench):
+    def blocking():
+        yield bench.env.timeout(0.1)
+        bench.do("azimuth.initialize")
+
+    bench.process(blocking())
+    with pytest.raises(InputError, match=r"yield from bench\.doing"):
+        bench.run(1)
+
+
+def test_a_second_restart_cannot_begin_during_the_first(bench):
+    bench.process(bench.restarting(1))
+    bench.run(0.1)
+    with pytest.raises(InputError, match="under way"):
+        bench.restart()
+
+
+def test_advancing_the_plants_clock_stalls_the_controller(bench):
+    bench.do("azimuth.initialize")
+    before = bench.read("plc.time")
+    bench.plant.clock.advance(bench.now + 1)
+    assert (bench.read("plc.time"), bench.truth("azimuth.drive.status_word")) == (before, 0x0240)
+
+
 def test_a_call_during_a_power_cut_is_rejected(bench):
     def caller():
         yield bench.env.timeout(0.1)
