@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from plc.aliases import Aliases, exports, names
 
 if TYPE_CHECKING:
+    from plc.fieldbus.cyclic import Binary, Crc16, Decimal, Echo, Gap, Plan, Skip, Step
     from plc.fieldbus.driver import MILLISECOND, BadReply, Dialogue, Driver, Exchange
     from plc.fieldbus.plan import PROTOCOLS, DevicePlan, LinkPlan, Protocol
     from plc.files.diagnostics import CheckError, InputError, UnknownName
@@ -29,25 +30,33 @@ __all__ = [
     "Argument",
     "BadReply",
     "BadValue",
+    "Binary",
     "CheckError",
     "Code",
     "Context",
+    "Crc16",
+    "Decimal",
     "DevicePlan",
     "Dialogue",
     "Driver",
+    "Echo",
     "Exchange",
     "Extension",
     "Failed",
+    "Gap",
     "InputError",
     "Instance",
     "LinkPlan",
     "Method",
     "Page",
+    "Plan",
     "ProgramFault",
     "Project",
     "Protocol",
     "Rejected",
+    "Skip",
     "Status",
+    "Step",
     "UnknownName",
     "Variable",
     "load_project",

@@ -32,7 +32,7 @@ def follow(page, folder):
 def apply(diff, folder):
     for name, hunks in re.findall(r"^--- (\S+)\n((?:[-+ @](?!--).*\n|\+\n)+)", diff, re.MULTILINE):
         path = folder / name
-        assert path.suffix != ".py"
+        assert path.suffix != ".py" or path.exists()  # a page gives a new Python file whole
         text = "\n" + (path.read_text() if path.exists() else "")
         for hunk in hunks.split("@@\n"):
             lines = hunk.splitlines(keepends=True)

@@ -115,3 +115,16 @@ def test_a_controller_serves_the_extension_and_reloads_and_its_recording_runs_no
     (stage / "driver.py").write_text("open('ran', 'w').close()")
     replayed = command("twin", "replay", recording, cwd=stage)
     assert replayed.returncode == 0 and not (stage / "ran").exists(), replayed.stderr
+
+
+def test_its_driver_runs_on_its_plan(stage):
+    with Bench(stage) as bench:
+        bench.do("stage.light", lit=True)
+        bench.run(3)
+        (link,) = (link for link in bench.links if link.name == "stage.lamp_line")
+        assert link.spoken_turns == 1 and bench.read("stage.lamp.link.sequence") > 250
+        assert bench.read("stage.lamp.inputs.flux") == pytest.approx(bench.truth("stage.bulb"), abs=0.001)
+
+
+def test_the_processes_of_the_manual_run(tmp_path):
+    assert "1 passed" in follow("docs/how-to/add-a-process.md", tmp_path)["pytest test_night.py"]

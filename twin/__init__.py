@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from twin.mechanics.thermal import ThermalNode
     from twin.part import Condition, Part, Scope, Shared, Signal, Spec
     from twin.plant import Plant
+    from twin.terms import Term
 
 __all__ = [
     "DEVICE_FAILURE",
@@ -76,6 +77,7 @@ __all__ = [
     "Signal",
     "Slot",
     "Spec",
+    "Term",
     "ThermalNode",
     "UnknownName",
     "Watchdog",

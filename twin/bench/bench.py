@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 import simpy
 
 from plc import project as projects
+from plc.fieldbus import Link
 from plc.files.diagnostics import InputError
 from plc.runtime.controller import Controller
 from plc.runtime.recording import file as recordings
@@ -73,6 +74,11 @@ class Bench:
     def controller(self) -> Controller:
         """The present one; `restart` makes another."""
         return self._rig.controller
+
+    @property
+    def links(self) -> list[Link]:
+        """The present controller's."""
+        return self._rig.links
 
     @property
     def env(self) -> simpy.Environment:
