@@ -89,20 +89,14 @@ def value_st(raw: str, register: Register) -> str:
     """What `Block.decode` makes of a raw number, as Structured Text."""
     if register.bit is not None:
         return f"({raw} AND {1 << register.bit}) {'=' if register.inverted else '<>'} 0"
-    return raw if register.scale == 1 else f"TO_LREAL({raw}) * {_real_st(register.scale)}"
-
-
-def _real_st(number: float) -> str:
-    if math.isfinite(number):
-        return f"({number:.17E})"
-    return f"({'0.0' if math.isnan(number) else math.copysign(1, number)} * EXP(1000.0))"
+    return raw if register.scale == 1 else f"TO_LREAL({raw}) * ({register.scale:.17E})"
 
 
 def _raw_st(value: str, register: Register) -> str:
     """What `Block.encode` makes of a value, as Structured Text."""
     if register.bit is not None:
         return f"SEL({value} XOR {register.inverted}, LINT#0, {1 << register.bit})"
-    raw = value if register.scale == 1 else f"{value} / {_real_st(register.scale)}"
+    raw = value if register.scale == 1 else f"{value} / ({register.scale:.17E})"
     if register.code in "fd":
         limited = raw if register.code == "d" else f"LIMIT(-{LARGEST_SINGLE}, {raw}, {LARGEST_SINGLE})"
         return f"SEL(Finite({raw}), 0.0, {limited})"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import math
 import struct
 from collections.abc import Generator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -179,6 +180,8 @@ class ModbusDriver(Driver):
             return None
         inputs = {str(name): r for name, r in self._profile.inputs.items()}
         outputs = {str(name): r for name, r in self._profile.outputs.items() if r.on_device}
+        if not all(math.isfinite(r.scale) for r in (*inputs.values(), *outputs.values())):
+            return None
         input_names = {name: f"input_{n}" for n, name in enumerate(inputs)}
         output_names = {name: f"output_{n}" for n, name in enumerate(outputs)}
         raw = {name: f"raw_{n}" for n, name in enumerate(inputs)}

@@ -9,21 +9,12 @@ from typing import Annotated, Literal, Self
 
 import pydantic
 
+from plc.fieldbus.cyclic import STRUCT_CODES
 from plc.files import variants, yamlfile
 from plc.files.diagnostics import CheckError, suggest
 from plc.files.yamlfile import Document, Entry, Name, Placed, Table, Text
 
 SHIPPED = Path(__file__).parent / "profiles"
-
-_CODES = {
-    "int16": "h",
-    "uint16": "H",
-    "int32": "i",
-    "uint32": "I",
-    "int64": "q",
-    "float32": "f",
-    "float64": "d",
-}
 
 Word = Annotated[int, pydantic.Field(ge=0, le=0xFFFF)]
 
@@ -60,7 +51,7 @@ class Register(Entry):
     @property
     def code(self) -> str:
         """Its type, as `struct` knows it."""
-        return _CODES[self.type]
+        return STRUCT_CODES[self.type]
 
     @property
     def words(self) -> int:

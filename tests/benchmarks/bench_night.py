@@ -16,7 +16,7 @@ def megabytes():
 
 
 def main(hours=8):
-    bench = Bench("rotator_bg", seed=1)
+    bench = Bench("rotator_bg", seed=1, recordable=False)
     bench.do("rotator_bg.initialize")
     start, began, cpu = bench.truth("rotator_bg.angle"), bench.now, time.process_time()
     rate = -RATE if start > 0 else RATE

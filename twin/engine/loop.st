@@ -16,13 +16,14 @@ END_VAR
 PROGRAM Run
 VAR_INPUT limit : LREAL; END_VAR
 VAR_OUTPUT why : Reason; END_VAR
-VAR began, passes : LINT; scan_due, event_due : LREAL; END_VAR
+VAR began, passes : LINT; scan_due, event_due, next : LREAL; END_VAR
 began := HostNanoseconds(CLOCK_REALTIME);
 wake := TIME_REACHED;
 REPEAT
     scan_due := NextScan();
     event_due := NextDue();
-    IF MIN(scan_due, event_due, limit) < FAR AND MIN(scan_due, event_due, limit) > physics_at + longest_stride THEN
+    next := MIN(scan_due, event_due, limit);
+    IF next < FAR AND next > physics_at + longest_stride THEN
         now := MAX(now, physics_at + longest_stride);
         AdvancePhysics();
         passes := 0;

@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from plc.compiler.types import Kind
-from plc.files import variants
-from plc.files.diagnostics import CheckError, InputError, Location, UnknownName
+from plc.files import diagnostics, variants
+from plc.files.diagnostics import InputError, Location, UnknownName
 from plc.runtime.memory import Place
 from plc.runtime.requests import Rejected
 from twin import units
@@ -28,14 +28,12 @@ _QUANTITY = re.compile(r"[-+]?\.?\d")
 
 @contextlib.contextmanager
 def blaming(at: Location) -> Iterator[None]:
-    """Give a place in a file to the errors that have none."""
-    try:
-        yield
-    except CheckError:
-        raise
-    except (InputError, Rejected, ValueError) as error:
-        code = "unknown-name" if isinstance(error, UnknownName) else "bad-value"
-        raise CheckError.single(at, code, str(error)) from None
+    """Give a place in a file to the errors that have none, and to a call's rejection."""
+    with diagnostics.blaming(at):
+        try:
+            yield
+        except Rejected as error:
+            raise InputError(str(error)) from None
 
 
 class Subject(NamedTuple):

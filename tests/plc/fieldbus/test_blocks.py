@@ -7,7 +7,10 @@ import pytest
 from pymodbus.client.mixin import ModbusClientMixin as Reference
 
 from plc.fieldbus.blocks import Block
-from plc.fieldbus.profile import Register
+from plc.fieldbus.image import DeviceImage, Fields
+from plc.fieldbus.link import Link
+from plc.fieldbus.modbus import ModbusDriver, TcpFraming
+from plc.fieldbus.profile import Profile, Register
 
 TYPES = ("int16", "uint16", "int32", "uint32", "int64", "float32", "float64")
 
@@ -72,3 +75,33 @@ def test_pymodbus_reads_outputs_as_they_were_given(high_first):
 def test_bits_that_are_always_set_are_added_after_clamping(type, value, word):
     block = Block({"x": Register(address=0, type=type, always_set=0x8001)}, high_first=True)
     assert block.encode({"x": value}) == word.to_bytes(2)
+
+
+@pytest.mark.parametrize("order", ["high_first", "low_first"])
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(2, 40))])
+def test_a_plan_reads_and_writes_a_random_map_as_the_dialogue_does(order, seed):
+    rng = random.Random(seed)
+    maps = {"inputs": drawn(rng, overlapping=True), "outputs": drawn(rng, overlapping=False)}
+    profile = Profile.model_construct(word_order=order, read_write=rng.random() < 0.5, **maps)
+    image = DeviceImage(*(Fields({name: rng.choice("?hIqfd") for name in each}) for each in maps.values()))
+    drivers = [
+        kind("d", 1, profile, TcpFraming()) for kind in (ModbusDriver, type("Spoken", (ModbusDriver,), {}))
+    ]
+    links, sent = [Link("line", [driver], images=[image]) for driver in drivers], ([], [])
+    for link, requests in zip(links, sent, strict=True):
+        link.opened(requests.append)
+    for cycle in range(50):
+        values = [rng.choice([0, 1, -2.5, math.nan, 1e30, rng.uniform(-7e4, 7e4)]) for _ in maps["outputs"]]
+        for link in links:
+            link.memory[0].outputs[:] = image.outputs.pack(values)
+            link.poll(cycle)
+        while sent[0]:
+            request = sent[0].pop()
+            assert request == sent[1].pop()
+            size = 2 * int.from_bytes(request[10:12])
+            pdu = request[7:12] if request[7] == 16 else bytes([request[7], size]) + rng.randbytes(size)
+            for link in links:
+                link.receive(request[:4] + (len(pdu) + 1).to_bytes(2) + b"\1" + pdu, cycle)
+        planned, spoken = (dict(image.inputs.unpack(link.memory[0].inputs)) for link in links)
+        assert planned == pytest.approx(spoken, rel=0, abs=0, nan_ok=True)
+    assert [link.spoken_turns for link in links] == [1, 50]

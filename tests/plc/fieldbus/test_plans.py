@@ -1,5 +1,6 @@
 """Each shipped driver does the same with its compiled plan as with its dialogue alone."""
 
+import dataclasses
 import math
 import random
 from pathlib import Path
@@ -14,13 +15,15 @@ from twin.plant import Plant
 MILLISECOND = 1_000_000
 OTHER_DRIVE = Path(__file__).parents[2] / "programs" / "other_drive"
 LINKS = [
-    ("m3", "m3.coupler"),
-    ("m3", "m3.tilt_line"),
-    ("azimuth", "azimuth.drive_line"),
-    (OTHER_DRIVE, "rotator_dg.line_b"),
-    ("hexapod", "hexapod.drive_line"),
-    ("maia", "maia.coupler"),
-    ("maia", "maia.r_line"),
+    ("m3", "m3.coupler", ""),
+    ("m3", "m3.tilt_line", ""),
+    ("azimuth", "azimuth.drive_line", ""),
+    (OTHER_DRIVE, "rotator_dg.line_b", ""),
+    ("hexapod", "hexapod.drive_line", ""),
+    ("hexapod", "hexapod.drive_line", "echo"),
+    ("hexapod", "hexapod.drive_line", "gateway"),
+    ("maia", "maia.coupler", ""),
+    ("maia", "maia.r_line", ""),
 ]
 
 
@@ -33,9 +36,14 @@ def without_plan(driver):
 class Pair:
     """Two links that hear the same bytes at the same times, from the twin's devices."""
 
-    def __init__(self, project, name, seed):
+    def __init__(self, project, name, seed, variant=""):
         project = projects.load(project)
         plan = next(link for link in project.links if link.name == name)
+        if variant == "echo":
+            plan = dataclasses.replace(plan, address=plan.address.model_copy(update={"echo": True}))
+        elif variant == "gateway":
+            plan = dataclasses.replace(plan, protocol="modbus_tcp")
+        self.variant = variant
         self.images = ProcessImage(project).devices[plan.name]
         self.planned = plan.build(images=self.images)
         drivers = [without_plan(driver) for driver in plan.build().drivers]
@@ -46,6 +54,8 @@ class Pair:
         self.plant, self.cycle, self.chance = Plant(seed), plan.cycle or project.tick, random.Random(seed)
         self.plant.add(project.name, project.folder)
         self.devices = self.plant.lines[plan.name].devices
+        for device in self.devices if variant == "gateway" else ():
+            device.rtu = False
         for part in self.plant.parts.values():
             if part.spec.kind == "relay":
                 part.drive(1)
@@ -65,9 +75,10 @@ class Pair:
 
     def answer(self, request):
         self.plant.clock.advance(self.now / 1e9)
-        serial_bus = len(self.devices) > 1
-        hearers = [d for d in self.devices if not serial_bus or d.spec.unit == request[0]]
-        reply, delay, draw = bytearray(hearers[0].hear(bytearray(request))[0]), MILLISECOND // 2, self.chance
+        unit, draw = request[6 if self.variant == "gateway" else 0], self.chance
+        (hearer,) = (d for d in self.devices if len(self.devices) == 1 or d.spec.unit == unit)
+        reply = bytearray(request * (self.variant == "echo") + hearer.hear(bytearray(request))[0])
+        delay = MILLISECOND // 2
         if reply and draw.random() < self.trouble:
             match draw.choice(["garbled", "late", "missing", "cut", "chatter"]):
                 case "garbled":
@@ -116,10 +127,10 @@ class Pair:
             self.both(lambda link: link.poll(self.now))
 
 
-@pytest.mark.parametrize(("project", "link"), LINKS, ids=[link for _, link in LINKS])
+@pytest.mark.parametrize(("project", "link", "variant"), LINKS, ids=[" ".join(each[1:]) for each in LINKS])
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(1, 20))])
-def test_a_plan_gives_the_same_frames_and_image_as_the_dialogue(project, link, seed):
-    pair = Pair(project, link, seed)
+def test_a_plan_gives_the_same_frames_and_image_as_the_dialogue(project, link, variant, seed):
+    pair = Pair(project, link, seed, variant)
     pair.run(300, trouble=0)
     assert pair.planned.spoken_turns < pair.spoken.spoken_turns / 4
     pair.run(1000, trouble=0.02)
