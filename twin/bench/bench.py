@@ -68,7 +68,7 @@ class Bench:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._rig.power_off()
+        self._rig.unplug()
 
     @property
     def controller(self) -> Controller:
@@ -234,7 +234,6 @@ class Bench:
         if not self._powered:
             raise InputError(f"a restart is under way: {NO_POWER}")
         retained = self._rig.power_off()
-        self._rig.halt()
         self._powered = False
         for answered in list(self._unanswered):
             self._answer(answered, Answer(NO_POWER))

@@ -81,15 +81,17 @@ class Rig:
         self._engine.call.FinishScan(True)
         self._end_scan()
 
-    def power_off(self) -> str:
-        """Give the retained data. Scans go on until `halt`, but reach no device."""
+    def unplug(self) -> None:
+        """Scans go on, but reach no device."""
         self._state.cable_count = 0
         for cable in self._cables:
             cable.unplug()
-        return self._retained.document(self.controller.arena)
 
-    def halt(self) -> None:
+    def power_off(self) -> str:
+        """Give the retained data."""
         self._state.scanning = False
+        self.unplug()
+        return self._retained.document(self.controller.arena)
 
     def _power_on(self, tick: int) -> None:
         state, tables, controller = self._state, self._engine.state, self.controller

@@ -8,6 +8,7 @@ import hashlib
 import time
 from collections.abc import Callable
 
+from plc.compiler.executable import GLOBALS
 from plc.files.diagnostics import InputError
 from plc.project import Project
 from plc.runtime.machine import ProgramFault
@@ -133,9 +134,6 @@ class Run:
 
     def _digest(self) -> str:
         bench = self.bench
-        state = [
-            bench.now,
-            *map(bench.truth, bench.plant.signals),
-            *map(bench.read, bench.project.interface.tags),
-        ]
-        return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
+        variables = bench.controller.arena[GLOBALS : bench.project.program.state_size]
+        truth = repr([bench.now, *map(bench.truth, bench.plant.signals)])
+        return hashlib.sha256(variables + truth.encode()).hexdigest()[:16]
