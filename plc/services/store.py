@@ -232,7 +232,7 @@ class Store:
             f" ORDER BY time {'DESC' * span.backwards} LIMIT ?",
             (self._ids.get(path), span.first, span.last, span.limit),
         )
-        return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
+        return [_sample(*row) for row in rows]
 
     @_mending
     def outline(self, path: str, span: Span, stretches: int) -> list[Sample]:
@@ -258,7 +258,7 @@ class Store:
             f" WHERE variable = ?1 AND time IN ({times}) ORDER BY time",
             (self._ids[path], first, last, (last - first) // stretches + 1),
         )
-        return [Sample(at / 1e6, value, quality) for at, value, quality in rows]
+        return [_sample(*row) for row in rows]
 
     @_mending
     def events(
@@ -305,6 +305,17 @@ class Store:
         return int(self._db.execute("SELECT max(id) FROM events").fetchone()[0] or 0)
 
 
+def _sample(at: int, value: Any, quality: str | None) -> Sample:
+    if _is_zeroed(value) or _is_zeroed(quality):
+        raise _Damaged("a value in it has been zeroed")
+    return Sample(at / 1e6, value, quality)
+
+
+def _is_zeroed(value: object) -> bool:
+    """No text of a program has a NUL. SQLite does not notice if the end of a long one is zeroed."""
+    return isinstance(value, str) and "\0" in value
+
+
 def _event(text: str) -> Event:
     try:
         fields = json.loads(text)
@@ -314,7 +325,12 @@ def _event(text: str) -> Event:
 
 
 def _is_sample(row: Row) -> bool:
-    return len(row) == 4 and type(row[0]) is type(row[1]) is int and isinstance(row[3], str | None)
+    return (
+        len(row) == 4
+        and type(row[0]) is type(row[1]) is int
+        and isinstance(row[3], str | None)
+        and not any(map(_is_zeroed, row))
+    )
 
 
 def _rename(database: Path, name: Path | str) -> None:
