@@ -84,6 +84,8 @@ class Session(InternalSession):  # type: ignore[misc]
         if connection is not self.connection:
             self.connection = connection
             self.publisher.refuse_all("BadSecureChannelIdInvalid")
+            for subscription in self.publisher.subscriptions.values():
+                subscription.await_republish()
 
     async def close_session(self, delete_subs: bool = True) -> None:
         """After a time-out its subscriptions are kept, whatever `delete_subs` says."""
@@ -258,14 +260,11 @@ class Session(InternalSession):  # type: ignore[misc]
     def _adopt(self, subscription: Subscription) -> None:
         subscription.owner, subscription.certificate = self.caller, self.certificate
         subscription.keep_alive()
+        subscription.await_republish()
         self.publisher.subscriptions[subscription.id] = subscription
 
     def republish(self, params: Any) -> ua.NotificationMessage:
-        if not (
-            message := self.publisher.find(params.SubscriptionId).sent.get(params.RetransmitSequenceNumber)
-        ):
-            raise ServiceError(ua.StatusCodes.BadMessageNotAvailable)
-        return message
+        return self.publisher.find(params.SubscriptionId).republish(params.RetransmitSequenceNumber)
 
     # Monitored items
 

@@ -29,6 +29,7 @@ SHORTEST_LIFE = 60_000  # milliseconds without a Publish request that a subscrip
 LONGEST_LIFE = 3_600_000
 MOST_NOTIFICATIONS = 2000  # in one message
 UNACKNOWLEDGED = 50  # messages kept for Republish; more than can be sent into a dead connection
+CATCHING_UP = 40  # periods for which a client that is back may pause between Republish requests
 
 _NUMBERS = itertools.count(1)
 _COUNT = struct.Struct("<i")
@@ -45,6 +46,7 @@ class Subscription:
         self.items: dict[int, Item] = {}
         self.event_items: list[EventItem] = []
         self.links: dict[int, set[int]] = {}  # the items that each triggering item has reported
+        self.held = 0  # periods for which it publishes nothing new
         self.long_queues = 0  # how many of its items have one
         self.owner: Caller | None = None  # the user of its session, or of its last one
         self.certificate: bytes | None = None  # and that client's
@@ -102,6 +104,20 @@ class Subscription:
         (links.add if wanted else links.remove)(linked)
         return "Good"
 
+    def await_republish(self) -> None:
+        """Hold new messages back until a client that has reconnected has fetched those that it missed.
+
+        node-opcua sends Publish meanwhile, and would skip the older messages once it has a newer one.
+        """
+        self.held = CATCHING_UP if self.sent else 0
+
+    def republish(self, sequence: int) -> ua.NotificationMessage:
+        """Raises `ServiceError`, which is also how a client finds that it has caught up."""
+        self.held = CATCHING_UP if self.held and sequence in self.sent else 0
+        if sequence not in self.sent:
+            raise ServiceError(ua.StatusCodes.BadMessageNotAvailable)
+        return self.sent[sequence]
+
     def keep_alive(self) -> None:
         """Its client has shown itself, so its lifetime begins anew."""
         self._unserved = 0
@@ -117,7 +133,7 @@ class Subscription:
         return self._unserved > self._lifetime
 
     def tick(self) -> None:
-        self._ticks += 1
+        self._ticks, self.held = self._ticks + 1, max(0, self.held - 1)
         for every, items in self._sampled.items():
             if self._ticks % every == 0:
                 for item in [item for item in items if item.clock.version != item.seen]:
@@ -268,7 +284,9 @@ class Publisher:
                 self._refuse("BadNoSubscription")
             elif self._requests[0].deadline < time.monotonic():
                 self._refuse("BadTimeout")
-            elif due := next((each for each in self.subscriptions.values() if each.due), None):
+            elif due := next(
+                (each for each in self.subscriptions.values() if each.due and not each.held), None
+            ):
                 self.subscriptions[due.id] = self.subscriptions.pop(due.id)  # the others go first next time
                 self._answer(due.take())
             else:

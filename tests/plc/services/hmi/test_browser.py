@@ -129,6 +129,7 @@ def test_an_operator_changes_focus_sees_a_fault_acknowledges_it_and_recovers(dem
     press(button(page, "Reset"))
     expect(shown(page, "m3.state")).to_have_text("OFF")
     expect(page.locator("#banner")).to_contain_text("m3.io.restarted")  # which its return has raised
+    expect(page.locator("#banner")).to_contain_text("(reset)")  # and not "gone", which nobody knows
     press(button(page, "Acknowledge"))
     expect(page.locator("#banner")).to_have_text("No alarms")
     command("Initialize", "INITIALIZING", "READY")

@@ -7,7 +7,7 @@ from plc.compiler.types import ELEMENTARY
 from plc.services import limits
 from plc.services.opcua.datatypes import data_value, packer
 from plc.services.opcua.items import DataItem, Feed
-from plc.services.opcua.subscriptions import SHORTEST_LIFE, Publisher, Subscription
+from plc.services.opcua.subscriptions import CATCHING_UP, SHORTEST_LIFE, Publisher, Subscription
 from plc.services.quality import Quality
 from tests.services_support import Inbox, asynchronous, eventually, node, write
 
@@ -138,6 +138,23 @@ def test_the_value_next_to_a_gap_has_the_overflow_bit(queue, discard_oldest, exp
     counter = Counter(queue=queue, discard_oldest=discard_oldest)
     counter.tick(5)
     assert [(each.Value.Value, each.StatusCode.value) for each in counter.notifications()] == expected
+
+
+@pytest.mark.parametrize("republishing", [True, False])
+def test_a_client_that_is_back_gets_nothing_new_before_what_it_missed(republishing):
+    counter = Counter()
+    counter.values()
+    counter.subscription.await_republish()
+    counter.publish()
+    counter.tick(CATCHING_UP - 1)
+    if republishing:
+        assert counter.subscription.republish(1).SequenceNumber == 1
+        counter.tick(1)
+        with pytest.raises(ua.UaError):
+            counter.subscription.republish(2)
+    assert len(counter.responses) == 1
+    counter.tick(1)
+    assert len(counter.responses) == 2
 
 
 def test_a_waiting_publish_request_can_be_cancelled():
