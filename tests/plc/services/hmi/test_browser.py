@@ -223,6 +223,7 @@ def test_a_jog_runs_only_while_it_is_held(tmp_path, page):
         assert ends(down, lambda _: page.route("**/api/call", lambda route: route.abort())) == 0.4
 
 
+@pytest.mark.thorough
 def test_one_gesture_sends_one_command_and_a_form_starts_from_the_target(tmp_path, page):
     with Served(tmp_path, "hexapod", demo=True) as served:
         initialize(served, "hexapod")
@@ -272,6 +273,7 @@ def test_stop_is_always_in_reach_and_teach_asks_first(secured, page):
     assert secured.read("m3.teach.accepted") == 0
 
 
+@pytest.mark.thorough
 def test_an_alarm_is_shelved_and_its_history_is_paged(demo, page):
     for _ in range(3):
         demo.blip("m3.storage_failing", 10)
