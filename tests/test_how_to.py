@@ -1,7 +1,9 @@
 """Builds the project of the how-to pages from their own code, outside the checkout, and uses it."""
 
 import contextlib
+import fcntl
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -21,9 +23,17 @@ from twin.cli.stack import free_port
 
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
-    folder, printed = tmp_path_factory.mktemp("reader"), {}
-    for page in ("write-a-part", "write-a-driver", "write-an-extension"):
-        printed |= follow(f"docs/how-to/{page}.md", folder)
+    """The first of pytest's workers to need it follows the pages, for them all."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "reader"
+    folder.mkdir(exist_ok=True)
+    with (folder / "printed.json").open("a+") as record:
+        fcntl.flock(record, fcntl.LOCK_EX)
+        record.seek(0)
+        if not (printed := json.loads(record.read() or "{}")):
+            for page in ("write-a-part", "write-a-driver", "write-an-extension"):
+                printed |= follow(f"docs/how-to/{page}.md", folder)
+            json.dump(printed, record)
     return folder / "stage", printed
 
 

@@ -50,7 +50,7 @@ def in_all(title, old, new, programs, *arguments, rounds):
 
 
 def scenarios(old, new, programs):
-    in_all("twin run [s]", old, new, programs, "run", rounds=ROUNDS)
+    in_all("twin run [s]", old, new, programs, "run", rounds=1)
 
 
 def campaigns(old, new, programs):

@@ -132,6 +132,7 @@ class Device(Part[D], abc.ABC):
 
     def _go_dark(self) -> None:
         self.running = False
+        self._boots += 1  # a boot that is under way comes to nothing
         self.faults_changed()
         self.lose_power()
         for watcher in self.on_power_loss:

@@ -77,7 +77,7 @@ def test_call_status_and_events(demo):
     assert json.loads(plc("call", "m3.initialize", "--no-wait", "--json"))["outcome"] == "ACCEPTED"
 
     demo.do(demo.bench.inject, "m3.io", "silent")
-    demo.hurry("m3.io.silent.active", True)
+    demo.hurry("m3.state", "FAULT")
     assert plc("status").startswith("m3: FAULT, health BAD, commanded by anonymous at 127.0.0.1\n  m3.")
     assert "m3.io.silent" in json.loads(plc("status", "--json"))["unacknowledged"]
     assert (
