@@ -2,12 +2,12 @@
 
 python -m tests.benchmarks.bench_twin [bench] [scenarios] [campaigns] [start]
 
-All times are processor time. The two take turns, and the median of the rounds is given.
+All times are processor time. The two take turns, and the best round of each is given, since a virtual
+machine's neighbours can slow any one round by half.
 """
 
 import sys
 from pathlib import Path
-from statistics import median
 
 from tests.benchmarks.release import trees
 
@@ -18,7 +18,7 @@ SAMPLE = 20  # runs of each campaign
 
 def compare(title, measure, old, new, rounds=ROUNDS, speed=False):
     pairs = [(measure(old), measure(new)) for _ in range(rounds)]
-    before, now = map(median, zip(*pairs, strict=True))
+    before, now = map(max if speed else min, zip(*pairs, strict=True))
     return show(title, before, now, now / before if speed else before / now)
 
 
